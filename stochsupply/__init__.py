@@ -1,0 +1,29 @@
+"""Two-stage stochastic programs: build one, solve it, or rerun a paper's experiments."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from stochsupply.errors import StochSupplyError
+    from stochsupply.methods import solve
+    from stochsupply.program import Builder, Result, Scenarios, Status, TwoStageProgram
+
+__version__ = "0.1.0"
+__all__ = [
+    "Builder",
+    "Result",
+    "Scenarios",
+    "Status",
+    "StochSupplyError",
+    "TwoStageProgram",
+    "solve",
+]
+
+_HOMES = {"StochSupplyError": "errors", "solve": "methods"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `stochsupply --help` does not wait for scipy.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"stochsupply.{_HOMES.get(name, 'program')}"), name)

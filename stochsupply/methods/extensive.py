@@ -1,0 +1,1 @@
+"""The extensive form, handed whole to a MIP solver."""

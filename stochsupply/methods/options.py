@@ -1,0 +1,43 @@
+"""Options that every method takes, and the checking of named values against a schema."""
+
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from stochsupply.errors import InputError, suggest
+from stochsupply.solvers import SolverName
+
+
+class Schema(BaseModel):
+    """Base of all that users write: options, generator keys, instances and configs."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Options(Schema):
+    time_limit: float | None = Field(None, gt=0, description="seconds; no limit by default")
+    gap: float = Field(1e-4, ge=0, lt=1, description="relative gap that counts as optimal")
+    solver: SolverName = Field("highs", description="the solver of LPs and MIPs")
+    jobs: int = Field(1, ge=1, description="threads that solve subproblems")
+
+    def common(self, **changes: Any) -> dict[str, Any]:
+        """The options that every method takes, to pass on to another method."""
+        return {name: getattr(self, name) for name in Options.model_fields} | changes
+
+
+S = TypeVar("S", bound=Schema)
+
+
+def checked_options(schema: type[S], values: Mapping[str, Any], owner: str) -> S:
+    """`values` as a `schema`, or an `InputError` that names the option and the cause."""
+    try:
+        return schema.model_validate(values)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        name = ".".join(map(str, fault["loc"]))
+        if fault["type"] == "extra_forbidden":
+            hint = suggest(name, schema.model_fields)
+            raise InputError(f"{owner} has no option '{name}'; {hint}") from None
+        place = f"{owner}, option '{name}'" if name else owner
+        raise InputError(f"{place}: {fault['msg'].removeprefix('Value error, ')}") from None

@@ -1,0 +1,108 @@
+"""The clock, best decision and bound of a solve: the one place that says `optimal`."""
+
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from stochsupply.errors import SolverError
+from stochsupply.methods.options import Options
+from stochsupply.program import Result, Status, TwoStageProgram, Vector
+
+# Solvers work to this relative accuracy, so a smaller gap cannot be told from none.
+SMALLEST_GAP = 1e-6
+_CROSSING = 1e-5
+_TRACE_POINTS = 200
+
+
+class OutOfTime(Exception):
+    """Unwinds a method when its time limit is reached; `Progress` holds the best it had."""
+
+
+class Progress:
+    """Costs and bounds here are those of the minimisation; `result` turns them back."""
+
+    def __init__(self, program: TwoStageProgram, options: Options) -> None:
+        self.program = program
+        self.gap = max(options.gap, SMALLEST_GAP)
+        self.cost, self.bound = np.inf, -np.inf
+        self.decision: Vector | None = None
+        self.time_to_best: float | None = None
+        self._start = perf_counter()
+        self._limit = options.time_limit or np.inf
+        self._noise = 1e-7 * program.cost_unit()
+        self._trace: list[tuple[float, float, float]] = []
+
+    @property
+    def elapsed(self) -> float:
+        return perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return self._limit - self.elapsed
+
+    def check_time(self) -> float:
+        """The seconds left. Raises `OutOfTime` if there are none."""
+        if (left := self.remaining) <= 0:
+            raise OutOfTime
+        return left
+
+    def allowance(self, cost: float) -> float:
+        """How far below `cost` a bound may lie and still prove it optimal."""
+        return max(self.gap * abs(cost), self._noise)
+
+    @property
+    def closed(self) -> bool:
+        return self.decision is not None and self.cost - self.bound <= self.allowance(self.cost)
+
+    def offer(self, decision: Vector, cost: float) -> bool:
+        """Take a feasible first stage with its expected cost, if it is the best so far."""
+        if not cost < self.cost:
+            return False
+        if self.cost - cost > 1e-9 * abs(cost):
+            self.time_to_best = self.elapsed
+        self.decision, self.cost = decision.copy(), cost
+        self.note(self.bound, cost)
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Take a proved bound on the optimum; infinity proves the program infeasible."""
+        if bound > self.bound:
+            self.bound = bound
+            self.note(bound, self.cost)
+
+    def note(self, bound: float, cost: float) -> None:
+        """Add a point to the bounds over time."""
+        if not self._trace or self._trace[-1][1:] != (bound, cost):
+            self._trace.append((self.elapsed, bound, cost))
+
+    def result(self, unbounded: bool = False, **details: Any) -> Result:
+        """The outcome so far, with `details` as further fields of the result."""
+        if unbounded:
+            return Result(Status.UNBOUNDED, seconds=self.elapsed, **details)
+        if self.decision is None:
+            status = Status.INFEASIBLE if self.bound == np.inf else Status.NO_SOLUTION
+            return Result(status, bound=self._own(self.bound), seconds=self.elapsed, **details)
+        if self.bound - self.cost > _CROSSING * abs(self.cost) + 100 * self._noise:
+            raise SolverError(
+                f"the bound {self._own(self.bound)} has crossed the objective "
+                f"{self._own(self.cost)}: the model is numerically too hard to trust either"
+            )
+        # A difference that is only rounding would read as a vast gap at an objective of zero.
+        bound = self.cost if self.cost - self.bound <= self._noise else self.bound
+        self.note(bound, self.cost)
+        kept = np.unique(np.linspace(0, len(self._trace) - 1, _TRACE_POINTS).round().astype(int))
+        points = [self._trace[at] for at in kept]
+        return Result(
+            Status.OPTIMAL if self.closed else Status.FEASIBLE,
+            objective=self._own(self.cost),
+            bound=self._own(bound),
+            first_stage=self.program.named(self.decision),
+            seconds=self.elapsed,
+            time_to_best=self.time_to_best,
+            trace=[(t, self._own(min(low, bound)), self._own(high)) for t, low, high in points],
+            **details,
+        )
+
+    def _own(self, cost: float) -> float | None:
+        return float(self.program.sign * cost + 0.0) if np.isfinite(cost) else None

@@ -1,0 +1,22 @@
+"""The problems: one package for each paper, and what users need to add their own."""
+
+from stochsupply.problems.exhibits import Claim, Column, Figure, Panel, Series, Table, Verdict
+from stochsupply.problems.problem import Formulation, Instance, Preset, Problem, Procedure
+from stochsupply.problems.runs import Run, Runs
+
+__all__ = [
+    "Claim",
+    "Column",
+    "Figure",
+    "Formulation",
+    "Instance",
+    "Panel",
+    "Preset",
+    "Problem",
+    "Procedure",
+    "Run",
+    "Runs",
+    "Series",
+    "Table",
+    "Verdict",
+]

@@ -1,0 +1,87 @@
+"""Tables, figures and claims as plain data. The report package renders them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+Cell = float | int | str | None
+"""None, or NaN, is a cell that was not run: it is shown empty."""
+
+
+@dataclass(frozen=True)
+class Column:
+    key: str
+    """Its key in a row and its header in CSV, such as `sph_t` or `published_sph_t`."""
+    title: str
+    group: str = ""
+    """The heading above neighbouring columns, such as a method's name."""
+    format: str = ""
+    """For numbers, as in `format(value, ".2f")`. CSV keeps more digits."""
+    published: bool = False
+    """The figures are the paper's, and are labelled so."""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """The file's stem, numbered as in the paper: `table_05`, `table_6_1`, `table_a_1`."""
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Mapping[str, Cell]]
+    footer: Sequence[Mapping[str, Cell]] = ()
+    """Rows such as averages, which stay at the foot."""
+    notes: Sequence[str] = ()
+    """Plain text. The report adds the profile, limits, solver and hardware."""
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: Sequence[float] | Sequence[str]
+    y: Sequence[float | None]
+    published: bool = False
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    kind: Literal["line", "step", "bar", "scatter"] = "line"
+    title: str = ""
+    log_x: bool = False
+    log_y: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    """The file's stem, such as `figure_03`."""
+    title: str
+    panels: Sequence[Panel]
+    notes: Sequence[str] = ()
+
+
+class Verdict(StrEnum):
+    REPRODUCED = "reproduced"
+    NOT_REPRODUCED = "not reproduced"
+    NOT_COMPARABLE = "not comparable"
+
+    @classmethod
+    def of(cls, holds: bool | None) -> "Verdict":
+        """None means that the runs cannot tell."""
+        if holds is None:
+            return cls.NOT_COMPARABLE
+        return cls.REPRODUCED if holds else cls.NOT_REPRODUCED
+
+
+@dataclass(frozen=True)
+class Claim:
+    claim: str
+    """What the paper says, in our words, and where."""
+    rule: str
+    """How the verdict follows from the results."""
+    evidence: str
+    """Our figures and the number of instances behind them, or why there are none."""
+    verdict: Verdict

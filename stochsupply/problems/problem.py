@@ -1,0 +1,87 @@
+"""What a problem supplies. A paper, or a user's own model, is one subclass of `Problem`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, TypeVar
+
+from stochsupply.methods import Method, Options, Schema
+from stochsupply.problems.exhibits import Claim, Figure, Table
+from stochsupply.problems.runs import Runs
+from stochsupply.program import Result, TwoStageProgram
+
+Formulation = Literal["paper", "strong"]
+
+
+class Instance(Schema):
+    """Base of what an instance file holds."""
+
+    format: Literal[1] = 1
+    problem: str
+
+
+I = TypeVar("I", bound=Instance)  # noqa: E741
+K = TypeVar("K", bound=Schema)
+
+
+@dataclass(frozen=True)
+class Procedure(Generic[I]):
+    """A method or analysis that a problem adds, and that may need the instance itself."""
+
+    name: str
+    summary: str
+    options: type[Options]
+    run: Callable[[I, Formulation, Any], Result]
+    parallel: bool = False
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A name of the problem's for a general method with some options set. Users may reset them."""
+
+    name: str
+    summary: str
+    method: Method[Any]
+    options: Mapping[str, Any] = field(default_factory=dict)
+    formulation: Formulation = "strong"
+
+
+class Problem(ABC, Generic[I, K]):
+    name: str
+    summary: str
+    citation: str = ""
+    instance_type: type[I]
+    keys_type: type[K]
+    """The generator's keys, each with a default and a description."""
+    methods: tuple[Preset | Procedure[I], ...] = ()
+    """One with the name of a general method, such as `auto`, takes that method's place."""
+
+    @abstractmethod
+    def generate(self, keys: K, seed: int) -> I:
+        """An instance that depends on `keys` and `seed` alone."""
+
+    @abstractmethod
+    def build(self, instance: I, formulation: Formulation) -> TwoStageProgram:
+        """The model as printed (`paper`), or an equivalent, tighter one (`strong`).
+
+        Every first-stage variable of `paper` has the same name and meaning in `strong`, so a
+        decision from either can be evaluated on the model as printed.
+        """
+
+    def describe(self, instance: I, result: Result) -> str:
+        """The decision in the user's terms. By default, its variables that are not zero."""
+        chosen = {name: value for name, value in result.first_stage.items() if abs(value) > 1e-9}
+        return "\n".join(f"{name} = {value:.10g}" for name, value in chosen.items())
+
+    def why_infeasible(self, instance: I) -> str:
+        """A sentence on what makes an infeasible instance so, if the problem can tell."""
+        return ""
+
+    def exhibits(self, runs: Runs) -> Iterable[Table | Figure]:
+        """The paper's tables and figures from the runs so far, which may be few or none."""
+        return ()
+
+    def claims(self, runs: Runs) -> Iterable[Claim]:
+        return ()

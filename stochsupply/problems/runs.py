@@ -1,0 +1,57 @@
+"""The finished solves of an experiment, as a problem's tables see them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from stochsupply.program import Result
+
+
+@dataclass(frozen=True)
+class Run:
+    experiment: str
+    """The name of the config's section that asked for it."""
+    instance: str
+    """Equal for two runs exactly when they solved the same instance."""
+    parameters: Mapping[str, Any]
+    """Every generator key as users spell it, defaults included, and `seed`. Empty for a file."""
+    label: str
+    """The config's name for the method with its options: the column it fills."""
+    method: str
+    formulation: str
+    options: Mapping[str, Any]
+    result: Result
+
+    def __getitem__(self, name: str) -> Any:
+        """A generator key, one of the fields above, or an option, in that order; else None."""
+        return self.parameters.get(name, vars(self).get(name, self.options.get(name)))
+
+
+class Runs:
+    """A solve that two experiments share is in it once for each."""
+
+    def __init__(self, runs: Iterable[Run] = ()) -> None:
+        self._runs = list(runs)
+
+    def __iter__(self) -> Iterator[Run]:
+        return iter(self._runs)
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def where(self, **wanted: Any) -> Runs:
+        """The runs with these values, each named as `Run[...]` names it."""
+        return Runs(r for r in self if all(r[name] == value for name, value in wanted.items()))
+
+    def result(self, **wanted: Any) -> Result | None:
+        """The result of the first run with these values; None if it has not been run."""
+        return next((run.result for run in self.where(**wanted)), None)
+
+    def by(self, *names: str) -> dict[tuple[Any, ...], Runs]:
+        """The runs grouped by these values, in order of first appearance."""
+        groups: dict[tuple[Any, ...], list[Run]] = {}
+        for run in self:
+            groups.setdefault(tuple(run[name] for name in names), []).append(run)
+        return {key: Runs(members) for key, members in groups.items()}

@@ -1,0 +1,239 @@
+"""Write a two-stage program as its mathematics reads, and get sparse arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochsupply.errors import InputError
+from stochsupply.program.expression import NONE, Constraint, Expression
+from stochsupply.program.hints import Hints
+from stochsupply.program.linear import Indices, LinearModel, Mask, Vector
+from stochsupply.program.randomness import RandomEntries, Randomness, random_matrix
+from stochsupply.program.scenarios import Sampler, Scenarios
+from stochsupply.program.two_stage import TwoStageProgram
+
+Axis = int | Sequence[str]
+"""The length of an axis, or a label for each place along it."""
+
+
+class _Terms(NamedTuple):
+    """Terms `factor * parameter * variable`, each in a row or other numbered place.
+
+    A variable is numbered `2 * column + stage`, with stages 0 and 1.
+    """
+
+    places: Indices
+    parameters: Indices
+    variables: Indices
+    factors: Vector
+
+    @classmethod
+    def of(cls, name: str, expression: Expression | ArrayLike, places: Indices) -> _Terms:
+        spread = Expression.of(expression).broadcast_to(places.shape)
+        place = np.broadcast_to(places[..., None], spread.factors.shape)
+        used = (spread.factors != 0) & (place != NONE)
+        if np.isnan(spread.factors[used]).any():
+            raise InputError(f"'{name}' holds a NaN")
+        return cls(
+            place[used], spread.parameters[used], spread.variables[used], spread.factors[used]
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence[_Terms]) -> _Terms:
+        empty = cls.of("", 0.0, np.zeros(0, dtype=np.intp))
+        return cls(*(np.concatenate(arrays) for arrays in zip(empty, *parts, strict=True)))
+
+    def where(self, chosen: Mask) -> _Terms:
+        return _Terms(*(array[chosen] for array in self))
+
+    def of_stage(self, stage: int) -> _Terms:
+        """The terms with a variable of this stage, which they then name by column."""
+        terms = self.where((self.variables != NONE) & (self.variables % 2 == stage))
+        return terms._replace(variables=terms.variables // 2)
+
+    def vector(self, size: int, parameters: int) -> tuple[Vector, RandomEntries]:
+        fixed, random = self.where(self.parameters == NONE), self.where(self.parameters != NONE)
+        return (
+            np.bincount(fixed.places, fixed.factors, minlength=size).astype(float),
+            RandomEntries.from_terms(random.places, random.parameters, random.factors, parameters),
+        )
+
+
+@dataclass
+class Stage:
+    """The variables and constraints of one stage."""
+
+    _number: int
+    _blocks: dict[str, Indices]
+    _names: list[str] = field(default_factory=list)
+    _integer: list[bool] = field(default_factory=list)
+    _lower: list[_Terms] = field(default_factory=list)
+    _upper: list[_Terms] = field(default_factory=list)
+    _terms: list[_Terms] = field(default_factory=list)
+    _at_least: list[bool] = field(default_factory=list)
+    _at_most: list[bool] = field(default_factory=list)
+
+    def variables(
+        self,
+        name: str,
+        *axes: Axis,
+        lower: Expression | ArrayLike = 0.0,
+        upper: Expression | ArrayLike = np.inf,
+        integer: bool = False,
+        where: ArrayLike = True,
+    ) -> Expression:
+        """An array of variables. Those outside `where` do not exist and read as zero."""
+        shape = tuple(len(axis) if isinstance(axis, Sequence) else int(axis) for axis in axes)
+        columns = self._allot(name, shape, where, len(self._integer))
+        present = columns != NONE
+        self._integer += [integer] * int(present.sum())
+        for bounds, bound in ((self._lower, lower), (self._upper, upper)):
+            bounds.append(self._checked(name, _Terms.of(name, bound, columns)))
+            if np.any(bounds[-1].variables != NONE):
+                raise InputError(f"a bound of '{name}' holds a variable: write it as a constraint")
+        if self._number == 0:
+            labels = [a if isinstance(a, Sequence) else range(1, a + 1) for a in axes]
+            for place in np.argwhere(present):
+                index = ",".join(str(axis[i]) for axis, i in zip(labels, place, strict=True))
+                self._names.append(f"{name}[{index}]" if axes else name)
+        variables = np.where(present, 2 * columns + self._number, NONE)[..., None]
+        return Expression(present[..., None] * 1.0, np.full(variables.shape, NONE), variables)
+
+    def binaries(self, name: str, *axes: Axis, where: ArrayLike = True) -> Expression:
+        return self.variables(name, *axes, upper=1.0, integer=True, where=where)
+
+    def require(self, name: str, constraint: Constraint, where: ArrayLike = True) -> None:
+        """One row for each element of `constraint` inside `where`."""
+        rows = self._allot(name, constraint.body.shape, where, len(self._at_least))
+        count = int((rows != NONE).sum())
+        self._terms.append(self._checked(name, _Terms.of(name, constraint.body, rows)))
+        self._at_least += [constraint.at_least] * count
+        self._at_most += [constraint.at_most] * count
+
+    def _allot(self, name: str, shape: tuple[int, ...], where: ArrayLike, start: int) -> Indices:
+        if name in self._blocks:
+            raise InputError(f"the name '{name}' is used twice")
+        present = np.broadcast_to(np.asarray(where, dtype=bool), shape)
+        self._blocks[name] = np.where(present, start + present.cumsum().reshape(shape) - 1, NONE)
+        return self._blocks[name]
+
+    def _checked(self, name: str, terms: _Terms) -> _Terms:
+        if self._number == 0 and (
+            np.any(terms.parameters != NONE) or terms.of_stage(1).places.size
+        ):
+            raise InputError(
+                f"'{name}' is in the first stage, so it cannot hold random parameters "
+                "or second-stage variables"
+            )
+        return terms
+
+    def _model(self, costs: _Terms, count: int) -> tuple[LinearModel, dict[str, RandomEntries]]:
+        columns, rows = len(self._integer), len(self._at_least)
+        terms = _Terms.joined(self._terms)
+        own, constants = terms.of_stage(self._number), terms.where(terms.variables == NONE)
+        sides = constants._replace(factors=-constants.factors)
+        at_least, at_most = np.array(self._at_least, bool), np.array(self._at_most, bool)
+        costs = costs.of_stage(self._number)
+        arrays = {
+            "cost": costs._replace(places=costs.variables).vector(columns, count),
+            "lower": _Terms.joined(self._lower).vector(columns, count),
+            "upper": _Terms.joined(self._upper).vector(columns, count),
+            "row_lower": sides.where(at_least[sides.places]).vector(rows, count),
+            "row_upper": sides.where(at_most[sides.places]).vector(rows, count),
+            "matrix": random_matrix(
+                own.places, own.variables, own.parameters, own.factors, (rows, columns), count
+            ),
+        }
+        arrays["row_lower"][0][~at_least] = -np.inf
+        arrays["row_upper"][0][~at_most] = np.inf
+        fixed = {key: pair[0] for key, pair in arrays.items()}
+        model = LinearModel(integer=np.array(self._integer, bool), offset=0.0, **fixed)
+        return model, {key: pair[1] for key, pair in arrays.items()}
+
+
+class Builder:
+    """Declare variables and constraints on `first` and `second`, then the objective; `build`."""
+
+    def __init__(self, name: str = "program") -> None:
+        self.name = name
+        self.blocks: dict[str, Indices] = {}
+        """The indices of each block declared so far, for hints to refer to."""
+        self.first = Stage(0, self.blocks)
+        self.second = Stage(1, self.blocks)
+        self._parameters = 0
+        self._objective = Expression.of(0.0)
+        self._maximise = False
+
+    def random(self, *shape: int) -> Expression:
+        """An array of random parameters, for coefficients, costs, bounds and right-hand sides.
+
+        A scenario is one flat vector: these arrays, each flattened, in the order declared.
+        """
+        size = int(np.prod(shape, dtype=int))
+        parameters = np.arange(self._parameters, self._parameters + size).reshape(*shape, 1)
+        self._parameters += size
+        return Expression(np.ones(parameters.shape), parameters, np.full(parameters.shape, NONE))
+
+    def minimise(self, cost: Expression) -> None:
+        """Minimise the expectation of the sum of `cost`'s elements."""
+        self._objective, self._maximise = cost.sum(), False
+
+    def maximise(self, profit: Expression) -> None:
+        self._objective, self._maximise = -profit.sum(), True
+
+    def build(
+        self,
+        scenarios: Scenarios | None = None,
+        distribution: Sampler | None = None,
+        hints: Hints | None = None,
+    ) -> TwoStageProgram:
+        """The program on listed `scenarios`, on a `distribution` to draw from, or on both."""
+        self._check(scenarios, distribution)
+        count = self._parameters
+        costs = _Terms.of("the objective", self._objective, np.zeros((), dtype=np.intp))
+        if np.any(costs.of_stage(0).parameters != NONE):
+            raise InputError(
+                "a first-stage variable has a random cost: use the mean, "
+                "or charge it to a second-stage copy of the variable"
+            )
+        first, _ = self.first._model(costs, count)
+        second, random = self.second._model(costs, count)
+        constant, random["offset"] = costs.where(costs.variables == NONE).vector(1, count)
+        links = _Terms.joined(self.second._terms).of_stage(0)
+        shape = (second.rows, first.columns)
+        technology, random["technology"] = random_matrix(
+            links.places, links.variables, links.parameters, links.factors, shape, count
+        )
+        return TwoStageProgram(
+            first=replace(first, offset=float(constant[0])),
+            second=second,
+            technology=technology,
+            randomness=Randomness(**random),
+            names=tuple(self.first._names),
+            listed=scenarios,
+            distribution=distribution,
+            maximise=self._maximise,
+            name=self.name,
+            blocks=dict(self.blocks),
+            hints=hints or Hints(),
+        )
+
+    def _check(self, scenarios: Scenarios | None, distribution: Sampler | None) -> None:
+        if scenarios is not None:
+            example = scenarios.outcome(0)
+        elif distribution is not None:
+            example = distribution(np.random.default_rng(0))
+        else:
+            raise InputError(f"{self.name} needs scenarios or a distribution")
+        if np.shape(example) != (self._parameters,):
+            raise InputError(
+                f"{self.name} declares {self._parameters} random parameters, "
+                f"but a scenario has the shape {np.shape(example)}"
+            )
+        if len(set(self.first._names)) < len(self.first._names):
+            raise InputError(f"two first-stage variables of {self.name} have the same name")

@@ -1,0 +1,86 @@
+"""Scenarios: vectors of random parameters with probabilities, held in a table or drawn on demand."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochsupply.errors import InputError
+from stochsupply.program.linear import Indices, Vector
+
+Sampler = Callable[[np.random.Generator], Vector]
+"""Draws one vector of the random parameters."""
+
+PROBABILITY_TOLERANCE = 0.01
+
+
+def keyed_seed(*key: object) -> np.random.SeedSequence:
+    """A seed that depends on `key` (JSON values) alone, in any process and any order."""
+    digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).digest()
+    return np.random.SeedSequence(int.from_bytes(digest[:16], "big"))
+
+
+@dataclass(frozen=True)
+class Scenarios:
+    """A finite distribution. Probabilities are used as given, even if their sum is slightly off."""
+
+    probabilities: Vector
+    outcome: Callable[[int], Vector]
+    """The random parameters of the scenario with this index."""
+
+    @classmethod
+    def table(cls, values: ArrayLike, probabilities: ArrayLike | None = None) -> Scenarios:
+        """One scenario for each row of `values`; equally likely unless told otherwise."""
+        rows = np.asarray(values, dtype=float)
+        if rows.ndim == 0 or not len(rows):
+            raise InputError("a program needs at least one scenario")
+        rows = rows.reshape(len(rows), rows.size // len(rows))
+        if np.isnan(rows).any():
+            raise InputError(f"scenario {np.isnan(rows).any(axis=1).argmax() + 1} holds a NaN")
+        if probabilities is None:
+            probabilities = np.full(len(rows), 1 / len(rows))
+        weights = np.asarray(probabilities, dtype=float)
+        if weights.shape != (len(rows),):
+            raise InputError(f"{len(rows)} scenarios have {weights.size} probabilities")
+        if not np.all(weights >= 0):
+            raise InputError("a probability is negative or not a number")
+        if abs(weights.sum() - 1) > PROBABILITY_TOLERANCE + 1e-12:
+            raise InputError(f"the probabilities sum to {weights.sum():.6g}, not to 1")
+        return cls(weights, rows.__getitem__)
+
+    @classmethod
+    def drawn(cls, sampler: Sampler, count: int, seed: np.random.SeedSequence) -> Scenarios:
+        """`count` equally likely draws, none of them stored. A longer sample extends a shorter."""
+
+        def outcome(index: int) -> Vector:
+            own = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, int(index)))
+            return sampler(np.random.default_rng(own))
+
+        return cls(np.full(count, 1 / count), outcome)
+
+    def __len__(self) -> int:
+        return len(self.probabilities)
+
+    def values(self, indices: Iterable[int] | None = None) -> Vector:
+        """The parameters of these scenarios (all by default), one row each."""
+        chosen = range(len(self)) if indices is None else indices
+        return np.array([self.outcome(index) for index in chosen], dtype=float)
+
+    def mean(self) -> Vector:
+        weights = self.probabilities / self.probabilities.sum()
+        return np.asarray(sum(weights[s] * self.outcome(int(s)) for s in np.flatnonzero(weights)))
+
+    def subset(self, indices: Indices, probabilities: Vector | None = None) -> Scenarios:
+        """Some of the scenarios, which keep their probabilities unless new ones are given."""
+        weights = self.probabilities[indices] if probabilities is None else probabilities
+        return Scenarios(weights, lambda index: self.outcome(int(indices[index])))
+
+    def sampler(self) -> Sampler:
+        """Draws from these scenarios by their probabilities."""
+        steps = np.cumsum(self.probabilities)
+        return lambda rng: self.outcome(int(steps.searchsorted(rng.random() * steps[-1], "right")))

@@ -1,0 +1,179 @@
+"""HiGHS: re-solvable LPs and MIPs."""
+
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from stochsupply.errors import SolverError
+from stochsupply.program import Indices, LinearModel, Status, Vector
+from stochsupply.program.linear import cost_unit
+from stochsupply.solvers.protocols import MipSettings, MipSolution
+from stochsupply.solvers.unbounded import unbounded_or_infeasible
+
+_Model = highspy.HighsModelStatus
+_ERROR = highspy.HighsStatus.kError
+_VERDICTS = {
+    _Model.kOptimal: Status.OPTIMAL,
+    _Model.kInfeasible: Status.INFEASIBLE,
+    _Model.kUnbounded: Status.UNBOUNDED,
+    _Model.kTimeLimit: Status.NO_SOLUTION,
+}
+_SMALL_MIP = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_detect_symmetry": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+
+
+def _check(status: Any, action: str) -> None:
+    # HiGHS returns its errors instead of raising them.
+    if status == _ERROR:
+        raise SolverError(f"HiGHS could not {action}")
+
+
+def _set(highs: Any, **options: object) -> None:
+    for name, value in options.items():
+        _check(highs.setOptionValue(name, value), f"set {name} to {value}")
+
+
+def _load(model: LinearModel, unit: float) -> Any:
+    if not model.columns:
+        # HiGHS calls such a model empty without looking at its rows.
+        model = model.with_columns(np.zeros(1), np.zeros(1), np.zeros(1))
+    highs = highspy._core._Highs()
+    # The first solve fixes a process's thread count, and a fork after a threaded one hangs.
+    _set(highs, output_flag=False, threads=1)
+    matrix = model.matrix
+    status = highs.passModel(
+        *(model.columns, model.rows, matrix.nnz),
+        *(int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)),
+        *(model.offset / unit, model.cost / unit, model.lower, model.upper),
+        *(model.row_lower, model.row_upper, matrix.indptr, matrix.indices, matrix.data),
+        model.integer.astype(np.int32),
+    )
+    _check(status, "load the model: a coefficient or bound is out of range")
+    return highs
+
+
+class HighsLP:
+    def __init__(self, model: LinearModel) -> None:
+        self._unit = cost_unit(model.cost)
+        self._columns = model.columns
+        self._highs = _load(model.relaxed(), self._unit)
+        self._solution: Any = None
+        # Presolve would discard the basis's worth, and blur infeasible with unbounded.
+        _set(self._highs, presolve="off", solver="simplex")
+
+    def set_cost(self, columns: Indices, cost: Vector) -> None:
+        _check(self._highs.changeColsCost(len(columns), columns, cost / self._unit), "set costs")
+
+    def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
+        _check(self._highs.changeColsBounds(len(columns), columns, lower, upper), "set bounds")
+
+    def set_row_bounds(self, rows: Indices, lower: Vector, upper: Vector) -> None:
+        _check(self._highs.changeRowsBounds(len(rows), rows, lower, upper), "set row bounds")
+
+    def set_entries(self, rows: Indices, columns: Indices, values: Vector) -> None:
+        for entry in zip(rows.tolist(), columns.tolist(), values.tolist(), strict=True):
+            _check(self._highs.changeCoeff(*entry), "set a coefficient")
+
+    def add_rows(self, matrix: sparse.csr_array, lower: Vector, upper: Vector) -> None:
+        entries = (matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
+        _check(self._highs.addRows(len(lower), lower, upper, *entries), "add rows")
+
+    def delete_rows(self, rows: Indices) -> None:
+        _check(self._highs.deleteRows(len(rows), rows), "delete rows")
+
+    def solve(self, time_limit: float = np.inf) -> Status:
+        highs, self._solution = self._highs, None
+        # The limit counts all solves of one object.
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(time_limit, 0.0))
+        highs.run()
+        verdict = _VERDICTS.get(highs.getModelStatus())
+        return verdict or self._solve_afresh()
+
+    def _solve_afresh(self) -> Status:
+        """A basis kept through many changes can be too ill-conditioned to start from."""
+        highs = self._highs
+        for attempt in ({}, {"simplex_strategy": 4}, {"presolve": "on"}, {"solver": "ipm"}):
+            highs.clearSolver()
+            _set(highs, **attempt)
+            highs.run()
+            status = highs.getModelStatus()
+            _set(highs, presolve="off", solver="simplex", simplex_strategy=1)
+            if status in _VERDICTS:
+                return _VERDICTS[status]
+        raise SolverError(f"HiGHS ended an LP with '{highs.modelStatusToString(status)}'")
+
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue() * self._unit)
+
+    def values(self) -> Vector:
+        return self._read("col_value")[: self._columns]
+
+    def row_duals(self) -> Vector:
+        return self._read("row_dual") * self._unit
+
+    def reduced_costs(self) -> Vector:
+        return self._read("col_dual")[: self._columns] * self._unit
+
+    def _read(self, name: str) -> Vector:
+        if self._solution is None:
+            self._solution = self._highs.getSolution()
+        numbers = getattr(self._solution, name)
+        return np.fromiter(numbers, float, len(numbers))
+
+
+def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
+    unit = cost_unit(model.cost)
+    highs = _load(model, unit)
+    _set(highs, time_limit=max(settings.time_limit, 0.0), mip_rel_gap=settings.gap, mip_abs_gap=0.0)
+    if settings.small:
+        _set(highs, **_SMALL_MIP)
+    discrete = bool(model.integer.any())
+    if settings.start is not None and discrete:
+        highs.setSolution(model.columns, np.arange(model.columns), settings.start)
+    if (report := settings.report) and discrete:
+
+        def listen(_kind: int, _text: str, state: Any, *_: object) -> None:
+            report(state.mip_dual_bound * unit, state.mip_primal_bound * unit)
+
+        highs.setCallback(listen, None)
+        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
+        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipImprovingSolution)
+    highs.run()
+    if highs.getModelStatus() == _Model.kSolveError:
+        # Seen when a solution of the presolved model misses a tolerance in the original.
+        _set(highs, presolve="off")
+        highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+
+    if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):
+        left = replace(settings, time_limit=settings.time_limit - highs.getRunTime())
+        return unbounded_or_infeasible(model, left, solve_mip)
+    if status not in _VERDICTS:
+        raise SolverError(f"HiGHS ended with '{highs.modelStatusToString(status)}'")
+    if status == _Model.kInfeasible:
+        return MipSolution(Status.INFEASIBLE, bound=np.inf)
+    objective = info.objective_function_value * unit
+    proved = status == _Model.kOptimal
+    bound = info.mip_dual_bound * unit if discrete else objective if proved else -np.inf
+    nodes = max(info.mip_node_count, 0)
+    if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        return MipSolution(Status.NO_SOLUTION, bound=bound, nodes=nodes)
+    values = np.array(highs.getSolution().col_value)[: model.columns]
+    return MipSolution(
+        Status.OPTIMAL if proved else Status.FEASIBLE,
+        objective,
+        min(bound, objective),
+        values,
+        nodes,
+    )

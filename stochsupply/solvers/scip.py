@@ -1,0 +1,93 @@
+"""SCIP: MIPs, and the loading of a model that its tree with lazy cuts shares."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt.scip import Expr, ExprCons, Term
+
+from stochsupply.errors import SolverError
+from stochsupply.program import LinearModel, Status
+from stochsupply.program.linear import cost_unit
+from stochsupply.solvers.protocols import MipSettings, MipSolution
+from stochsupply.solvers.unbounded import unbounded_or_infeasible
+
+
+def load(model: LinearModel, unit: float, time_limit: float) -> tuple[Any, list[Any]]:
+    """A SCIP model with costs divided by `unit`, and its variables."""
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.setParam("misc/catchctrlc", False)
+    scip.setParam("limits/time", float(np.clip(time_limit, 0.0, 1e20)))
+    kinds = np.where(model.binary, "B", np.where(model.integer, "I", "C"))
+    lower = np.where(model.integer, np.ceil(model.lower - 1e-9), model.lower)
+    upper = np.where(model.integer, np.floor(model.upper + 1e-9), model.upper)
+    columns = zip(kinds.tolist(), _finite(lower), _finite(upper), model.cost / unit, strict=True)
+    variables = [scip.addVar(vtype=kind, lb=lb, ub=ub, obj=cost) for kind, lb, ub, cost in columns]
+    scip.addObjoffset(model.offset / unit)
+    terms = [Term(variable) for variable in variables]
+    starts, indices = model.matrix.indptr.tolist(), model.matrix.indices.tolist()
+    data = model.matrix.data.tolist()
+    sides = zip(_finite(model.row_lower), _finite(model.row_upper), strict=True)
+    for row, (lhs, rhs) in enumerate(sides):
+        body = {terms[indices[at]]: data[at] for at in range(starts[row], starts[row + 1])}
+        scip.addCons(ExprCons(Expr(body), lhs=lhs, rhs=rhs))
+    return scip, variables
+
+
+def _finite(bounds: Any) -> list[float]:
+    return np.clip(bounds, -1e20, 1e20).tolist()
+
+
+def optimize(scip: Any) -> str:
+    """Solve, letting other threads run meanwhile, and return SCIP's word for the outcome."""
+    try:
+        scip.optimizeNogil()
+    except Exception as error:  # PySCIPOpt raises bare exceptions
+        raise SolverError(f"SCIP failed: {error}") from error
+    return str(scip.getStatus())
+
+
+def unscaled(scip: Any, value: float, unit: float) -> float:
+    return float(np.copysign(np.inf, value)) if scip.isInfinity(abs(value)) else value * unit
+
+
+def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
+    unit = cost_unit(model.cost)
+    scip, variables = load(model, unit, settings.time_limit)
+    scip.setParam("limits/gap", settings.gap)
+    if settings.small:
+        scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
+        scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
+    if settings.start is not None:
+        start = scip.createSol()
+        for variable, value in zip(variables, settings.start.tolist(), strict=True):
+            scip.setSolVal(start, variable, value)
+        scip.addSol(start)
+    if report := settings.report:
+
+        def listen(_scip: Any, _event: Any) -> None:
+            best = scip.getSolObjVal(scip.getBestSol()) * unit if scip.getNSols() else np.inf
+            report(unscaled(scip, scip.getDualbound(), unit), best)
+
+        events = pyscipopt.SCIP_EVENTTYPE
+        scip.attachEventHandlerCallback(listen, [events.BESTSOLFOUND, events.NODESOLVED])
+    status = optimize(scip)
+
+    if status in ("unbounded", "inforunbd"):
+        left = replace(settings, time_limit=settings.time_limit - scip.getSolvingTime())
+        return unbounded_or_infeasible(model, left, solve_mip)
+    if status == "infeasible":
+        return MipSolution(Status.INFEASIBLE, bound=np.inf)
+    if status not in ("optimal", "gaplimit", "timelimit"):
+        raise SolverError(f"SCIP ended with '{status}'")
+    bound, nodes = unscaled(scip, scip.getDualbound(), unit), scip.getNTotalNodes()
+    if not scip.getNSols():
+        return MipSolution(Status.NO_SOLUTION, bound=bound, nodes=nodes)
+    best = scip.getBestSol()
+    values = np.array([scip.getSolVal(best, variable) for variable in variables])
+    objective = model.value(values)
+    verdict = Status.FEASIBLE if status == "timelimit" else Status.OPTIMAL
+    return MipSolution(verdict, objective, min(bound, objective), values, nodes)
