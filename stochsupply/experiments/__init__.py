@@ -1,0 +1,1 @@
+"""Experiments: a config, its plan of tasks, their execution and the store of results."""
