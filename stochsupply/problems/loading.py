@@ -1,0 +1,81 @@
+"""From a file, or from a generator's keys, to something that can be solved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+from stochsupply.errors import InputError
+from stochsupply.formats.document import Document, read_document
+from stochsupply.formats.syntax import folded
+from stochsupply.formats.validation import validated
+from stochsupply.methods import Schema
+from stochsupply.problems.problem import Formulation, Problem
+from stochsupply.problems.registry import installed_problem
+from stochsupply.program import TwoStageProgram
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An instance of a problem, or a program that was read ready-made."""
+
+    name: str
+    problem: Problem[Any, Any] | None = None
+    instance: Any = None
+    ready: TwoStageProgram | None = None
+    seconds: float = 0.0
+    """Spent on making `ready`, which counts as building."""
+
+    def program(self, formulation: Formulation = "strong") -> TwoStageProgram:
+        """A ready-made program is its own only formulation."""
+        if self.problem is not None:
+            return self.problem.build(self.instance, formulation)
+        assert self.ready is not None
+        return self.ready
+
+
+def load_file(
+    path: str | Path,
+    time_file: str | Path | None = None,
+    stoch_file: str | Path | None = None,
+    problem: Problem[Any, Any] | None = None,
+) -> Subject:
+    """An instance file or an SMPS core. `problem` is the user's own, which a file may then name."""
+    from stochsupply.formats import smps
+
+    path = Path(path)
+    if time_file or stoch_file or smps.is_smps(path):
+        start = perf_counter()
+        time_path, stoch_path = (Path(name) if name else None for name in (time_file, stoch_file))
+        program = smps.read_smps(path, time_path, stoch_path)
+        return Subject(str(path), ready=program, seconds=perf_counter() - start)
+    document = read_document(path)
+    problem = _problem_of(document, problem)
+    return Subject(str(path), problem, document.parsed(problem.instance_type))
+
+
+def generated(problem: Problem[Any, Any], keys: Mapping[str, Any] | Schema, seed: int) -> Subject:
+    """The generator's instance. Keys that are left out take their defaults."""
+    instance = problem.generate(validated(problem.keys_type, keys), seed)
+    return Subject(problem.name, problem, instance)
+
+
+def _problem_of(document: Document, own: Problem[Any, Any] | None) -> Problem[Any, Any]:
+    entries = {folded(key): value for key, value in document.data.items()}
+    if "experiments" in entries:
+        raise document.error((), "this is a config, not an instance: give it to `stochsupply run`")
+    version = entries.get("format")
+    if isinstance(version, int) and version > 1:
+        cause = f"format {version} is from a newer stochsupply; this one reads format 1"
+        raise document.error(("format",), cause)
+    name = entries.get("problem")
+    if own is not None and (name is None or folded(name) == folded(own.name)):
+        return own
+    if name is None:
+        raise document.error((), "the key 'problem' is missing; `stochsupply list` names them")
+    try:
+        return installed_problem(str(name))
+    except InputError as error:
+        hint = "name a problem of your own with --problem MODULE:ATTRIBUTE"
+        raise document.error(("problem",), f"{error} ({hint})") from None
