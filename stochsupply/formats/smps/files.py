@@ -1,0 +1,63 @@
+"""Find the three files of an SMPS program."""
+
+from os import PathLike
+from pathlib import Path
+
+from stochsupply.errors import InputError
+
+FilePath = str | PathLike[str]
+
+CORE_SUFFIXES = (".cor", ".core", ".mps")
+TIME_SUFFIXES = (".tim", ".time")
+STOCH_SUFFIXES = (".sto", ".stoch")
+
+
+def unzipped(path: Path) -> Path:
+    """The name of a file without a final `.gz`."""
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def is_smps(path: FilePath) -> bool:
+    """Is this named like one of the three files?"""
+    return unzipped(Path(path)).suffix.lower() in CORE_SUFFIXES + TIME_SUFFIXES + STOCH_SUFFIXES
+
+
+def smps_files(
+    core: FilePath, time_file: FilePath | None = None, stoch_file: FilePath | None = None
+) -> tuple[Path, Path, Path]:
+    """The core, time and stoch files. Those not given are looked for beside the core."""
+    core = Path(core)
+    if unzipped(core).suffix.lower() in TIME_SUFFIXES + STOCH_SUFFIXES:
+        raise InputError(
+            f"{core} is not a core file: give the one that ends in {' or '.join(CORE_SUFFIXES)}"
+        )
+    for given in (core, time_file, stoch_file):
+        if given is not None and not Path(given).exists():
+            raise InputError(f"{given}: no such file")
+    return (
+        core,
+        Path(time_file) if time_file else _beside(core, "time", TIME_SUFFIXES),
+        Path(stoch_file) if stoch_file else _beside(core, "stoch", STOCH_SUFFIXES),
+    )
+
+
+def _beside(core: Path, kind: str, suffixes: tuple[str, ...]) -> Path:
+    stem = unzipped(core).stem
+    try:
+        files = sorted(p for p in core.parent.iterdir() if unzipped(p).suffix.lower() in suffixes)
+    except OSError as error:
+        raise InputError(f"{core.parent}: {error.strerror}") from error
+    found = [path for path in files if unzipped(path).stem == stem] or [
+        path for path in files if unzipped(path).stem.lower() == stem.lower()
+    ]
+    if len({unzipped(path) for path in found}) > 1:
+        names = " and ".join(path.name for path in found)
+        raise InputError(f"{core}: {names} could each be its {kind} file; give --{kind}-file")
+    if found:
+        # Of a file and its compressed copy, the one that is stored like the core.
+        return found[0] if core == unzipped(core) else found[-1]
+    others = ", ".join(path.name for path in files[:5]) + (", ..." if len(files) > 5 else "")
+    raise InputError(
+        f"{core}: no {kind} file {stem}{' or '.join(suffixes)} is beside it; "
+        f"name one with --{kind}-file" + (f" (the folder has {others})" if others else "")
+    )
