@@ -1,0 +1,67 @@
+"""Arguments that several commands take."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from stochsupply.errors import InputError
+
+if TYPE_CHECKING:
+    from stochsupply.problems.loading import Subject
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def program_file(command: F) -> F:
+    """FILE and what goes with it; `loaded` takes them."""
+    for parameter in (
+        click.option("--problem", metavar="MODULE:ATTRIBUTE", help="Your own problem, for FILE."),
+        click.option("--stoch-file", type=FILE, help="SMPS stoch file, if not named like FILE."),
+        click.option("--time-file", type=FILE, help="SMPS time file, if not named like FILE."),
+        click.argument("file", type=FILE),
+    ):
+        command = parameter(command)
+    return command
+
+
+formulation_option = click.option(
+    "--formulation",
+    type=click.Choice(["paper", "strong"], case_sensitive=False),
+    help="The model as printed, or a tighter one.  [default: the method's own, else strong]",
+)
+
+
+def set_option(purpose: str) -> Callable[[F], F]:
+    return click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help=purpose)
+
+
+def loaded(
+    file: Path, time_file: Path | None, stoch_file: Path | None, problem: str | None
+) -> "Subject":
+    from stochsupply.problems.loading import load_file
+    from stochsupply.problems.registry import get_problem
+
+    return load_file(file, time_file, stoch_file, get_problem(problem) if problem else None)
+
+
+def values_of(settings: Iterable[str], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """What `--set` says, with the flags that were given."""
+    from stochsupply.formats.settings import parse_settings
+
+    values = parse_settings(settings)
+    given = {key: value for key, value in flags.items() if value is not None}
+    for key in values:
+        if key.lower() in given:
+            flag = key.lower().replace("_", "-")
+            raise InputError(f"'{key}' is given twice, by --{flag} and by --set")
+    return values | given
+
+
+def complete_problem(ctx: click.Context, parameter: click.Parameter, start: str) -> list[str]:
+    from stochsupply.problems.registry import problem_names
+
+    return [name for name in problem_names() if name.startswith(start)]

@@ -1,0 +1,93 @@
+"""What `list` prints, read from the problems, methods and options themselves."""
+
+import json
+from collections.abc import Container, Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from click import HelpFormatter
+from pydantic import BaseModel
+from pydantic_core import to_jsonable_python
+
+from stochsupply.errors import StochSupplyError
+from stochsupply.methods import METHODS, Options, get_method
+from stochsupply.problems import Preset
+from stochsupply.problems.registry import get_problem, problem_names
+from stochsupply.problems.solving import Setup
+from stochsupply.solvers import SOLVERS, get_solver
+
+_WIDTH = 100
+
+
+def overview() -> str:
+    page = HelpFormatter(width=_WIDTH)
+    methods = [get_method(name) for name in METHODS]
+    problems = [(name, _problem_summary(name)) for name in problem_names()]
+    _section(page, "Problems (`stochsupply list PROBLEM` says more)", problems)
+    _section(page, "Methods", [(method.name, method.summary) for method in methods])
+    _section(page, "Options of every method", _keys(Options) + _keys(Setup))
+    for options in dict.fromkeys(method.options for method in methods):
+        names = ", ".join(method.name for method in methods if method.options is options)
+        _section(page, f"Options of {names}", _keys(options, Options.model_fields))
+    _section(page, "Solvers", [(name, _usability(name)) for name in SOLVERS])
+    return page.getvalue()
+
+
+def problem_page(name: str) -> str:
+    problem = get_problem(name)
+    page = HelpFormatter(width=_WIDTH)
+    page.write_text(f"{problem.name}: {problem.summary}\n\n{problem.citation}".strip())
+    _section(page, "Keys of the generator", _keys(problem.keys_type))
+    rows = []
+    for method in problem.methods:
+        if isinstance(method, Preset):
+            settings = _spelled({"formulation": method.formulation, **method.options})
+            rows.append((method.name, f"{method.summary} [{method.method.name}: {settings}]"))
+        else:
+            rows.append((method.name, method.summary))
+    _section(page, "Methods that it adds", rows)
+    for method in problem.methods:
+        if not isinstance(method, Preset):
+            _section(page, f"Options of {method.name}", _keys(method.options, Options.model_fields))
+    return page.getvalue()
+
+
+def _section(page: HelpFormatter, title: str, rows: list[tuple[str, str]]) -> None:
+    if rows:
+        with page.section(title):
+            page.write_dl(rows, col_max=36)
+
+
+def _keys(schema: type[BaseModel], without: Container[str] = ()) -> list[tuple[str, str]]:
+    """Each key with its default, and its description with its choices."""
+    rows = []
+    for name, field in schema.model_fields.items():
+        if name not in without:
+            key, text = field.alias or name, field.description or ""
+            if get_origin(field.annotation) is Literal:
+                text += f" ({', '.join(map(str, get_args(field.annotation)))})"
+            default = field.get_default(call_default_factory=True)
+            rows.append((key if field.is_required() else _spelled({key: default}), text.strip()))
+    return rows
+
+
+def _spelled(values: Mapping[str, Any]) -> str:
+    """As `--set` takes them."""
+    return " ".join(
+        f"{key}={value if isinstance(value, str) else json.dumps(value)}"
+        for key, value in to_jsonable_python(values, by_alias=True).items()
+    )
+
+
+def _problem_summary(name: str) -> str:
+    try:
+        return get_problem(name).summary
+    except StochSupplyError as error:
+        return f"not usable: {error}"
+
+
+def _usability(solver: str) -> str:
+    try:
+        get_solver(solver)
+    except StochSupplyError as error:
+        return f"not usable: {error}"
+    return "usable"

@@ -1,0 +1,83 @@
+"""The terminal's side of a solve: warnings, a clean standard output, and Ctrl-C."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+
+import click
+
+INTERRUPTED = 130
+
+
+class WarningPrinter(logging.Handler):
+    """Prints each warning once, however often its file is read."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+        self._seen: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._seen:
+            self._seen.add(message)
+            click.echo(f"Warning: {message}", err=True)
+
+
+@contextmanager
+def chatter_to_stderr() -> Iterator[None]:
+    """What the block prints goes to standard error, also if C code or a child prints it."""
+    sys.stdout.flush()
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        if os.name == "posix":
+            import ctypes
+
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(stdout, 1)
+        os.close(stdout)
+
+
+@contextmanager
+def exit_on_interrupt() -> Iterator[None]:
+    """Ctrl-C ends the process at once. The block must have nothing to tidy up.
+
+    Python would wait for a solver to return from C, and some solvers install a handler of
+    their own. So the signal is blocked, and a thread waits for it instead.
+    """
+    if not hasattr(signal, "sigwait"):
+        yield
+        return
+    finished = threading.Event()
+
+    def watch() -> None:
+        signal.sigwait({signal.SIGINT})
+        if not finished.is_set():
+            _end_children()
+            os.write(2, b"Interrupted.\n")
+            os._exit(INTERRUPTED)
+
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        signal.pthread_kill(watcher.ident or 0, signal.SIGINT)
+        watcher.join()
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _end_children() -> None:
+    import psutil
+
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()

@@ -1,0 +1,54 @@
+"""Tables, plots and the HTML page of a run."""
+
+from pathlib import Path
+
+from stochsupply.experiments.outcome import Outcome
+from stochsupply.formats.atomic import write_atomically
+from stochsupply.report.contents import Contents
+from stochsupply.report.latex import latex_document, latex_table
+from stochsupply.report.page import page
+from stochsupply.report.runs_csv import runs_csv
+from stochsupply.report.text_tables import csv_table, markdown_table
+
+__all__ = ["write_report"]
+
+# Files that depend on the config or on failures, and would mislead if left from an earlier run.
+_PASSING = (
+    "tables/failures.*",
+    "tables/experiment_*.*",
+    "tables/seeds_*.*",
+    "figures/bounds_over_time.svg",
+    "figures/performance_profiles.svg",
+)
+
+
+def write_report(outcome: Outcome, folder: Path, figures: bool = True) -> None:
+    """Write `runs.csv`, `tables/`, `tables.tex`, `figures/` and `report.html`.
+
+    Figures take most of the time, so a run in progress leaves them out.
+    """
+    written = set()
+
+    def write(name: str, text: str) -> None:
+        # All of it can be made again from the store, so it need not wait for the disk.
+        write_atomically(folder / name, text, durable=False)
+        written.add(folder / name)
+
+    write("runs.csv", runs_csv(outcome))
+    contents = Contents.of(outcome)
+    for table in contents.tables:
+        write(f"tables/{table.name}.csv", csv_table(table))
+        write(f"tables/{table.name}.md", markdown_table(table))
+        write(f"tables/{table.name}.tex", latex_table(table))
+    write("tables.tex", latex_document([f"tables/{table.name}" for table in contents.tables]))
+    drawings = {}
+    if figures:
+        from stochsupply.report.plots import svg
+
+        drawings = {figure.name: svg(figure) for figure in contents.figures}
+    for name, drawing in drawings.items():
+        write(f"figures/{name}.svg", drawing)
+    write("report.html", page(outcome, contents, drawings))
+    for stale in {path for pattern in _PASSING for path in folder.glob(pattern)} - written:
+        if stale.suffix in (".csv", ".md", ".tex", ".svg"):
+            stale.unlink(missing_ok=True)

@@ -1,0 +1,55 @@
+"""A table's cells and headings as people read them, before any format escapes them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from itertools import groupby
+from numbers import Integral, Real
+
+from stochsupply.problems import Column, Table
+from stochsupply.problems.exhibits import Cell
+
+_PROSE = 40
+
+
+def is_empty(cell: object) -> bool:
+    return cell is None or (isinstance(cell, Real) and math.isnan(cell))
+
+
+def shown(cell: Cell, column: Column) -> str:
+    if cell is None or is_empty(cell):
+        return ""
+    if isinstance(cell, str):
+        return " ".join(cell.split())
+    whole = isinstance(cell, Integral)
+    spec = column.format or ("d" if whole else ".6g" if abs(cell) < 1e5 else ".0f")
+    # The average of a column of whole numbers need not be whole.
+    text = format(cell, spec if whole or not spec.endswith("d") else f"{spec[:-1]}.1f")
+    return text[1:] if text.startswith("-") and not text.strip("-0.%") else text
+
+
+def shown_rows(table: Table, rows: Sequence[Mapping[str, Cell]]) -> list[list[str]]:
+    return [[shown(row.get(column.key), column) for column in table.columns] for row in rows]
+
+
+def title(column: Column) -> str:
+    """A published column says so, in its own title if its group's does not."""
+    labelled = "publ" in f"{column.group} {column.title}".lower()
+    return f"{column.title} (published)" if column.published and not labelled else column.title
+
+
+def groups(table: Table) -> list[tuple[str, int]]:
+    """The headings above the columns, each with the number it spans; none if no column has one."""
+    spans = [(name, len(list(run))) for name, run in groupby(c.group for c in table.columns)]
+    return spans if any(name for name, _ in spans) else []
+
+
+def is_text(table: Table, column: Column) -> bool:
+    """Such a column is set flush left."""
+    cells = [cell for row in table.rows if not is_empty(cell := row.get(column.key))]
+    return bool(cells) and all(isinstance(cell, str) for cell in cells)
+
+
+def is_prose(table: Table, column: Column) -> bool:
+    """Such a column's lines are wrapped."""
+    cells = (row.get(column.key) for row in table.rows)
+    return any(isinstance(cell, str) and len(cell) > _PROSE for cell in cells)

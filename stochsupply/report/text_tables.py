@@ -1,0 +1,72 @@
+"""Tables as CSV and Markdown."""
+
+import csv
+import json
+import re
+from collections.abc import Iterable, Sequence
+from io import StringIO
+from numbers import Real
+from typing import Any
+
+from tabulate import tabulate
+
+from stochsupply.problems import Column, Table
+from stochsupply.report.cells import is_empty, is_text, shown_rows, title
+
+# What a spreadsheet would run. A dash or a signed number alone is harmless.
+_FORMULA = re.compile(r"\s*[=@]|\s*[-+](?![\d.]*\Z)|[\t\r]")
+# An underscore inside a word, or a bracket of maths before a space, means nothing to Markdown.
+_MARKUP = re.compile(r"[\\`*\[\]|~$#]|[<&](?![ =])|(?<![^\W_])_|_(?![^\W_])|^[->+]\s|^>")
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """Numbers keep every digit, and text that looks like a formula gets an apostrophe."""
+    text = StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(_csv_cell, header))
+    writer.writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def _csv_cell(cell: Any) -> str:
+    if isinstance(cell, str):
+        return f"'{cell}" if _FORMULA.match(cell) else cell
+    if is_empty(cell):
+        return ""
+    if isinstance(cell, Real) and not isinstance(cell, bool):
+        return str(cell)
+    return json.dumps(cell, default=str)
+
+
+def csv_table(table: Table) -> str:
+    """Only a header and rows, so that any program reads it. The notes are in the other formats."""
+    header = [
+        f"published_{c.key}" if c.published and "published" not in c.key else c.key
+        for c in table.columns
+    ]
+    rows = (*table.rows, *table.footer)
+    return csv_text(header, ([row.get(c.key) for c in table.columns] for row in rows))
+
+
+def markdown_table(table: Table) -> str:
+    body = [list(map(_escaped, row)) for row in shown_rows(table, table.rows)]
+    footer = [
+        [f"**{_escaped(cell)}**" if cell else "" for cell in row]
+        for row in shown_rows(table, table.footer)
+    ]
+    grid = tabulate(
+        body + footer or [[""] * len(table.columns)],
+        [_escaped(_heading(column)) for column in table.columns],
+        tablefmt="pipe",
+        disable_numparse=True,
+        colalign=["left" if is_text(table, column) else "right" for column in table.columns],
+    )
+    return "\n\n".join([f"# {_escaped(table.title)}", grid, *map(_escaped, table.notes)]) + "\n"
+
+
+def _heading(column: Column) -> str:
+    return f"{column.group}: {title(column)}" if column.group else title(column)
+
+
+def _escaped(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
