@@ -1,1 +1,72 @@
 """The extensive form, handed whole to a MIP solver."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from stochsupply.errors import SolverError
+from stochsupply.methods.evaluation import Evaluator
+from stochsupply.methods.method import Method
+from stochsupply.methods.options import Options
+from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.program import LinearModel, Result, Status, TwoStageProgram, Vector
+from stochsupply.program.extensive import extensive_form
+from stochsupply.solvers import MipSettings, get_solver
+
+
+def solve_extensive(program: TwoStageProgram, options: Options) -> Result:
+    return finish_by_extensive(Progress(program, options), options)
+
+
+def finish_by_extensive(progress: Progress, options: Options, **details: Any) -> Result:
+    """Spend the time that `progress` has left on the extensive form."""
+    model = extensive_form(progress.program)
+    # Solvers measure their gaps in slightly different ways.
+    settings = MipSettings(progress.remaining, 0.99 * options.gap, options.jobs)
+    found = get_solver(options.solver).solve_mip(model, replace(settings, report=progress.note))
+    if found.status is Status.UNBOUNDED:
+        return progress.result(unbounded=True, **details)
+    progress.raise_bound(found.bound)
+    if found.values is not None:
+        found_at = progress.first_noted(found.objective)
+        try:
+            decision, cost = _priced(progress, options, model, found.values)
+        except OutOfTime:
+            decision = progress.program.first.rounded(found.values[: len(progress.program.names)])
+            cost = found.objective
+            details["message"] = (
+                "Time ran out before the recourse was solved again for this decision, "
+                "so its true expected value may be better than the objective."
+            )
+        if progress.offer(decision, cost):
+            progress.time_to_best = found_at
+    return progress.result(nodes=found.nodes, **details)
+
+
+def _priced(
+    progress: Progress, options: Options, model: LinearModel, values: Vector
+) -> tuple[Vector, float]:
+    """The first stage and its true cost: a MIP's incumbent need not have the best recourse."""
+    program = progress.program
+    decision = program.first.rounded(values[: program.first.columns])
+    if not model.integer.any():
+        return decision, model.value(values)
+    evaluator = Evaluator(program, options, once=True)
+    if (cost := evaluator.cost(decision, progress.remaining + progress.grace)) < np.inf:
+        return decision, cost
+    # Rounding a binary that multiplies a large constant can break a row: mend the rest.
+    whole = np.flatnonzero(model.integer)
+    lp = get_solver(options.solver).load_lp(model.fixed(whole, np.round(values[whole])))
+    if lp.solve(progress.remaining + progress.grace) is Status.OPTIMAL:
+        decision = program.first.rounded(lp.values()[: program.first.columns])
+        cost = evaluator.cost(decision, progress.remaining + progress.grace)
+    if cost == np.inf:
+        raise SolverError(
+            "the solver's solution is feasible only within its tolerances: "
+            "the model's constants are too far apart"
+        )
+    return decision, cost
+
+
+EXTENSIVE = Method("extensive", "all scenarios in one model", Options, solve_extensive)

@@ -41,6 +41,11 @@ class Progress:
     def remaining(self) -> float:
         return self._limit - self.elapsed
 
+    @property
+    def grace(self) -> float:
+        """The seconds past the limit that pricing a last decision may take."""
+        return 1.0 + 0.05 * self._limit
+
     def check_time(self) -> float:
         """The seconds left. Raises `OutOfTime` if there are none."""
         if (left := self.remaining) <= 0:
@@ -75,6 +80,11 @@ class Progress:
         """Add a point to the bounds over time."""
         if not self._trace or self._trace[-1][1:] != (bound, cost):
             self._trace.append((self.elapsed, bound, cost))
+
+    def first_noted(self, cost: float) -> float:
+        """When a cost this low was first noted; now, if never."""
+        low = cost + 1e-9 * abs(cost)
+        return next((time for time, _, noted in self._trace if noted <= low), self.elapsed)
 
     def result(self, unbounded: bool = False, **details: Any) -> Result:
         """The outcome so far, with `details` as further fields of the result."""

@@ -63,9 +63,9 @@ class MipSolution:
 
 
 class Cuts(NamedTuple):
-    """The rows `matrix @ v >= lower`, with `matrix` dense."""
+    """The rows `matrix @ v >= lower`."""
 
-    matrix: Vector
+    matrix: sparse.csr_array
     lower: Vector
 
 
@@ -76,7 +76,7 @@ class Separator(Protocol):
         """The objective of the best solution known, or infinity."""
 
     def enforce(self, point: Vector) -> Cuts:
-        """Cuts that an integral point violates. None means that it has been taken as a solution."""
+        """Cuts that an integral point violates; if there are none, it is taken as a solution."""
 
     def separate(self, point: Vector, depth: int) -> Cuts:
         """Cuts that a fractional point violates, if they seem worth looking for."""

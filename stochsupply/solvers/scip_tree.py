@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
-from scipy import sparse
 
 from stochsupply.errors import SolverError
 from stochsupply.program import Indices, LinearModel, Vector
@@ -85,12 +84,13 @@ class _LazyCuts(pyscipopt.Conshdlr):
 
     def _add(self, cuts: Cuts) -> Any:
         scip, variables, infeasible = self.model, self.variables, False
-        for coefficients, lower in zip(cuts.matrix, cuts.lower.tolist(), strict=True):
+        starts, columns = cuts.matrix.indptr.tolist(), cuts.matrix.indices.tolist()
+        values = cuts.matrix.data.tolist()
+        for cut, lower in enumerate(cuts.lower.tolist()):
             row = scip.createEmptyRowUnspec(lhs=lower, rhs=None, local=False, removable=True)
             scip.cacheRowExtensions(row)
-            columns = np.flatnonzero(coefficients)
-            for column, value in zip(columns.tolist(), coefficients[columns].tolist(), strict=True):
-                scip.addVarToRow(row, variables[column], value)
+            for at in range(starts[cut], starts[cut + 1]):
+                scip.addVarToRow(row, variables[columns[at]], values[at])
             scip.flushRowExtensions(row)
             infeasible |= scip.addCut(row, forcecut=True)
             scip.addPoolCut(row)
@@ -131,9 +131,7 @@ def solve_tree(
 ) -> TreeSolution:
     unit = cost_unit(model.cost)
     free = np.full(len(cuts.lower), np.inf)
-    scip, variables = load(
-        model.with_rows(sparse.csr_array(cuts.matrix), cuts.lower, free), unit, time_limit
-    )
+    scip, variables = load(model.with_rows(*cuts, free), unit, time_limit)
     scip.setPresolve(SCIP_PARAMSETTING.OFF)
     scip.setHeuristics(SCIP_PARAMSETTING.OFF)
     scip.setSeparating(SCIP_PARAMSETTING.OFF)

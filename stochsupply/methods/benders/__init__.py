@@ -1,0 +1,12 @@
+"""Benders decomposition (the L-shaped method), with continuous or integer recourse."""
+
+from stochsupply.methods.benders.options import BendersOptions, MulticutOptions
+from stochsupply.methods.benders.solve import obstacle, solve_benders
+from stochsupply.methods.method import Method
+
+__all__ = ["BENDERS", "MULTICUT", "BendersOptions", "MulticutOptions", "obstacle", "solve_benders"]
+
+BENDERS = Method("benders", "Benders with one cut a round", BendersOptions, solve_benders)
+MULTICUT = Method(
+    "multicut", "Benders with a cut for each scenario", MulticutOptions, solve_benders
+)

@@ -1,0 +1,72 @@
+"""The classical loop: solve the master MIP, add the cuts that its solution violates, repeat."""
+
+import numpy as np
+from scipy import sparse
+
+from stochsupply.methods.benders.oracle import Oracle
+from stochsupply.methods.benders.start import MayBeUnbounded
+from stochsupply.program import LinearModel, Status, Vector
+from stochsupply.solvers import Cuts, MipSettings
+
+# The trust region goes for good once this many rounds have brought no better solution.
+_PATIENCE = 3
+
+
+def classical_loop(oracle: Oracle) -> None:
+    progress, options, master = oracle.progress, oracle.options, oracle.master
+    last: Vector | None = None
+    stalled = 0 if options.trust_region else _PATIENCE
+    ceiling = np.inf  # knapsack cuts remove only points that cost more than this
+    while not oracle.finished:
+        model = master.with_cuts()
+        confined = last is not None and stalled < _PATIENCE
+        if last is not None and confined:
+            model = _within(model, last, options.trust_region)
+        found = oracle.solver.solve_mip(model, MipSettings(progress.check_time(), progress.gap / 4))
+        oracle.nodes += found.nodes
+        if found.status is Status.UNBOUNDED:
+            raise MayBeUnbounded
+        # A master confined to a trust region bounds nothing.
+        if not confined:
+            progress.raise_bound(min(found.bound, ceiling))
+        if oracle.finished:
+            return
+        cuts, before = master.no_cuts(), progress.cost
+        if found.values is not None:
+            last, cuts = found.values, oracle.enforce(found.values)
+        if not len(cuts.lower):
+            if not confined:
+                return
+            stalled = _PATIENCE
+        master.keep(cuts)
+        if stalled < _PATIENCE:
+            stalled = 0 if progress.cost < before else stalled + 1
+        if options.knapsack and progress.cost < np.inf:
+            ceiling = progress.cost
+            master.keep(_knapsack_cut(oracle, cuts))
+
+
+def _within(model: LinearModel, centre: Vector, radius: int) -> LinearModel:
+    """`model` with at most `radius` binaries differing from `centre`."""
+    ones = model.binary * np.round(centre)
+    row = sparse.csr_array((model.binary - 2 * ones)[None, :])
+    return model.with_rows(row, np.array([-np.inf]), np.array([radius - ones.sum()]))
+
+
+def _knapsack_cut(oracle: Oracle, latest: Cuts) -> Cuts:
+    """By the newest cut on each θ, the first stage must cost no more than the best solution.
+
+    This is the cut of Santoso, Ahmed, Goetschalckx and Shapiro (2005). It holds no θ, so the
+    solver can derive cover cuts from it.
+    """
+    master = oracle.master
+    row, group = master.cuts.matrix[:, master.size :].nonzero()
+    newest = np.full(master.groups, -1)
+    np.maximum.at(newest, group, row)
+    if not len(latest.lower) or np.any(newest < 0):
+        return master.no_cuts()
+    slope = master.first.cost - master.worth @ master.cuts.matrix[newest][:, : master.size]
+    constant = master.first.offset + master.worth @ master.cuts.lower[newest]
+    scale = master.worth.sum()
+    excess = (constant - oracle.progress.cost) / scale
+    return master.feasibility_cuts([(excess - 1e-6 * max(1.0, abs(excess)), slope / scale)])

@@ -1,0 +1,82 @@
+"""The master problem: the first stage, an estimate θ of each group's recourse, and the cuts."""
+
+import numpy as np
+from scipy import sparse
+
+from stochsupply.program import LinearModel, Mask, Vector
+from stochsupply.solvers import Cuts
+
+# A cut counts as violated beyond this share of its size: more than the solvers' own tolerance,
+# so that adding it always moves their solution.
+_VIOLATION = 3e-7
+
+
+class Master:
+    """θ is a group's mean recourse in units of `scale`. A point is the first stage, then θ."""
+
+    def __init__(self, first: LinearModel, weights: Vector, scale: float) -> None:
+        self.first, self.size, self.groups = first, first.columns, len(weights)
+        self.worth = np.where(weights > 0, weights, 1.0) * scale
+        """The expected cost of one unit of each θ."""
+        free = np.full(self.groups, np.inf)
+        self.model = first.with_columns(self.worth, -free, free)
+        self.cuts = self.no_cuts()
+        """The cuts that a new master starts with."""
+
+    def no_cuts(self) -> Cuts:
+        return Cuts(sparse.csr_array((0, self.model.columns)), np.zeros(0))
+
+    def optimality_cuts(self, constants: Vector, slopes: Vector, groups: Mask) -> Cuts:
+        """For these groups: the expected recourse is at least `constant + slope @ x`."""
+        worth = self.worth[groups]
+        return self._cuts(
+            -slopes[groups] / worth[:, None],
+            constants[groups] / worth,
+            self.size + np.flatnonzero(groups),
+        )
+
+    def feasibility_cuts(self, cuts: list[tuple[float, Vector]]) -> Cuts:
+        """Each says `constant + slope @ x <= 0`."""
+        slopes = np.array([slope for _, slope in cuts]).reshape(len(cuts), self.size)
+        return self._cuts(-slopes, np.array([constant for constant, _ in cuts]), None)
+
+    def _cuts(self, rows: Vector, lower: Vector, estimates: np.ndarray | None) -> Cuts:
+        # Solvers drop tiny coefficients. Doing it here moves their effect to the constant.
+        reach = np.where(rows > 0, self.first.upper, self.first.lower)
+        tiny = (np.abs(rows) < 2e-9) & (rows != 0) & np.isfinite(reach)
+        lower = lower - (rows * np.where(tiny, reach, 0.0)).sum(axis=1)
+        rows = np.where(tiny, 0.0, rows)
+        row, column = np.nonzero(rows)
+        values = rows[row, column]
+        if estimates is not None:
+            row = np.concatenate([row, np.arange(len(rows))])
+            column = np.concatenate([column, estimates])
+            values = np.concatenate([values, np.ones(len(rows))])
+        shape = (len(rows), self.model.columns)
+        return Cuts(sparse.csr_array((values, (row, column)), shape=shape), lower)
+
+    def keep(self, cuts: Cuts) -> None:
+        self.cuts = joined(self.cuts, cuts)
+
+    def with_cuts(self) -> LinearModel:
+        return self.model.with_rows(*self.cuts, np.full(len(self.cuts.lower), np.inf))
+
+
+def joined(first: Cuts, second: Cuts) -> Cuts:
+    if not (len(first.lower) and len(second.lower)):
+        return first if len(first.lower) else second
+    matrix = sparse.vstack([first.matrix, second.matrix], format="csr")
+    return Cuts(matrix, np.concatenate([first.lower, second.lower]))
+
+
+def chosen(cuts: Cuts, which: Mask) -> Cuts:
+    return cuts if which.all() else Cuts(cuts.matrix[which], cuts.lower[which])
+
+
+def violations(cuts: Cuts, point: Vector) -> Vector:
+    """By how much `point` misses each cut, as a share of the cut's size."""
+    return (cuts.lower - cuts.matrix @ point) / np.maximum(1.0, np.abs(cuts.lower))
+
+
+def violated(cuts: Cuts, point: Vector) -> Cuts:
+    return chosen(cuts, violations(cuts, point) > _VIOLATION)

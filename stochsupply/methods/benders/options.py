@@ -1,0 +1,31 @@
+"""The options of Benders decomposition."""
+
+from pydantic import Field
+
+from stochsupply.methods.options import Options
+
+
+class BendersOptions(Options):
+    groups: int | None = Field(
+        1, ge=1, description="cuts a round, each over a group of scenarios; null for one each"
+    )
+    tree: bool = Field(
+        True, description="branch in one tree with lazy cuts, not a new master MIP each round"
+    )
+    root: bool = Field(True, description="first solve the LP relaxation by cuts")
+    stabilise: bool = Field(
+        True, description="separate between the master's solution and an interior point"
+    )
+    fractional: bool = Field(True, description="in a tree, separate fractional points too")
+    trust_region: int = Field(
+        0, ge=0, description="in the loop, most binaries that may flip in a round; 0 for any"
+    )
+    knapsack: bool = Field(
+        False, description="in the loop, add knapsack cuts from the best objective"
+    )
+
+
+class MulticutOptions(BendersOptions):
+    groups: int | None = Field(
+        None, ge=1, description=BendersOptions.model_fields["groups"].description
+    )

@@ -1,0 +1,161 @@
+"""Answers the master's points with cuts, and takes the feasible ones as solutions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stochsupply.methods.benders.master import Master, joined, violated
+from stochsupply.methods.benders.options import BendersOptions
+from stochsupply.methods.benders.start import MayBeUnbounded, Start, interior_point
+from stochsupply.methods.benders.witness import Witnesses
+from stochsupply.methods.evaluation import expected_cost
+from stochsupply.methods.progress import Progress
+from stochsupply.methods.recourse import Linearisation, Recourse, integer_costs
+from stochsupply.program import Vector
+from stochsupply.solvers import Cuts, get_solver
+
+# Among the many duals of a degenerate subproblem, a step this far inwards picks a strong one.
+_NUDGE = 1e-5
+
+
+@dataclass(frozen=True)
+class Answer:
+    cuts: Cuts
+    cost: float
+    """Of both stages with relaxed recourse; infinite if the point is infeasible."""
+    recourse: Linearisation | None = None
+
+
+class Oracle:
+    """The state that the phases share. Its methods raise `OutOfTime` at the time limit."""
+
+    def __init__(self, progress: Progress, options: BendersOptions, start: Start) -> None:
+        self.progress, self.options = progress, options
+        self.program = program = progress.program
+        self.solver = get_solver(options.solver)
+        self.witnesses = Witnesses(program, self.solver)
+        count = len(program.scenarios)
+        self.groups = np.arange(count) * min(options.groups or count, count) // count
+        self.recourse = Recourse(program, self.solver, options.jobs, self.groups)
+        weights = np.bincount(self.groups, program.scenarios.probabilities)
+        self.master = Master(self.witnesses.master_part, weights, start.scale)
+        self.start = start.point[self.witnesses.kept]
+        self.interior = self.start
+        if options.stabilise:
+            self.interior = interior_point(self.master.first, self.start, progress, self.solver)
+        self.rounds = self.nodes = 0
+        self.metrics: dict[str, float] = {}
+        self._linking = program.linking[self.witnesses.kept]
+        self._settled: dict[bytes, Cuts] = {}
+
+    @property
+    def finished(self) -> bool:
+        return self.progress.closed or self.progress.bound == np.inf
+
+    def linearise(self, first_stage: Vector, integrality: bool = False) -> Answer:
+        """Cuts from the relaxed recourse. A point that proves a solution is offered as one."""
+        progress, master, kept = self.progress, self.master, self.witnesses.kept
+        if unwitnessed := self.witnesses.cuts(first_stage, progress.check_time()):
+            return Answer(master.feasibility_cuts(unwitnessed), np.inf)
+        decision = self.witnesses.padded(first_stage)
+        found = self.recourse.solve(decision, progress.check_time(), integrality=integrality)
+        self.rounds += 1
+        if np.any(found.costs == -np.inf):
+            raise MayBeUnbounded
+        feasible = np.bincount(self.groups, found.costs == np.inf) == 0
+        cuts = master.optimality_cuts(found.constants, found.slopes[:, kept], feasible)
+        if found.feasibility:
+            cut_off = [(constant, slope[kept]) for constant, slope in found.feasibility]
+            cuts = joined(cuts, master.feasibility_cuts(cut_off))
+        cost = expected_cost(self.program, decision, found.costs)
+        if not self.program.integer_recourse:
+            self._offer(first_stage, cost)
+        return Answer(cuts, cost, found)
+
+    def nudged(self, first_stage: Vector) -> Vector:
+        if not self.options.stabilise:
+            return first_stage
+        return first_stage + _NUDGE * (self.interior - first_stage)
+
+    def relaxed_cuts(self, point: Vector, known: float) -> Answer:
+        """What the relaxed recourse has against an integral point of the master.
+
+        The cost is exact if it is below `known`, or if no cut is violated.
+        """
+        first_stage = self.master.first.rounded(point[: self.master.size])
+        cuts = self.master.no_cuts()
+        if self.options.stabilise and self.program.hints.lifting is None:
+            near = self.linearise(self.nudged(first_stage))
+            cuts = violated(near.cuts, point)
+            if len(cuts.lower) and near.cost >= known:
+                return Answer(cuts, np.inf)
+        exact = self.linearise(first_stage, integrality=self.program.integer_recourse)
+        if not len(cuts.lower):
+            cuts = violated(exact.cuts, point)
+        return Answer(cuts, exact.cost, exact.recourse)
+
+    def enforce(self, point: Vector) -> Cuts:
+        """The cuts that an integral point violates; if none, its estimates θ are right.
+
+        Integer recourse is solved only once the far cheaper relaxed cuts are satisfied.
+        """
+        if not self.program.integer_recourse:
+            return self.relaxed_cuts(point, self.progress.cost).cuts
+        first_stage = self.master.first.rounded(point[: self.master.size])
+        if (known := self._settled.get(first_stage.tobytes())) is not None:
+            return violated(known, point)
+        answer = self.relaxed_cuts(point, -np.inf)
+        if len(answer.cuts.lower):
+            return answer.cuts
+        return violated(self.settle(first_stage, answer.recourse), point)
+
+    def settle(self, first_stage: Vector, relaxed: Linearisation | None = None) -> Cuts:
+        """Solve the integer recourse at a point, and return its integer L-shaped cuts."""
+        progress, program, master = self.progress, self.program, self.master
+        relaxed = relaxed or self.linearise(first_stage, integrality=True).recourse
+        # The distance from this point, in linking binaries, is `ones + flips @ x`.
+        flips = (1 - 2 * first_stage) * self._linking
+        ones = float(first_stage @ self._linking)
+        elsewhere = master.feasibility_cuts([(1 - ones, -flips)])
+        if relaxed is None or np.any(relaxed.costs == np.inf):
+            return master.no_cuts() if relaxed is None else elsewhere
+
+        decision, probabilities = (
+            self.witnesses.padded(first_stage),
+            program.scenarios.probabilities,
+        )
+        total = abs(expected_cost(program, decision, relaxed.costs))
+        share = min(1.0, total / max(float(probabilities @ np.abs(relaxed.costs)), 1e-300))
+        cutoff = min(progress.cost - program.first.value(decision), np.finfo(float).max)
+        gap = 0.1 * progress.gap * share
+        found = integer_costs(self.recourse, decision, relaxed, gap, progress.check_time(), cutoff)
+        self.metrics["integer_rounds"] = self.metrics.get("integer_rounds", 0) + 1
+        if found.costs is not None:
+            self._offer(first_stage, expected_cost(program, decision, found.costs))
+        if np.any(found.bounds == np.inf):
+            cuts = elsewhere
+        else:
+            # The relaxed cut bounds the recourse everywhere. It is raised to the true cost at this
+            # point, by an amount that is gone one flip away.
+            slopes = relaxed.slopes[:, self.witnesses.kept]
+            true = np.bincount(self.groups, probabilities * found.bounds)
+            rise = np.maximum(true - relaxed.constants - slopes @ first_stage, 0.0)
+            constants = relaxed.constants + rise * (1 - ones)
+            every = np.ones(master.groups, dtype=bool)
+            cuts = master.optimality_cuts(constants, slopes - np.outer(rise, flips), every)
+        self._settled[first_stage.tobytes()] = cuts
+        return cuts
+
+    def rounded(self, first_stage: Vector) -> Vector | None:
+        """A feasible point of the master's first stage near a fractional one, if one is at hand."""
+        first = self.master.first
+        if rounding := self.program.hints.rounding:
+            whole = rounding(self.witnesses.padded(first_stage))[self.witnesses.kept]
+            first_stage = np.where(first.integer, whole, first_stage)
+        candidate = first.rounded(first_stage)
+        return candidate if first.admits(candidate) else None
+
+    def _offer(self, first_stage: Vector, cost: float) -> None:
+        first = self.master.first
+        if cost < self.progress.cost and first.is_integral(first_stage, 0.0):
+            self.progress.offer(self.witnesses.completed(first_stage), cost)

@@ -1,0 +1,112 @@
+"""The root loop: cuts on the LP master, separated between its solution and an inner point.
+
+For a continuous first stage this is the whole method.
+"""
+
+import numpy as np
+
+from stochsupply.methods.benders.master import chosen, violated, violations
+from stochsupply.methods.benders.oracle import Oracle
+from stochsupply.methods.benders.start import MayBeUnbounded, solved, wait_and_see_bounds
+from stochsupply.program import Status, Vector
+from stochsupply.solvers import Cuts
+
+_FIRST_STEP, _LEAST_STEP = 0.5, 0.1
+# Before branching, a root bound this close to the relaxation's optimum is good enough.
+_ROOT_GAP = 2e-4
+_IDLE_ROUNDS = 10
+
+
+class _RelaxedMaster:
+    """The master as a loaded LP, which forgets cuts that have long been slack."""
+
+    def __init__(self, oracle: Oracle) -> None:
+        self._oracle, self._master = oracle, oracle.master
+        self._lp = oracle.solver.load_lp(self._master.model)
+        self._idle = np.zeros(0, dtype=int)
+        self._pruned_at = -np.inf
+
+    def add(self, cuts: Cuts) -> None:
+        self._lp.add_rows(*cuts, np.full(len(cuts.lower), np.inf))
+        self._master.keep(cuts)
+        self._idle = np.concatenate([self._idle, np.zeros(len(cuts.lower), dtype=int)])
+
+    def solve(self) -> Vector | None:
+        """Raise the bound, and return the master's solution: None if the program is infeasible."""
+        progress = self._oracle.progress
+        status = solved(self._lp, progress)
+        if status is Status.UNBOUNDED and self._bound_recourse():
+            status = solved(self._lp, progress)
+            if status is Status.UNBOUNDED:
+                raise MayBeUnbounded
+        if status is not Status.OPTIMAL:
+            progress.raise_bound(np.inf)
+            return None
+        point, bound = self._lp.values(), self._lp.objective()
+        progress.raise_bound(bound)
+        slack = violations(self._master.cuts, point) < -1e-6
+        self._idle = np.where(slack, self._idle + 1, 0)
+        # Forgetting only after progress keeps the loop finite.
+        if bound > self._pruned_at + 1e-9 * abs(bound):
+            self._pruned_at = bound
+            self.forget(_IDLE_ROUNDS)
+        return point
+
+    def forget(self, rounds: int) -> None:
+        """Drop the cuts that have been slack for this many rounds."""
+        stale = self._idle >= rounds
+        if stale.any():
+            self._lp.delete_rows(self._master.model.rows + np.flatnonzero(stale))
+            self._master.cuts, self._idle = chosen(self._master.cuts, ~stale), self._idle[~stale]
+
+    def _bound_recourse(self) -> bool:
+        """Add cuts that bound both stages together. False if a scenario is always infeasible."""
+        oracle, master = self._oracle, self._master
+        bounds = wait_and_see_bounds(oracle.progress, oracle.solver)
+        if np.any(bounds == np.inf):
+            return False
+        probabilities = oracle.program.scenarios.probabilities
+        shares = np.bincount(oracle.groups, probabilities) / probabilities.sum()
+        constants = np.bincount(oracle.groups, probabilities * bounds)
+        every = np.ones(master.groups, dtype=bool)
+        self.add(master.optimality_cuts(constants, -np.outer(shares, master.first.cost), every))
+        return True
+
+
+def root_loop(oracle: Oracle) -> None:
+    """Leave the master bounded and, if the options ask for it, at its relaxation's optimum."""
+    progress, options, master = oracle.progress, oracle.options, oracle.master
+    discrete = bool(master.first.integer.any())
+    relaxed = master.first.relaxed()
+    lp = _RelaxedMaster(oracle)
+    centre = relaxed.rounded(oracle.interior)
+    answer = oracle.linearise(centre)
+    lp.add(answer.cuts)
+    best, step = answer.cost, _FIRST_STEP if options.stabilise else 1.0
+    # Leave time for a solution, even where the relaxation converges slowly.
+    until = progress.remaining / 2 if discrete else -np.inf
+
+    while (point := lp.solve()) is not None and not progress.closed:
+        near = best - progress.bound <= _ROOT_GAP * abs(best) < np.inf
+        if discrete and (near or not options.root or progress.remaining < until):
+            break
+        if best == np.inf:
+            step = 1.0
+        outer = point[: master.size]
+        trial = relaxed.rounded(centre + step * (outer - centre))
+        answer = oracle.linearise(oracle.nudged(trial) if discrete else trial)
+        cuts = violated(answer.cuts, point)
+        improved = answer.cost < best
+        if improved:
+            centre, best = trial, answer.cost
+        if len(cuts.lower):
+            lp.add(cuts)
+            if options.stabilise:
+                step = min(1.0, 1.2 * step) if improved else max(_LEAST_STEP, 0.8 * step)
+        elif step < 1.0:
+            step = 1.0
+        else:
+            break
+    if point is not None and discrete:
+        lp.forget(_IDLE_ROUNDS // 2)
+        oracle.start = point[: master.size]

@@ -1,0 +1,59 @@
+"""The phases of Benders decomposition, in order."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from stochsupply.errors import UnsupportedError
+from stochsupply.methods.benders.loop import classical_loop
+from stochsupply.methods.benders.options import BendersOptions
+from stochsupply.methods.benders.oracle import Oracle
+from stochsupply.methods.benders.root import root_loop
+from stochsupply.methods.benders.start import MayBeUnbounded, find_start
+from stochsupply.methods.benders.tree import single_tree
+from stochsupply.methods.extensive import finish_by_extensive
+from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.program import Result, TwoStageProgram
+from stochsupply.solvers import get_solver
+
+
+def obstacle(program: TwoStageProgram) -> str:
+    """Why Benders decomposition cannot prove this program's optimum; empty if it can."""
+    others = np.flatnonzero(program.linking & ~program.first.binary)
+    if not (program.integer_recourse and others.size):
+        return ""
+    return (
+        f"{program.name} has integer recourse that depends on '{program.names[others[0]]}', "
+        "which is not binary, so Benders cuts cannot prove an optimum: use 'auto' or 'extensive'"
+    )
+
+
+def solve_benders(program: TwoStageProgram, options: BendersOptions) -> Result:
+    if reason := obstacle(program):
+        raise UnsupportedError(reason)
+    progress, oracle = Progress(program, options), None
+    try:
+        with suppress(OutOfTime):
+            if start := find_start(progress, get_solver(options.solver)):
+                oracle = Oracle(progress, options, start)
+                _search(oracle)
+    except MayBeUnbounded:
+        message = "A relaxation is unbounded, so the extensive form was solved instead."
+        return finish_by_extensive(progress, options, message=message)
+    if oracle is None:
+        return progress.result()
+    return progress.result(nodes=oracle.nodes, iterations=oracle.rounds, metrics=oracle.metrics)
+
+
+def _search(oracle: Oracle) -> None:
+    progress, options = oracle.progress, oracle.options
+    root_loop(oracle)
+    if np.isfinite(progress.bound):
+        oracle.metrics["root_bound"] = progress.program.sign * progress.bound
+    if oracle.finished:
+        return
+    # A lazy-cut callback may never fire on a master without integer variables.
+    if options.tree and oracle.master.model.integer.any():
+        single_tree(oracle)
+    else:
+        classical_loop(oracle)

@@ -1,0 +1,92 @@
+"""Where Benders decomposition begins: a first point, an interior one, and bounds on the recourse."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.program import LinearModel, Scenarios, Status, TwoStageProgram, Vector
+from stochsupply.program.extensive import extensive_form
+from stochsupply.solvers import LP, Solver
+
+
+class MayBeUnbounded(Exception):
+    """A subproblem or the master is unbounded, and cuts cannot tell if the program is."""
+
+
+@dataclass(frozen=True)
+class Start:
+    point: Vector
+    """A first stage that satisfies the first stage's relaxation."""
+    scale: float
+    """The unit in which the master counts recourse, to keep its cuts well conditioned."""
+
+
+def solved(lp: LP, progress: Progress) -> Status:
+    status = lp.solve(progress.check_time())
+    if status is Status.NO_SOLUTION:
+        raise OutOfTime
+    return status
+
+
+def find_start(progress: Progress, solver: Solver) -> Start | None:
+    """From the relaxed mean-value problem. None, with that proved, if the program is infeasible."""
+    program = progress.program
+    lp = solver.load_lp(_alone(program, program.scenarios.mean()))
+    if solved(lp, progress) is Status.OPTIMAL:
+        point = lp.values()[: program.first.columns]
+        size = max(abs(lp.objective() - program.first.value(point)), abs(lp.objective()))
+        return Start(point, 2.0 ** np.round(np.log2(max(size, program.cost_unit()) / 1024)))
+    lp = solver.load_lp(replace(program.first, cost=np.zeros(program.first.columns)))
+    if solved(lp, progress) is Status.OPTIMAL:
+        return Start(lp.values(), program.cost_unit())
+    progress.raise_bound(np.inf)
+    return None
+
+
+def wait_and_see_bounds(progress: Progress, solver: Solver) -> Vector:
+    """For each scenario, the least that both stages can cost if it is foreseen, relaxed.
+
+    The first stage's cost is divided by the sum of the probabilities, which may differ from one.
+    """
+    program, scenarios = progress.program, progress.program.scenarios
+    cost = program.first.cost / scenarios.probabilities.sum()
+    program = replace(program, first=replace(program.first, cost=cost, offset=0.0))
+    bounds = np.zeros(len(scenarios))
+    for scenario in range(len(scenarios)):
+        lp = solver.load_lp(_alone(program, scenarios.outcome(scenario)))
+        status = solved(lp, progress)
+        if status is Status.UNBOUNDED:
+            raise MayBeUnbounded
+        if status is Status.INFEASIBLE:
+            return np.full(len(scenarios), np.inf)
+        bounds[scenario] = lp.objective()
+    return bounds
+
+
+def _alone(program: TwoStageProgram, outcome: Vector) -> LinearModel:
+    return extensive_form(program.with_scenarios(Scenarios.table([outcome])))
+
+
+def interior_point(model: LinearModel, near: Vector, progress: Progress, solver: Solver) -> Vector:
+    """A point of `model`'s relaxation whose binaries keep off their bounds where they can."""
+    binary = np.flatnonzero(model.binary)
+    count = len(binary)
+    if not count:
+        return near
+    pick = sparse.eye_array(model.columns, format="csr")[binary]
+    margin = sparse.eye_array(count)
+    inner = (
+        replace(model, cost=np.zeros(model.columns))
+        .with_columns(-np.ones(count), np.zeros(count), np.full(count, 0.15))
+        .with_rows(
+            sparse.block_array([[pick, -margin], [-pick, -margin]]),
+            np.repeat([0.0, -1.0], count),
+            np.full(2 * count, np.inf),
+        )
+    )
+    lp = solver.load_lp(inner)
+    if solved(lp, progress) is not Status.OPTIMAL:
+        return near
+    return (near + lp.values()[: model.columns]) / 2

@@ -1,0 +1,49 @@
+"""How far an infeasible subproblem is from feasible: the source of feasibility cuts."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from stochsupply.methods.progress import OutOfTime
+from stochsupply.program import LinearModel, Status, Vector
+from stochsupply.solvers import Solver
+
+# A first stage comes from a solver, so it can miss a boundary by that solver's tolerance.
+_TOLERANCE = 2e-6
+
+
+@dataclass(frozen=True)
+class Violation:
+    total: float
+    duals: Vector
+    """The slope of `total` in each row's bound."""
+    forgiven: LinearModel | None
+    """Where the violation is only rounding: the model with its rows widened by that much."""
+
+
+def least_violation(model: LinearModel, solver: Solver, time_limit: float) -> Violation:
+    """Minimise the sum by which the rows of `model`'s relaxation are missed."""
+    rows, identity = model.rows, sparse.eye_array(model.rows, format="csr")
+    if np.any(model.lower > model.upper):
+        return Violation(1.0, np.zeros(rows), None)
+    elastic = replace(model, cost=np.zeros(model.columns), offset=0.0).with_columns(
+        np.ones(2 * rows),
+        np.zeros(2 * rows),
+        np.full(2 * rows, np.inf),
+        sparse.hstack([identity, -identity]),
+    )
+    lp = solver.load_lp(elastic)
+    status = lp.solve(time_limit)
+    if status is Status.NO_SOLUTION:
+        raise OutOfTime
+    if status is not Status.OPTIMAL:
+        return Violation(1.0, np.zeros(rows), None)
+    point, short, over = np.split(lp.values(), [model.columns, model.columns + rows])
+    size = np.maximum(1.0, 1e-3 * (abs(model.matrix) @ np.abs(point)))
+    forgiven = None
+    if np.all(short + over <= _TOLERANCE * size):
+        forgiven = replace(
+            model, row_lower=model.row_lower - 2 * short, row_upper=model.row_upper + 2 * over
+        )
+    return Violation(lp.objective(), lp.row_duals(), forgiven)

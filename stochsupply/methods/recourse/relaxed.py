@@ -1,0 +1,195 @@
+"""Solve every scenario's LP at one first stage, and linearise the expected cost there."""
+
+from dataclasses import dataclass, field
+from time import perf_counter
+
+import numpy as np
+from scipy import sparse
+
+from stochsupply.errors import SolverError
+from stochsupply.methods.progress import OutOfTime
+from stochsupply.methods.recourse.elastic import least_violation
+from stochsupply.methods.recourse.layout import Batch, Layout
+from stochsupply.methods.recourse.parallel import parallel_map
+from stochsupply.methods.recourse.subproblem import Subproblem
+from stochsupply.program import Indices, Mask, Status, TwoStageProgram, Vector
+from stochsupply.solvers import LP, Solver
+
+_LOADED_BYTES = 500e6
+_BATCH_ENTRIES = 250_000
+_CACHED_PARAMETERS = 20e6
+_FEASIBILITY_CUTS = 8
+
+
+@dataclass
+class Linearisation:
+    """The relaxed recourse at one first stage."""
+
+    costs: Vector
+    """Of each scenario: infinite if infeasible, minus infinity if unbounded."""
+    integral: Mask
+    """Where the LP's solution is whole. Only filled in if asked for."""
+    constants: Vector
+    slopes: Vector
+    """Group g costs at least `constants[g] + slopes[g] @ x`, weighted by probability.
+
+    This holds only if all its scenarios have a finite cost.
+    """
+    feasibility: list[tuple[float, Vector]] = field(default_factory=list)
+    """Every first stage with feasible recourse has `constant + slope @ x <= 0`."""
+
+
+class Recourse:
+    """Subproblems stay loaded, as many as memory allows, and restart from their last basis."""
+
+    def __init__(
+        self,
+        program: TwoStageProgram,
+        solver: Solver,
+        jobs: int = 1,
+        groups: Indices | None = None,
+        once: bool = False,
+    ) -> None:
+        """`groups` gives each scenario's cut. With `once`, each thread loads a single LP."""
+        self.program, self.solver, self.jobs = program, solver, jobs
+        self.layout = Layout(program)
+        scenarios, model = program.scenarios, self.layout.model
+        count = len(scenarios)
+        self.groups = np.zeros(count, dtype=np.intp) if groups is None else groups
+        self._weights = sparse.csc_array((scenarios.probabilities, (self.groups, np.arange(count))))
+
+        each = 150e3 + 450 * (model.columns + 2 * model.rows) + 100 * model.matrix.nnz
+        loaded = min(count, jobs if once else max(jobs, int(_LOADED_BYTES / each)))
+        self._home = np.arange(count) * loaded // count
+        self._subproblems: list[Subproblem | None] = [None] * loaded
+        thread = self._home * min(jobs, loaded) // loaded
+        self._shares = [np.flatnonzero(thread == t) for t in range(thread[-1] + 1)]
+
+        parameters = len(scenarios.outcome(0))
+        width = max(program.second.rows, model.columns, program.first.columns, parameters, 1)
+        self._batch_size = max(1, _BATCH_ENTRIES // width)
+        keep = not once and count * parameters <= _CACHED_PARAMETERS
+        self._outcomes = scenarios.values() if keep else None
+
+    def solve(
+        self,
+        decision: Vector,
+        time_limit: float = np.inf,
+        *,
+        cuts: bool = True,
+        integrality: bool = False,
+    ) -> Linearisation:
+        """Raises `OutOfTime` at the limit."""
+        deadline = perf_counter() + time_limit
+        costs, integral = np.zeros(len(self.groups)), np.zeros(len(self.groups), dtype=bool)
+        groups = self._weights.shape[0] if cuts else 0
+
+        def solve_share(share: Indices) -> Linearisation:
+            part = Linearisation(
+                costs, integral, np.zeros(groups), np.zeros((groups, len(decision)))
+            )
+            for start in range(0, len(share), self._batch_size):
+                chosen = share[start : start + self._batch_size]
+                self._solve_batch(chosen, decision, deadline, part, integrality)
+            return part
+
+        whole, *others = parallel_map(solve_share, self._shares, min(self.jobs, len(self._shares)))
+        for part in others:
+            whole.constants += part.constants
+            whole.slopes += part.slopes
+            whole.feasibility += part.feasibility
+        return whole
+
+    def _solve_batch(
+        self,
+        chosen: Indices,
+        decision: Vector,
+        deadline: float,
+        into: Linearisation,
+        integrality: bool,
+    ) -> None:
+        program, layout, cuts = self.program, self.layout, bool(len(into.constants))
+        cached = self._outcomes
+        outcomes = program.scenarios.values(chosen) if cached is None else cached[chosen]
+        batch = layout.batch(outcomes, decision)
+        kept_duals = np.zeros((len(chosen), layout.model.rows))
+        needs_columns = cuts and layout.folds and program.hints.lifting is None
+        reduced_costs = np.zeros((len(chosen), layout.model.columns)) if needs_columns else None
+        infeasible = []
+        for at, scenario in enumerate(chosen.tolist()):
+            subproblem = self._subproblem(scenario, batch, at)
+            status = subproblem.solve(batch, at, _time_left(deadline))
+            if status is Status.OPTIMAL:
+                lp = subproblem.lp
+                into.costs[scenario] = lp.objective() + batch.offsets[at]
+                if cuts:
+                    kept_duals[at] = lp.row_duals()
+                if reduced_costs is not None:
+                    reduced_costs[at] = lp.reduced_costs()
+                if integrality:
+                    into.integral[scenario] = layout.model.is_integral(lp.values())
+            elif status is Status.NO_SOLUTION:
+                raise OutOfTime
+            elif status is Status.UNBOUNDED:
+                into.costs[scenario] = -np.inf
+            else:
+                into.costs[scenario] = np.inf
+                infeasible.append(at)
+
+        duals = layout.row_duals(batch, kept_duals, reduced_costs) if cuts else None
+        for at in infeasible:
+            if len(into.feasibility) < _FEASIBILITY_CUTS and (
+                forgiven := self._examine(outcomes[at], decision, deadline, into)
+            ):
+                into.costs[chosen[at]] = forgiven.objective()
+                if duals is not None:
+                    duals[at] = forgiven.row_duals()
+        if duals is not None:
+            self._add_cuts(chosen, outcomes, duals, decision, into)
+
+    def _subproblem(self, scenario: int, batch: Batch, at: int) -> Subproblem:
+        home = self._home[scenario]
+        loaded = self._subproblems[home] or Subproblem(self.layout, self.solver, batch, at)
+        self._subproblems[home] = loaded
+        return loaded
+
+    def _examine(
+        self, outcome: Vector, decision: Vector, deadline: float, into: Linearisation
+    ) -> LP | None:
+        """Cut off an infeasible scenario or, if it only misses by rounding, solve it after all."""
+        model = self.program.recourse_model(outcome, decision)
+        violation = least_violation(model, self.solver, _time_left(deadline))
+        if violation.forgiven is None:
+            slope = self.layout.slopes(outcome[None, :], violation.duals[None, :])[0]
+            into.feasibility.append((violation.total - float(slope @ decision), slope))
+            return None
+        lp = self.solver.load_lp(violation.forgiven)
+        status = lp.solve(_time_left(deadline))
+        if status is Status.NO_SOLUTION:
+            raise OutOfTime
+        if status is not Status.OPTIMAL:
+            raise SolverError(f"a subproblem is {status}, yet within tolerance of being feasible")
+        return lp
+
+    def _add_cuts(
+        self,
+        chosen: Indices,
+        outcomes: Vector,
+        duals: Vector,
+        decision: Vector,
+        into: Linearisation,
+    ) -> None:
+        if lifting := self.program.hints.lifting:
+            constants, slopes = lifting(outcomes, duals)
+        else:
+            slopes = self.layout.slopes(outcomes, duals)
+            constants = np.nan_to_num(into.costs[chosen], posinf=0, neginf=0) - slopes @ decision
+        weights = self._weights if len(chosen) == len(self.groups) else self._weights[:, chosen]
+        into.constants += weights @ constants
+        into.slopes += weights @ slopes
+
+
+def _time_left(deadline: float) -> float:
+    if (left := deadline - perf_counter()) <= 0:
+        raise OutOfTime
+    return left

@@ -1,0 +1,63 @@
+"""What the general methods can use of this model's structure."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from stochsupply.problems.ctqd.data import Data
+from stochsupply.program import Indices, Vector
+
+Blocks = Mapping[str, Indices]
+
+
+def _columns(blocks: Blocks) -> int:
+    return 1 + max(int(blocks[name].max()) for name in "xyz")
+
+
+def priorities(blocks: Blocks) -> Indices:
+    """Suppliers before their intervals."""
+    ranks = np.zeros(_columns(blocks), dtype=int)
+    ranks[blocks["x"]] = 1
+    return ranks
+
+
+def rounding(data: Data, blocks: Blocks) -> Callable[[Vector], Vector]:
+    """The paper's Algorithm 2, repaired: it can drop a supplier that the planned demand needs."""
+    x, y = blocks["x"], blocks["y"]
+
+    def rounded(point: Vector) -> Vector:
+        active = point[x] >= 0.5
+        for i in np.argsort(-point[x], kind="stable"):
+            short = active @ data.available < data.planned
+            active[i] |= bool(np.any(short & data.sells[i]))
+        interval = np.where(data.has_interval, point[y], -np.inf).argmax(axis=1)
+        whole = point.copy()
+        whole[x], whole[y[data.has_interval]] = active, 0.0
+        whole[y[active, interval[active]]] = 1.0
+        return whole
+
+    return rounded
+
+
+def lifting(data: Data, blocks: Blocks) -> Callable[[Vector, Vector], tuple[Vector, Vector]]:
+    """With demand priced by its duals, each contract's best purchase is a continuous knapsack.
+
+    That optimum is the largest coefficient of y that any duals of the other rows could give.
+    """
+    supplier, interval = np.nonzero(data.has_interval)
+    price, available = data.net_price[supplier, :, interval], data.available[supplier]
+    least, most = data.least[supplier, interval], data.most[supplier, interval]
+    contract = np.arange(len(supplier))[:, None]
+
+    def lifted(demands: Vector, duals: Vector) -> tuple[Vector, Vector]:
+        worth = np.clip(duals[:, blocks["demand"]], 0.0, data.spot_price)
+        margin = price - worth[:, None, :]
+        order = margin.argsort(axis=2)
+        margin, units = np.take_along_axis(margin, order, axis=2), available[contract, order]
+        total = np.clip((units * (margin < 0)).sum(axis=2), least, most)
+        taken = np.clip(total[:, :, None] - (units.cumsum(axis=2) - units), 0.0, units)
+        slopes = np.zeros((len(demands), _columns(blocks)))
+        slopes[:, blocks["y"][supplier, interval]] = (margin * taken).sum(axis=2)
+        return (worth * demands).sum(axis=1), slopes
+
+    return lifted
