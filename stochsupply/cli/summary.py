@@ -42,7 +42,7 @@ def readable_summary(subject: Subject, choice: Choice, result: Result) -> str:
     counts = {"Nodes": result.nodes, "Iterations": result.iterations}
     facts |= {name: f"{count:,}" for name, count in counts.items() if count}
     metrics = {name: f"{value:,.8g}" for name, value in result.metrics.items()}
-    parts = (_decision(subject, result), _aligned(metrics), _aligned(facts), result.message)
+    parts = (_decision(subject, result), _aligned(facts), _aligned(metrics), result.message)
     return "\n\n".join(part for part in parts if part)
 
 

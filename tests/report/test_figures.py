@@ -1,0 +1,27 @@
+from xml.etree import ElementTree
+
+from stochsupply.report.general_figures import figures
+from tests.report.outcomes import AWKWARD, outcome
+
+
+def test_the_performance_profile_counts_only_proofs_on_common_instances():
+    _, profiles = figures(outcome())
+    auto, slow = profiles.panels[0].series
+    assert profiles.panels[0].title == "main: 3 instances"
+    assert (auto.x, auto.y[-1]) == ([1, 1, 1, 1, 8], 100)
+    assert (slow.x, slow.y) == ([1, 4, 8], [0, 100 / 3, 100 / 3])
+
+
+def test_bounds_over_time_end_at_the_result_and_leave_out_wild_starts():
+    bounds, _ = figures(outcome())
+    assert bounds.panels[0].title == "main: size=5 seed=2"
+    objective, bound = bounds.panels[0].series[2:]
+    assert (objective.label, objective.x) == ("slow", [1, 2, 5, 10])
+    assert (objective.y, bound.y) == ([None, 120, 120, 120], [None, 80, 90, 90])
+
+
+def test_figures_are_svg_with_names_as_text(folder):
+    names = {path.name for path in (folder / "figures").iterdir()}
+    assert names == {"figure_03.svg", "bounds_over_time.svg", "performance_profiles.svg"}
+    texts = set(ElementTree.parse(folder / "figures/figure_03.svg").getroot().itertext())
+    assert {"$ours_", "$ours_ (published)", AWKWARD[1], "Not run"} <= texts
