@@ -1,0 +1,188 @@
+"""What `stochsupply run` does and prints once it has a plan."""
+
+import logging
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from time import monotonic
+
+import click
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from stochsupply.errors import StochSupplyError
+from stochsupply.experiments.collecting import collect
+from stochsupply.experiments.config import Config
+from stochsupply.experiments.execution import Backend, Execution, LocalBackend
+from stochsupply.experiments.plan import Plan, Planned
+from stochsupply.experiments.store import Store
+from stochsupply.report import write_report
+
+_SHOWN_FAILURES = 10
+_LOG_SECONDS = 30
+_FIRST_TABLES_SECONDS = 5
+# Tables are rewritten no sooner than this many times what the last rewrite took.
+_REST_FACTOR = 20
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def signals_as_interrupts() -> Iterator[None]:
+    """A batch system's SIGTERM ends a run as Ctrl-C does."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+    before = {number: signal.signal(number, signal.default_int_handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def list_tasks(
+    tasks: Sequence[Planned], store: Store, config: Config, cpus: int, scheduler: str | None
+) -> None:
+    cluster = None if scheduler else config.cluster
+    widest = cluster.cores if cluster else cpus
+    total = cluster.cores * cluster.workers if cluster else cpus
+    lines, waiting = [], []
+    for planned in tasks:
+        task = planned.task
+        state = (
+            "done" if store.record(task.key) else "failed" if store.failure(task.key) else "to do"
+        )
+        limit = f"{task.time_limit:g} s" if task.time_limit else "no limit"
+        lines.append(f"{state:6}  {limit:>9}  {planned.entry}")
+        waiting += [task] * (state != "done")
+    click.echo("\n".join(lines))
+    click.echo(f"{len(tasks)} tasks: {len(tasks) - len(waiting)} done, {len(waiting)} to do.")
+    if unlimited := sum(task.time_limit is None for task in waiting):
+        click.echo(f"{unlimited} of them have no time limit, so there is no most that they take.")
+    if limited := [(task.time_limit, task.cpus(widest)) for task in waiting if task.time_limit]:
+        work = math.fsum(seconds * width for seconds, width in limited)
+        wall = max(work / total, *(seconds for seconds, _ in limited))
+        click.echo(
+            f"At their time limits, {len(limited)} tasks take at most {_clock(work)} of CPU time: "
+            f"about {_clock(wall)} on {total} CPUs."
+        )
+    if cluster:
+        from stochsupply.experiments.batch import job_script
+
+        click.echo(f"\nEach of {cluster.workers} batch jobs would run:\n\n{job_script(cluster)}")
+
+
+def run_tasks(
+    plan: Plan,
+    tasks: Sequence[Planned],
+    store: Store,
+    config: Config,
+    cpus: int,
+    scheduler: str | None,
+) -> bool:
+    """Whether every task has a result at the end."""
+
+    def write_tables(figures: bool = False) -> None:
+        write_report(collect(store, plan.manifest, plan.problem), store.folder, figures)
+
+    with store.writing():
+        for name, path in plan.files.items():
+            store.put_file(name, path.read_bytes())
+        store.put_manifest(plan.manifest)
+        missing = [planned for planned in tasks if not store.record(planned.task.key)]
+        for cause in dict.fromkeys(store.damaged.values()):
+            _log.warning("%s; solving again", cause)
+        if missing:
+            execution = Execution(tasks, store, _backend(missing, config, cpus, scheduler, store))
+            try:
+                with execution:
+                    _watch(execution, len(tasks), write_tables)
+            except KeyboardInterrupt:
+                kept = execution.resumed + execution.solved
+                click.echo(
+                    f"{kept} of {len(tasks)} tasks are stored; run again to go on.", err=True
+                )
+                write_tables()
+                raise
+            except StochSupplyError as error:
+                hint = "The results stored so far are safe; run again to go on."
+                raise type(error)(f"{error}. {hint}") from None
+        write_tables(figures=True)
+    failed = [planned for planned in missing if not store.record(planned.task.key)]
+    for planned in failed[:_SHOWN_FAILURES]:
+        failure = store.failure(planned.task.key)
+        click.echo(f"Failed: {planned.entry}: {failure.cause if failure else 'not run'}", err=True)
+    click.echo(
+        f"{len(tasks)} tasks: {len(missing) - len(failed)} solved, "
+        f"{len(tasks) - len(missing)} already done, {len(failed)} failed.\n"
+        f"Tables are in {store.folder / 'tables'}, the report in {store.folder / 'report.html'}."
+    )
+    return not failed
+
+
+def _backend(
+    tasks: Sequence[Planned], config: Config, cpus: int, scheduler: str | None, store: Store
+) -> Backend:
+    if scheduler is None and config.cluster is None:
+        if max(planned.task.options["jobs"] or 1 for planned in tasks) > cpus:
+            _log.warning("some tasks ask for more jobs than the %d CPUs that they will get", cpus)
+        return LocalBackend(cpus, config.limits)
+    from stochsupply.experiments.dask_backend import DaskBackend
+
+    if scheduler is not None:
+        return DaskBackend.at(scheduler, config.limits)
+    assert config.cluster is not None
+    return DaskBackend.on_batch_system(config.cluster, config.limits, store.folder / "logs")
+
+
+def _watch(execution: Execution, total: int, write_tables: Callable[[], None]) -> None:
+    """Show progress, as a bar on a terminal and as lines in a log, and keep the tables fresh."""
+    console = Console(stderr=True)
+    columns = (
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}"),
+    )
+    tabulated, next_tables, next_line = 0, monotonic() + _FIRST_TABLES_SECONDS, monotonic() + 5
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as progress:
+        bar = progress.add_task("", total=total)
+        while not execution.wait(0.2):
+            ended = execution.solved + execution.failed
+            progress.update(bar, completed=execution.resumed + ended, description=_state(execution))
+            if not console.is_terminal and monotonic() > next_line:
+                line = f"{execution.resumed + ended}/{total} tasks {_state(execution)}"
+                click.echo(line, err=True)
+                next_line = monotonic() + _LOG_SECONDS
+            if ended > tabulated and (started := monotonic()) > next_tables:
+                _interim(write_tables)
+                rest = max(_REST_FACTOR * (monotonic() - started), _FIRST_TABLES_SECONDS)
+                tabulated, next_tables = ended, monotonic() + rest
+
+
+def _interim(write_tables: Callable[[], None]) -> None:
+    """A table that cannot be written yet must not cost a night's solving."""
+    try:
+        write_tables()
+    except Exception as error:
+        _log.warning("the tables could not be written this time: %s", error)
+
+
+def _state(execution: Execution) -> str:
+    if execution.waiting_for_workers:
+        return "waiting for workers"
+    left = execution.seconds_left
+    parts = [
+        f"about {_clock(left)} left" if left else "",
+        f"{execution.failed} failed" if execution.failed else "",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _clock(seconds: float) -> str:
+    return str(timedelta(seconds=math.ceil(min(seconds, 1e12))))

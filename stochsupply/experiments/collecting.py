@@ -1,0 +1,64 @@
+"""From a store to the outcome that a report shows."""
+
+from typing import Any
+
+from stochsupply.errors import InputError
+from stochsupply.experiments.outcome import Environment, Failure, Outcome
+from stochsupply.experiments.store import Store
+from stochsupply.experiments.task import Entry, Manifest, Record
+from stochsupply.problems import Problem, Run, Runs
+from stochsupply.problems.registry import get_problem, installed_problem
+
+
+def stored_problem(reference: str | None, own: str | None) -> Problem[Any, Any] | None:
+    """The problem that a store names. Only the user, with `own`, can have a module imported."""
+    if reference is None:
+        return None
+    if ":" not in reference:
+        return installed_problem(reference)
+    if own is None:
+        raise InputError(
+            f"these results are of the problem at {reference!r}, and nothing is imported on a "
+            "store's word: if you trust that module, name it with --problem"
+        )
+    return get_problem(own)
+
+
+def collect(store: Store, manifest: Manifest, problem: Problem[Any, Any] | None) -> Outcome:
+    runs, failures = [], []
+    environments: list[Environment] = []
+    for entry in manifest.entries:
+        if record := store.record(entry.key):
+            runs.append(as_run(entry, record))
+            if record.environment not in environments:
+                environments.append(record.environment)
+            continue
+        failed = store.failure(entry.key)
+        if cause := store.damaged.get(entry.key) or (failed and failed.cause):
+            failures.append(Failure(entry.experiment, entry.instance, entry.method, cause))
+    return Outcome(
+        name=manifest.name,
+        problem=problem,
+        runs=Runs(runs),
+        failures=failures,
+        planned=len(manifest.entries),
+        profile=manifest.profile,
+        settings=manifest.settings,
+        environments=environments,
+        swept={(e.experiment, e.label): tuple(e.variant) for e in manifest.entries if e.variant},
+    )
+
+
+def as_run(entry: Entry, record: Record) -> Run:
+    task = record.task
+    return Run(
+        experiment=entry.experiment,
+        instance=entry.instance,
+        parameters=task.parameters,
+        label=entry.label,
+        method=task.method,
+        formulation=task.formulation,
+        # A swept option keeps the value that names its column, also where CPUs were too few.
+        options=task.options | {"jobs": entry.variant.get("jobs", record.jobs)},
+        result=record.result,
+    )

@@ -1,0 +1,40 @@
+"""The hardware and the versions of this process."""
+
+import platform
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+import psutil
+
+from stochsupply import __version__
+from stochsupply.experiments.outcome import Environment
+
+_PACKAGES = ("highspy", "pyscipopt", "numpy", "scipy")
+
+
+def usable_cpus() -> int:
+    """The logical CPUs that this process may use, under its affinity and any container's quota."""
+    from joblib import cpu_count
+
+    return int(cpu_count())
+
+
+@cache
+def this_environment(solver: str) -> Environment:
+    versions = {"stochsupply": __version__, "python": platform.python_version()}
+    for package in (*_PACKAGES, "gurobipy") if solver == "gurobi" else _PACKAGES:
+        with suppress(PackageNotFoundError):
+            versions[package] = version(package)
+    memory = psutil.virtual_memory().total / 2**30
+    hardware = f"{_processor()}, {usable_cpus()} logical CPUs, {memory:.0f} GB, {platform.system()}"
+    return Environment(hardware, versions)
+
+
+def _processor() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

@@ -1,0 +1,147 @@
+"""Hands a plan's tasks to a back end and stores each answer as it arrives."""
+
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from queue import Empty, SimpleQueue
+from time import monotonic
+from types import TracebackType
+from typing import Protocol, Self
+
+from stochsupply.experiments.config import Limits
+from stochsupply.experiments.plan import Planned
+from stochsupply.experiments.schedule import Schedule
+from stochsupply.experiments.store import Store
+from stochsupply.experiments.task import Failed, Files, Record, Task
+from stochsupply.experiments.workers import Cancelled, Workers
+
+Answer = Callable[[], Record | Failed]
+"""Gives what became of a finished task, or raises what ended it."""
+
+
+class Backend(Protocol):
+    def cpus(self) -> Sequence[int]:
+        """Of each machine that can take tasks now."""
+
+    def submit(self, task: Task, files: Files, finished: Callable[[Answer], None]) -> None:
+        """Start the task. `finished` is called from any thread."""
+
+    def close(self) -> None:
+        """Give up the running tasks and leave no process behind."""
+
+
+class LocalBackend:
+    def __init__(self, cpus: int, limits: Limits) -> None:
+        self._limits = limits
+        self._workers = Workers(cpus)
+        self._threads = ThreadPoolExecutor(cpus)
+        self._closing = threading.Event()
+
+    def cpus(self) -> Sequence[int]:
+        return [self._workers.cpus]
+
+    def submit(self, task: Task, files: Files, finished: Callable[[Answer], None]) -> None:
+        arguments = (task, files, self._limits, self._closing.is_set)
+        future = self._threads.submit(self._workers.run, *arguments)
+        future.add_done_callback(lambda done: finished(done.result))
+
+    def close(self) -> None:
+        self._closing.set()
+        self._workers.stop_idle()
+        self._threads.shutdown()
+        self._workers.stop_idle()
+
+
+class Execution:
+    """Runs the tasks that the store lacks, for as long as its `with` block lasts.
+
+    It works in a thread of its own: the caller can write tables without leaving a CPU idle, and
+    Ctrl-C, which Python raises in the main thread, never lands in the middle of storing a result.
+    """
+
+    def __init__(self, tasks: Sequence[Planned], store: Store, backend: Backend) -> None:
+        records = (store.record(planned.task.key) for planned in tasks)
+        done = {record.key: record.result.seconds for record in records if record}
+        self.resumed = len(done)
+        self.solved = self.failed = 0
+        self.seconds_left: float | None = None
+        self.waiting_for_workers = False
+        self._store, self._backend = store, backend
+        self._schedule = Schedule(tasks, done)
+        self._running: dict[str, int] = {}
+        self._answers: SimpleQueue[tuple[Planned, Answer]] = SimpleQueue()
+        self._stopping, self._ended = threading.Event(), threading.Event()
+        self._error: Exception | None = None
+
+    def __enter__(self) -> Self:
+        threading.Thread(target=self._work, name="dispatcher").start()
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self._stopping.set()
+        self._ended.wait()
+        if self._error is not None and error is None:
+            raise self._error
+
+    def wait(self, seconds: float) -> bool:
+        """Whether all is over, after waiting for that at most this long."""
+        return self._ended.wait(seconds)
+
+    def _work(self) -> None:
+        try:
+            try:
+                self._dispatch()
+            finally:
+                self._backend.close()
+            while not self._answers.empty():
+                self._keep(*self._answers.get())
+        except Exception as error:
+            self._error = error
+        finally:
+            self._ended.set()
+
+    def _dispatch(self) -> None:
+        estimated = monotonic()
+        while not self._stopping.is_set() and (self._running or self._schedule.next(1)):
+            machines = self._backend.cpus()
+            self.waiting_for_workers = not machines
+            if machines:
+                self._fill(sum(machines), max(machines))
+                if monotonic() > estimated + 1:
+                    left = self._schedule.cpu_seconds_left(max(machines))
+                    self.seconds_left, estimated = left / sum(machines), monotonic()
+            try:
+                self._keep(*self._answers.get(timeout=0.1))
+            except Empty:
+                continue
+
+    def _fill(self, total: int, widest: int) -> None:
+        while planned := self._schedule.next(widest):
+            cpus = planned.task.cpus(widest)
+            if sum(self._running.values()) + cpus > total:
+                return
+            self._submit(planned, cpus)
+
+    def _submit(self, planned: Planned, cpus: int) -> None:
+        task = planned.task
+        self._schedule.start(planned)
+        self._running[task.key] = cpus
+        files = self._store.files(task)
+        self._backend.submit(task, files, lambda answer: self._answers.put((planned, answer)))
+
+    def _keep(self, planned: Planned, answer: Answer) -> None:
+        del self._running[planned.task.key]
+        try:
+            ending = answer()
+        except Cancelled:
+            return
+        if isinstance(ending, Record):
+            self._store.put(ending)
+            self._schedule.finish(planned, ending.result.seconds)
+            self.solved += 1
+        else:
+            self._store.put_failure(ending)
+            self._schedule.finish(planned, None)
+            self.failed += 1

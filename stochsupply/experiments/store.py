@@ -1,0 +1,232 @@
+"""The results in an output folder: plain JSON, one file a task, each written atomically.
+
+store/format.json         the version of this layout
+store/manifest.json       the runs that the tables are to hold
+store/results/KEY.json    a finished task; of its decision, only what is not zero
+store/variables/KEY.json  the names of a first stage, shared by the results that have them
+store/failures/KEY.json   why a task failed, until it succeeds
+store/files/              copies of instance files, named after their content
+"""
+
+import errno
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO, TypeVar
+
+from pydantic import ValidationError
+
+from stochsupply.errors import InputError, StochSupplyError
+from stochsupply.experiments.task import (
+    Failed,
+    Files,
+    Key,
+    Manifest,
+    Record,
+    Stored,
+    Task,
+    digest,
+)
+from stochsupply.formats.atomic import discard_partial, write_atomically
+
+FORMAT = 1
+
+S = TypeVar("S", bound=Stored)
+
+_log = logging.getLogger(__name__)
+
+
+class _Format(Stored):
+    format: int
+
+
+class _Variables(Stored):
+    names: tuple[str, ...]
+
+
+class _CompactRecord(Record):
+    variables: Key
+
+
+class DamagedError(InputError):
+    """A file of a store cannot be read."""
+
+
+class Store:
+    """Each file is read once, and then known."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.damaged: dict[str, str] = {}
+        """What is wrong with each result that was asked for and could not be read."""
+        self._root = folder / "store"
+        self._records: dict[str, Record | None] = {}
+        self._failures: dict[str, Failed | None] = {}
+        self._variables: dict[str, tuple[str, ...]] = {}
+        self._check_format()
+
+    @classmethod
+    def existing(cls, folder: Path) -> "Store":
+        store = cls(folder)
+        if not store.has_manifest:
+            raise InputError(f"{folder}: no results here; name a folder that `run` has written")
+        return store
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Be the folder's only writer. The system lifts the lock however the process ends."""
+        try:
+            self._root.mkdir(parents=True, exist_ok=True)
+            lock = (self._root / "lock").open("ab")
+        except OSError as error:
+            kind = StochSupplyError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
+            raise kind(f"{self.folder}: cannot write there: {error.strerror}") from None
+        with lock:
+            self._lock(lock)
+            discard_partial(self.folder)
+            if not self._check_format():
+                _write(self._root / "format.json", _Format(format=FORMAT))
+            yield
+
+    @property
+    def has_manifest(self) -> bool:
+        return (self._root / "manifest.json").exists()
+
+    def manifest(self) -> Manifest:
+        try:
+            manifest = _read(self._root / "manifest.json", Manifest)
+        except DamagedError as error:
+            raise DamagedError(f"{error}; run the config again: its results are kept") from None
+        assert manifest is not None
+        return manifest
+
+    def put_manifest(self, manifest: Manifest) -> None:
+        _write(self._root / "manifest.json", manifest)
+
+    def record(self, key: str) -> Record | None:
+        """None if the task has no result, or only a damaged one."""
+        if key not in self._records:
+            try:
+                self._records.setdefault(key, self._read_record(key))
+            except DamagedError as error:
+                self._records[key], self.damaged[key] = None, str(error)
+        return self._records[key]
+
+    def put(self, record: Record) -> None:
+        decision = record.result.first_stage
+        variables = _Variables(names=tuple(decision))
+        shared = digest(variables.model_dump_json().encode())
+        if shared not in self._variables:
+            _write(self._path("variables", shared), variables)
+            self._variables[shared] = variables.names
+        nonzero = {name: value for name, value in decision.items() if value != 0}
+        fields = dict(record) | {"result": replace(record.result, first_stage=nonzero)}
+        _write(self._path("results", record.key), _CompactRecord(**fields, variables=shared))
+        self._records[record.key] = record
+        self.damaged.pop(record.key, None)
+        self._path("failures", record.key).unlink(missing_ok=True)
+
+    def failure(self, key: str) -> Failed | None:
+        """Why a task that has no result failed, if it was tried."""
+        if key not in self._failures:
+            try:
+                self._failures.setdefault(key, _read(self._path("failures", key), Failed))
+            except DamagedError as error:
+                self._failures[key] = Failed(key=key, cause=str(error))
+        return self._failures[key]
+
+    def put_failure(self, failed: Failed) -> None:
+        _write(self._path("failures", failed.key), failed)
+        self._failures[failed.key] = failed
+        self.damaged.pop(failed.key, None)
+
+    def files(self, task: Task) -> Files:
+        contents = {name: self._content(name) for name in task.files}
+        for name, content in contents.items():
+            if content is None:
+                raise DamagedError(f"{self._root / 'files' / name} is missing or damaged")
+        return {name: content for name, content in contents.items() if content is not None}
+
+    def put_file(self, name: str, content: bytes) -> None:
+        if self._content(name) is None:
+            write_atomically(self._root / "files" / name, content)
+
+    def _content(self, name: str) -> bytes | None:
+        try:
+            content = (self._root / "files" / name).read_bytes()
+        except OSError:
+            return None
+        return content if name.startswith(digest(content)) else None
+
+    def _path(self, kind: str, key: str) -> Path:
+        return self._root.joinpath(kind, f"{key}.json")
+
+    def _read_record(self, key: str) -> Record | None:
+        path = self._path("results", key)
+        compact = _read(path, _CompactRecord)
+        if compact is None:
+            return None
+        if compact.key != key:
+            raise DamagedError(f"{path} is damaged (it holds another task's result)")
+        decision = dict.fromkeys(self._names(compact.variables), 0.0) | compact.result.first_stage
+        fields = {name: getattr(compact, name) for name in Record.model_fields}
+        return Record(**fields | {"result": replace(compact.result, first_stage=decision)})
+
+    def _names(self, shared: str) -> tuple[str, ...]:
+        if shared not in self._variables:
+            variables = _read(path := self._path("variables", shared), _Variables)
+            if variables is None or digest(variables.model_dump_json().encode()) != shared:
+                raise DamagedError(f"{path} is missing or damaged")
+            self._variables[shared] = variables.names
+        return self._variables[shared]
+
+    def _check_format(self) -> bool:
+        """Whether the store says which format it has. Raises if that is not ours to read."""
+        try:
+            found = _read(self._root / "format.json", _Format)
+        except DamagedError as error:
+            raise DamagedError(f"{error}; delete that one file to go on") from None
+        if found is not None and found.format > FORMAT:
+            raise InputError(
+                f"{self.folder}: its store has format {found.format}, from a newer stochsupply; "
+                f"this one reads format {FORMAT}. Upgrade stochsupply, or use another folder"
+            )
+        return found is not None
+
+    def _lock(self, file: BinaryIO) -> None:
+        try:
+            if sys.platform == "win32":
+                import msvcrt
+
+                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+            else:
+                import fcntl
+
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise InputError(
+                f"{self.folder}: another run is using this folder; wait for it, or use another"
+            ) from None
+        except OSError:
+            # Some cluster file systems are mounted without locks.
+            _log.warning("%s cannot be locked: start no second run on it", self.folder)
+
+
+def _read(path: Path, schema: type[S]) -> S | None:
+    try:
+        return schema.model_validate_json(path.read_bytes())
+    except (FileNotFoundError, NotADirectoryError):
+        return None
+    except OSError as error:
+        raise DamagedError(f"{path} cannot be read ({error.strerror})") from None
+    except ValidationError as error:
+        fault = error.errors()[0]
+        detail = ": ".join(filter(None, [".".join(map(str, fault["loc"])), fault["msg"]]))
+        raise DamagedError(f"{path} is damaged ({detail})") from None
+
+
+def _write(path: Path, content: Stored) -> None:
+    write_atomically(path, content.model_dump_json() + "\n")
