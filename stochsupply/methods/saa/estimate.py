@@ -1,0 +1,42 @@
+"""The mean of independent observations, with its Student interval."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    error: float = 0.0
+    """The standard error: zero for an exact figure, infinite after one observation."""
+    freedom: float = np.inf
+    """The degrees of freedom of `error`."""
+
+    @classmethod
+    def of(cls, observations: ArrayLike) -> Estimate:
+        values = np.asarray(observations, dtype=float)
+        if len(values) == 1:
+            return cls(float(values[0]), np.inf)
+        error = values.std(ddof=1) / np.sqrt(len(values))
+        return cls(float(values.mean()), float(error), len(values) - 1)
+
+    def half_width(self, confidence: float = 0.95) -> float:
+        """Of the two-sided interval."""
+        return float(stdtrit(self.freedom, (1 + confidence) / 2) * self.error)
+
+    def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        half = self.half_width(confidence)
+        return self.mean - half, self.mean + half
+
+    def minus(self, other: Estimate) -> Estimate:
+        """The difference from an independent estimate, with Welch's degrees of freedom."""
+        error = float(np.hypot(self.error, other.error))
+        if not 0 < error < np.inf:
+            return Estimate(self.mean - other.mean, error)
+        inverse = sum((part.error / error) ** 4 / part.freedom for part in (self, other))
+        return Estimate(self.mean - other.mean, error, 1 / inverse if inverse else np.inf)

@@ -1,0 +1,47 @@
+"""The options of sample average approximation."""
+
+from typing import Any, Self
+
+from pydantic import Field, model_validator
+
+from stochsupply.errors import InputError, suggest
+from stochsupply.methods import METHODS, get_method
+from stochsupply.methods.options import Options, checked_options
+
+_MOST = 1_000_000
+
+
+class SamplingOptions(Options):
+    """All but the choice of how a sample is solved."""
+
+    replications: int = Field(10, ge=2, le=10_000, description="M: samples to solve")
+    sample_size: int = Field(50, ge=1, le=_MOST, description="N: scenarios in each of them")
+    screening_size: int = Field(
+        200, ge=1, le=_MOST, description="scenarios on which the candidate is chosen"
+    )
+    evaluation_size: int = Field(
+        2000, ge=2, le=_MOST, description="N′: fresh scenarios on which it is evaluated"
+    )
+    confidence: float = Field(0.95, ge=0.5, lt=1, description="of the intervals")
+    seed: int = Field(1, ge=0, description="of all the samples")
+
+
+class SaaOptions(SamplingOptions):
+    inner: str = Field("auto", description="the general method that solves each sample")
+    inner_options: dict[str, Any] = Field({}, description="its own options, such as {groups: 5}")
+
+    @model_validator(mode="after")
+    def _inner_is_valid(self) -> Self:
+        others = [name for name in METHODS if name != "saa"]
+        if self.inner not in others:
+            raise ValueError(f"inner: cannot be '{self.inner}'; {suggest(self.inner, others)}")
+        try:
+            self.for_inner()
+        except InputError as error:
+            raise ValueError(f"inner_options: {error}") from None
+        return self
+
+    def for_inner(self) -> Options:
+        """The inner method's options. A time limit among them is that of one sample."""
+        values = self.common(time_limit=None) | self.inner_options
+        return checked_options(get_method(self.inner).options, values, f"method '{self.inner}'")

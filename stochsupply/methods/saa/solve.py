@@ -1,0 +1,196 @@
+"""The procedure of Mak, Morton and Wood (1999) and Kleywegt, Shapiro and Homem-de-Mello (2002)."""
+
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from stochsupply.methods import get_method
+from stochsupply.methods.saa.candidate import (
+    Evaluation,
+    SampleSolver,
+    evaluated,
+    on_listed,
+    screened,
+)
+from stochsupply.methods.saa.estimate import Estimate
+from stochsupply.methods.saa.options import SaaOptions, SamplingOptions
+from stochsupply.methods.saa.samples import draw
+from stochsupply.program import Result, Status, TwoStageProgram
+
+# The shares of the time limit by which these phases end.
+_REPLICATED, _SCREENED = 0.65, 0.8
+
+
+def solve_saa(program: TwoStageProgram, options: SaaOptions) -> Result:
+    method, own = get_method(options.inner), options.for_inner()
+
+    def solve(sample: TwoStageProgram, time_limit: float | None) -> Result:
+        limit = min(filter(None, (time_limit, own.time_limit)), default=None)
+        return method.run(sample, own.model_copy(update={"time_limit": limit}))
+
+    return sample_average(program, options, solve)
+
+
+@dataclass
+class _Findings:
+    began: float
+    metrics: dict[str, float] = field(default_factory=dict)
+    series: dict[str, list[float]] = field(default_factory=dict)
+    sentences: list[str] = field(default_factory=list)
+    iterations: int | None = None
+
+    def result(self, status: Status, *sentences: str, **details: Any) -> Result:
+        return Result(
+            status,
+            seconds=perf_counter() - self.began,
+            iterations=self.iterations,
+            metrics={name: float(x) for name, x in self.metrics.items() if np.isfinite(x)},
+            series=self.series,
+            message=" ".join([*sentences, *self.sentences]),
+            **details,
+        )
+
+
+def sample_average(
+    program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver
+) -> Result:
+    """SAA over any way to solve a sample. Its bound is statistical, so it is among the metrics."""
+    findings, limit = _Findings(perf_counter()), options.time_limit or np.inf
+    results = _replicated(program, options, solve, findings.began + _REPLICATED * limit)
+    if any(result.status is Status.INFEASIBLE for result in results):
+        reason = "No decision suits all the scenarios of a sample, so none suits the distribution."
+        return findings.result(Status.INFEASIBLE, reason)
+    bound = _bound(program, options, results, findings)
+    decisions = [program.decision(r.first_stage) for r in results if r.objective is not None]
+    if not decisions:
+        return findings.result(Status.NO_SOLUTION, "No sample gave a decision.")
+
+    decision = screened(program, decisions, options, findings.began + _SCREENED * limit)
+    # A list beside the distribution is evaluated too, and needs time of its own.
+    both = program.distribution is not None and program.listed is not None
+    deadline = findings.began + (0.95 if both else 1.0) * limit
+    found, findings.metrics["repairs"] = evaluated(program, decision, options, solve, deadline)
+    findings.metrics["evaluated_scenarios"] = len(found.recourse)
+    if found.failures:
+        findings.metrics["infeasible_share"] = len(found.failures) / len(found.recourse)
+    if flaw := _flaw(found):
+        return findings.result(Status.NO_SOLUTION, flaw)
+    _report(program, options, found, bound, findings)
+
+    if both:
+        left = findings.began + limit - perf_counter()
+        found = on_listed(program, found.decision, options, left) or found
+        if flaw := _flaw(found):
+            return findings.result(Status.NO_SOLUTION, f"On the listed scenarios: {flaw}")
+    count = len(found.recourse)
+    if found.exact is None:
+        findings.metrics["objective_half_width"] = found.estimate.half_width(options.confidence)
+        meaning = (
+            f"The objective is an estimate from {count:,} fresh scenarios, "
+            "in all of which the decision is feasible."
+        )
+    else:
+        meaning = f"The objective is the decision's exact value on the {count:,} listed scenarios."
+    return findings.result(
+        Status.FEASIBLE,
+        meaning,
+        objective=program.sign * found.estimate.mean,
+        first_stage=program.named(found.decision),
+    )
+
+
+def _replicated(
+    program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver, deadline: float
+) -> list[Result]:
+    """Short of time, a few samples solved well say more than many solved badly."""
+    results: list[Result] = []
+    began = perf_counter()
+    for done in range(options.replications):
+        sample = draw(program, options.sample_size, options.seed, "replication", done)
+        now = perf_counter()
+        left = deadline - now
+        if left <= 0 or (done >= 2 and left < 1.5 * (now - began) / done):
+            break
+        # An interval needs two.
+        share = left if done else left / 2
+        results.append(solve(sample, share if share < np.inf else None))
+        if results[-1].status is Status.INFEASIBLE:
+            break
+    return results
+
+
+def _bound(
+    program: TwoStageProgram, options: SamplingOptions, results: list[Result], findings: _Findings
+) -> Estimate | None:
+    """The mean of the samples' proved bounds: in expectation, no higher than the optimum."""
+    findings.metrics["replications"] = len(results)
+    findings.metrics["proved_replications"] = sum(r.status is Status.OPTIMAL for r in results)
+    findings.metrics["replication_seconds"] = sum(result.seconds for result in results)
+    if counts := [result.iterations for result in results if result.iterations is not None]:
+        findings.iterations = sum(counts)
+    if len(results) < options.replications:
+        findings.sentences.append(
+            f"There was time for {len(results)} of {options.replications} replications."
+        )
+    bounds = [result.bound for result in results if result.bound is not None]
+    # Leaving out the samples without a bound would bias the mean of the others.
+    if len(bounds) < max(len(results), 2):
+        if any(result.status is Status.UNBOUNDED for result in results):
+            findings.sentences.append("A sample is unbounded, and so may the program be.")
+        findings.sentences.append(
+            f"The optimum is not estimated: {len(bounds)} of {len(results)} samples gave a bound, "
+            "and it takes all, and at least two."
+        )
+        return None
+    findings.series["replication_bounds"] = bounds
+    bound = Estimate.of(program.sign * np.array(bounds))
+    findings.metrics["bound_estimate"] = program.sign * bound.mean
+    findings.metrics["bound_error"] = bound.error
+    return bound
+
+
+def _flaw(found: Evaluation) -> str:
+    """Why the evaluation gives no objective; empty if it does."""
+    if found.failures:
+        return (
+            f"The best decision found is infeasible in {len(found.failures):,} of "
+            f"{len(found.recourse):,} scenarios; a larger sample_size may help."
+        )
+    if np.any(found.recourse == -np.inf):
+        return "The recourse is unbounded in a scenario, and so may the program be."
+    if found.exact is None and len(found.recourse) < 2:
+        return "Time ran out before a decision was evaluated."
+    return ""
+
+
+def _report(
+    program: TwoStageProgram,
+    options: SamplingOptions,
+    found: Evaluation,
+    bound: Estimate | None,
+    findings: _Findings,
+) -> None:
+    value, confidence = found.estimate, options.confidence
+    findings.metrics["value_estimate"] = program.sign * value.mean
+    findings.metrics["value_error"] = value.error
+    if bound is None:
+        return
+    # Each end fails with probability at most (1 - confidence) / 2.
+    ends = bound.interval(confidence)[0], value.interval(confidence)[1]
+    low, high = sorted(program.sign * end for end in ends)
+    gap = value.minus(bound)
+    most = max(gap.mean, 0.0) + gap.half_width(confidence)
+    findings.metrics |= {
+        "optimum_low": low,
+        "optimum_high": high,
+        "gap_estimate": gap.mean,
+        "gap_error": gap.error,
+        "gap_high": most,
+    }
+    findings.sentences.append(
+        f"With {100 * confidence:g} % confidence, the optimum over the whole distribution lies "
+        f"between {low:,.8g} and {high:,.8g}, and this decision is within {most:,.4g} of it. "
+        "These limits are statistical, not proved."
+    )
