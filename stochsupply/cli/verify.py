@@ -1,0 +1,31 @@
+"""`stochsupply verify`."""
+
+from collections import Counter
+from pathlib import Path
+
+import click
+
+from stochsupply.cli.console import exit_on_interrupt
+from stochsupply.cli.folders import FOLDER, problem_option
+
+
+@click.command("verify")
+@click.argument("folder", metavar="DIR", type=FOLDER)
+@problem_option
+@click.option("--jobs", type=click.IntRange(min=1), help="CPUs to use.  [default: all]")
+def command(folder: Path, problem: str | None, jobs: int | None) -> None:
+    """Evaluate every stored decision again, on the model as printed."""
+    from stochsupply.experiments.environment import usable_cpus
+    from stochsupply.experiments.store import Store
+    from stochsupply.experiments.verification import Check, verify
+
+    counts: Counter[Check] = Counter()
+    with exit_on_interrupt():
+        for finding in verify(Store.existing(folder), problem, jobs or usable_cpus()):
+            counts[finding.check] += 1
+            if finding.cause:
+                click.echo(f"{finding.entry}: {finding.cause}")
+    parts = [f"{counts[check]} {check}" for check in Check if counts[check]]
+    click.echo(f"{counts.total()} results: {'; '.join(parts) or 'nothing to verify'}.")
+    if counts[Check.DISAGREES]:
+        raise SystemExit(1)
