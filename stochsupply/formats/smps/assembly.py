@@ -94,12 +94,13 @@ def _check_ranges(core: Core, stoch: Stoch, summary: Summary) -> None:
     parameters = {element: k for k, element in enumerate(stoch.random.elements)}
     for (kind, row, _), parameter in parameters.items():
         rhs, width = Element(Kind.RHS, row), Element(Kind.RANGE, row)
-        if kind in (Kind.RHS, Kind.RANGE) and (width in core or width in parameters):
-            if not math.isfinite(summary.mean[parameters[rhs]] if rhs in parameters else core[rhs]):
-                raise stoch.random.records.error(
-                    f"{core.describe(rhs)} is infinite, but the row has a range",
-                    stoch.random.lines[parameter],
-                )
+        if kind not in (Kind.RHS, Kind.RANGE) or not (width in core or width in parameters):
+            continue
+        if not math.isfinite(summary.mean[parameters[rhs]] if rhs in parameters else core[rhs]):
+            raise stoch.random.records.error(
+                f"{core.describe(rhs)} is infinite, but the row has a range",
+                stoch.random.lines[parameter],
+            )
 
 
 class _Stages:

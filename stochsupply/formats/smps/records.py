@@ -64,7 +64,8 @@ class Records:
         """
         keywords = {*sections, *refused, *_TITLES, *_ENDS}
         started = False
-        for self.line, text in enumerate(self._lines, 1):
+        for number, text in enumerate(self._lines, 1):
+            self.line = number
             fields = text.split()
             if not fields or fields[0][0] == "*" or text[0] == "#":
                 continue
