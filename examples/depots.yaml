@@ -1,4 +1,4 @@
-# stochsupply run examples/depots.yaml --out depots-run
+# stochsupply run examples/depots.yaml
 problem: examples.depots:PROBLEM
 experiments:
   sizes:

@@ -24,6 +24,7 @@ from stochsupply.cli.console import chatter_to_stderr, exit_on_interrupt
 @click.option("--jobs", type=int, metavar="N", help="[default: the CPUs this process may use]")
 @set_option("An option of the method; or sample=N, to solve on N drawn scenarios. Repeatable.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+@click.option("--details", is_flag=True, help="Add the method's own figures to the JSON object.")
 @program_file
 def command(
     file: Path,
@@ -33,6 +34,7 @@ def command(
     method: str,
     settings: tuple[str, ...],
     as_json: bool,
+    details: bool,
     **flags: Any,
 ) -> None:
     """Solve one instance or SMPS program.
@@ -49,7 +51,10 @@ def command(
         subject = loaded(file, time_file, stoch_file, problem)
         choice = choose_method(subject.problem, method, values, {"jobs": cpu_count()})
         result = choice.solve(subject)
-        summary = json_summary(result) if as_json else readable_summary(subject, choice, result)
+        if as_json:
+            summary = json_summary(result, details)
+        else:
+            summary = readable_summary(subject, choice, result)
     if as_json and result.message:
         click.echo(result.message, err=True)
     click.echo(summary)

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 
 from stochsupply.problems.loading import Subject
 from stochsupply.problems.solving import Choice
@@ -16,16 +17,27 @@ _MEANINGS = {
 }
 
 
-def json_summary(result: Result) -> str:
-    figures = {"objective": result.objective, "bound": result.bound, "gap": result.gap}
-    return json.dumps(
-        {
-            "status": result.status.value,
-            **{key: value if _known(value) else None for key, value in figures.items()},
-            "seconds": result.seconds,
-            "first_stage": result.first_stage,
+def json_summary(result: Result, details: bool) -> str:
+    fields = {
+        "status": result.status.value,
+        **_nulled({"objective": result.objective, "bound": result.bound, "gap": result.gap}),
+        "seconds": result.seconds,
+        "first_stage": result.first_stage,
+    }
+    if details:
+        fields |= {
+            "time_to_best": result.time_to_best,
+            "nodes": result.nodes,
+            "iterations": result.iterations,
+            "metrics": _nulled(result.metrics),
+            "message": result.message,
         }
-    )
+    # A method may count in numpy's types, which `json` does not know.
+    return json.dumps(fields, default=lambda number: number.item())
+
+
+def _nulled(figures: Mapping[str, float | None]) -> dict[str, float | None]:
+    return {name: value if _known(value) else None for name, value in figures.items()}
 
 
 def readable_summary(subject: Subject, choice: Choice, result: Result) -> str:

@@ -1,10 +1,12 @@
 """A YAML or JSON file whose faults are told with file, line and key."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 from pydantic import BaseModel
 
@@ -66,7 +68,7 @@ def _placed(source: str, fault: Fault) -> InputError:
 def read_document(path: str | Path) -> Document:
     """JSON if the file's name says so, else YAML."""
     is_json = _suffix(Path(path)) == ".json"
-    text = read_text(path, MAX_BYTES if is_json else MAX_YAML_BYTES)
+    text = _tidied(read_text(path, MAX_BYTES if is_json else MAX_YAML_BYTES))
     document = Document(str(path), {}, text, is_json)
     try:
         data, spellings = (parse_json(text), {}) if is_json and text.strip() else parse_yaml(text)
@@ -88,6 +90,16 @@ def write_document(model: BaseModel, path: str | Path) -> None:
     if formatted is None:
         raise InputError(f"{path}: end the name in .yaml or .json, to say which to write")
     write_atomically(path, formatted(model.model_dump(mode="json", by_alias=True)))
+
+
+def _tidied(text: str) -> str:
+    """Without what copying from a web page or a chat adds. Every line keeps its number."""
+    if "\xa0" in text:
+        text = re.sub(r"(?m)(^[ \xa0-]+|[:,]\xa0+)", lambda gap: gap[0].replace("\xa0", " "), text)
+    if text.lstrip().startswith("```"):
+        text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
+    # A name must match itself whether its accents were stored apart or not.
+    return normalize("NFC", text)
 
 
 def _suffix(path: Path) -> str:

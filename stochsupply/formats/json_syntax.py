@@ -22,6 +22,10 @@ def parse_json(text: str) -> Any:
         cause = f"not valid JSON at column {error.colno}: {error.msg.removesuffix(' at').lower()}"
         if re.fullmatch(r"\d,\d", text[max(error.pos - 2, 0) : error.pos + 1]):
             cause += f"; {DECIMAL_COMMA}"
+        elif text.startswith(("//", "/*", "#"), error.pos):
+            cause += "; JSON has no comments, but YAML has"
+        elif text.startswith(("}", "]"), error.pos) and text[: error.pos].rstrip().endswith(","):
+            cause += "; remove the comma after the last item"
         raise Fault((), cause, error.lineno) from None
     except RecursionError:
         raise Fault((), TOO_DEEP) from None

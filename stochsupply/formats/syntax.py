@@ -1,5 +1,7 @@
 """What the readers of YAML and JSON share: places in a document, limits and faults."""
 
+from unicodedata import normalize
+
 from stochsupply.errors import InputError
 
 KeyPath = tuple[str | int, ...]
@@ -27,4 +29,4 @@ def dotted(path: KeyPath) -> str:
 
 def folded(key: object) -> str:
     """The form in which two spellings of a key or a choice count as the same."""
-    return str(key).strip().casefold()
+    return normalize("NFKC", str(key)).strip().casefold()

@@ -19,6 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+# From the stand-ins that "surrogateescape" gives for bytes. The code page leaves five undefined.
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _GZIP = b"\x1f\x8b"
 
 _log = logging.getLogger(__name__)
@@ -77,7 +81,9 @@ def _legacy_text(data: bytes, source: str, first_odd_byte: int) -> str:
             source,
             line,
         )
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        return data.decode("latin-1")
+    # A UTF-8 file with a few stray bytes keeps the letters that are right.
+    mixed = data.decode("utf-8", "surrogateescape")
+    stray = len(data) - len(mixed.encode("utf-8", "ignore"))
+    letters = len(mixed) - stray - len(mixed.encode("ascii", "ignore"))
+    text = mixed if letters >= stray else data.decode("ascii", "surrogateescape")
+    return text.translate(_WINDOWS_1252)

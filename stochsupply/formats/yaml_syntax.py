@@ -15,6 +15,10 @@ from stochsupply.formats.syntax import DECIMAL_COMMA, MAX_DEPTH, TOO_DEEP, Fault
 
 MAX_ALIASED_VALUES = 1_000_000
 
+# Several times faster with libyaml, which not every build of PyYAML has.
+_SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_SafeDumper: Any = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,30}")
 _DECIMAL = re.compile(r"[-+]?(([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|[0-9]+[eE][-+]?[0-9]+)")
 _WORDS = {"true": True, "false": False, "null": None, "~": None, "": None}
@@ -54,7 +58,7 @@ def format_yaml(data: Any) -> str:
     )
 
 
-class _Dumper(yaml.SafeDumper):
+class _Dumper(_SafeDumper):
     def ignore_aliases(self, data: Any) -> bool:
         return True
 
@@ -78,7 +82,7 @@ class _Reader:
         self.line: int | None = None
         self._text = text
         self._wanted, self._found = wanted, 0
-        self._events = yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        self._events = yaml.parse(text, _SafeLoader)
         self._anchors: dict[str, _Anchored] = {}
         self._values = self._aliased = self._deepest = 0
 

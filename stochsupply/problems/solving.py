@@ -1,6 +1,6 @@
 """From a method's name and options to a result, for `solve` and for the runner alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Any
@@ -123,11 +123,11 @@ def choose_method(
     """
     found = find_method(problem, name)
     method = found.method if isinstance(found, Preset) else found
-    preset = (
-        {"formulation": found.formulation, **found.options} if isinstance(found, Preset) else {}
-    )
     own, shared = keys_of(method.options), keys_of(Setup)
-    given = {**(defaults or {}), **preset, **_spelled(values, [*own, *shared], found.name)}
+    given = dict(defaults or {})
+    if isinstance(found, Preset):
+        given |= _spelled({"formulation": found.formulation, **found.options}, own, found.name)
+    given |= _spelled(values, own, found.name)
     options = validated(method.options, {key: given[key] for key in given if key in own})
     # A method's own `sample` is not ours to draw; its own `seed` serves our sample too.
     drawn = "sample" not in own and given.get("sample") is not None
@@ -142,8 +142,9 @@ def choose_method(
     return Choice(found.name, method, options, setup)
 
 
-def _spelled(values: Mapping[str, Any], keys: list[str], method: str) -> dict[str, Any]:
+def _spelled(values: Mapping[str, Any], own: Iterable[str], method: str) -> dict[str, Any]:
     """The values under the keys' own spelling."""
+    keys = [*own, *keys_of(Setup)]
     known, spelled = {folded(key): key for key in keys}, {}
     for given, value in values.items():
         key = given if given in keys else known.get(folded(given))

@@ -30,7 +30,7 @@ def facts(outcome: Outcome, runs: Runs) -> dict[str, str]:
     stated["Solver"] = _option(runs, "solver", str)
     if any(run.options.get("sample") for run in runs):
         sizes = _option(runs, "sample", lambda size: f"{size} scenarios")
-        stated["Figures are of a sample, not of the full distribution"] = sizes
+        stated["Sample"] = f"{sizes}; a sample's figures are not those of the full distribution"
     hardware = dict.fromkeys(environment.hardware for environment in outcome.environments)
     return stated | {"Hardware": "; ".join(hardware) or "not recorded"}
 

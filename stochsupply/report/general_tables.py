@@ -37,7 +37,7 @@ def results(outcome: Outcome) -> Iterator[Table]:
     yield _summary(experiments, outcome)
     for grid in experiments:
         stated = conditions(outcome, grid.runs)
-        if len({run.parameters.get("seed") for run in grid.runs}) > 1:
+        if len({run.parameters.get("seed") for run in grid.runs} - {None}) > 1:
             yield _over_seeds(grid, stated)
         yield _methods_by_instances(grid, stated)
 

@@ -6,15 +6,17 @@ from stochsupply.problems import Table
 from stochsupply.report.cells import groups, is_prose, is_text, shown_rows, title
 from stochsupply.report.latex_text import escaped
 
-_LINES_A_PAGE = 44
+_LINES_A_PAGE = 36
 _PROSE_WIDTH = 36  # characters in a line of a wrapped column
 
 
 def latex_document(inputs: Sequence[str]) -> str:
     lines = [
         r"\documentclass{article}",
-        r"\usepackage[a4paper,margin=15mm]{geometry}",
+        r"\usepackage[a4paper,landscape,margin=15mm]{geometry}",
         r"\usepackage{booktabs,graphicx}",
+        # The titles carry the paper's numbers.
+        r"\usepackage[labelformat=empty,position=top]{caption}",
         r"\begin{document}",
         *(rf"\input{{{name}}}\clearpage" for name in inputs),
         r"\end{document}",

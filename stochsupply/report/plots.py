@@ -10,8 +10,9 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from stochsupply.problems import Figure, Panel, Series
 from stochsupply.report.general_figures import BOUND
@@ -68,10 +69,11 @@ def _draw(axes: Axes, panel: Panel, colours: dict[str, str]) -> None:
     places = [x for one in series for x in one.x]
     by_category = panel.kind == "bar" or any(isinstance(x, str) for x in places)
     categories = {x: at for at, x in enumerate(dict.fromkeys(places))} if by_category else {}
+    _assign_colours(colours, list(dict.fromkeys(map(_family, series))))
     legend = []
     for number, one in enumerate(series):
         x = np.array([categories.get(place, place) for place in one.x], dtype=float)
-        colour = colours.setdefault(_family(one), _COLOURS[len(colours) % len(_COLOURS)])
+        colour = colours[_family(one)]
         if panel.kind == "bar":
             drawn = _bars(axes, one, x, colour, number, len(series))
         else:
@@ -82,12 +84,24 @@ def _draw(axes: Axes, panel: Panel, colours: dict[str, str]) -> None:
         _name_ticks(axes, [_plain(x if isinstance(x, str) else f"{x:g}") for x in categories])
     elif panel.log_x:
         axes.set_xscale("log")
+        _plain_log_ticks(axes.xaxis)
     elif all(isinstance(x, int) for x in places):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     if panel.log_y:
         axes.set_yscale("log")
+        _plain_log_ticks(axes.yaxis)
     if legend := [(drawn, label) for drawn, label in legend if label]:
         axes.legend(*zip(*legend, strict=True), fontsize=8, framealpha=0.8, edgecolor="none")
+
+
+def _assign_colours(colours: dict[str, str], families: list[str]) -> None:
+    """A family keeps its colour from panel to panel, unless another in this panel has it."""
+    used: list[str] = []
+    for family in sorted(families, key=lambda family: family not in colours):
+        if family not in colours or colours[family] in used:
+            earlier = list(colours.values())
+            colours[family] = min(_COLOURS, key=lambda c: (used.count(c), earlier.count(c)))
+        used.append(colours[family])
 
 
 def _bars(axes: Axes, series: Series, x: Any, colour: str, number: int, count: int) -> Any:
@@ -112,6 +126,13 @@ def _line(axes: Axes, series: Series, x: Any, colour: str, kind: str) -> Any:
         markersize=4,
         markerfacecolor="white" if dashed else colour,
     )[0]
+
+
+def _plain_log_ticks(axis: Axis) -> None:
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 500 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(NullFormatter())
 
 
 def _name_ticks(axes: Axes, names: list[str]) -> None:

@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import select
 import signal
@@ -42,6 +43,14 @@ def test_json_has_exactly_the_promised_fields():
     assert answer["first_stage"] == pytest.approx(
         {"open[coast]": 1, "open[inland]": 0, "stock[coast]": 50, "stock[inland]": 0}
     )
+
+
+def test_details_add_the_methods_figures_and_unknown_is_null(monkeypatch):
+    result = Result(Status.FEASIBLE, 1.0, -math.inf, metrics={"a": 2.0, "b": math.nan}, message="m")
+    monkeypatch.setattr(Choice, "solve", lambda *_: result)
+    answer = json.loads(invoke("solve", *TWO_DEPOTS, "--json", "--details").stdout)
+    assert answer["bound"] is answer["gap"] is None
+    assert (answer["metrics"], answer["message"]) == ({"a": 2.0, "b": None}, "m")
 
 
 def test_the_summary_gives_decision_cost_and_gap():

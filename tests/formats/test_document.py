@@ -82,6 +82,9 @@ def read(tmp_path):
         ("format: 1", "---\nformat: '1'"),
         ("demand: gumbel", "DEMAND: Gumbel  # skewed"),
         ("false", "no"),
+        ("  - name: north", "\xa0\xa0-\xa0name:\xa0north"),
+        ("gumbel", "ｇｕｍｂｅｌ"),
+        (CLEAN, f"```yaml\n{CLEAN}```\n"),
         ("false", "FALSE"),
         ("price: 7", "price: 7\n---"),
         ("{price: 24.5, from: 3}", "{<<: {price: 1, from: 3}, price: 24.5}"),
@@ -105,6 +108,10 @@ def test_names_stay_as_typed(read, name):
     (supplier,) = read(CLEAN.replace("north", name).replace("nuts", name)).suppliers
     assert supplier.name == name
     assert list(supplier.offers) == ["bolts", name]
+
+
+def test_accents_stored_apart_are_joined(read):
+    assert read(CLEAN.replace("north", "cafe\u0301")).suppliers[0].name == "caf\xe9"
 
 
 @pytest.mark.parametrize("file", ["f.yaml", "f.json"])
@@ -160,10 +167,12 @@ def test_yaml_faults_name_file_line_key_and_cause(read, old, new, message):
         ('"from"', '"price"', "line 15: suppliers.0.offers.bolts.price: the key is repeated"),
         ("24.5", "NaN", "line 14: suppliers.0.offers.bolts.price: expected a finite number"),
         ("24.5", "24,5", "line 14: not valid JSON"),
+        ('"from": 3', '"from": 3,', "remove the comma after the last item"),
+        ("24.5,", "24.5, // each", "JSON has no comments"),
         ("24.5", "9" * 5000, "thousands of digits"),
         ('"nuts"', '"nails"', "line 17: suppliers.0.offers.nails: unknown product"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_json_faults_name_file_line_key_and_cause(read, old, new, message):
     with pytest.raises(InputError, match=r"f\.json") as caught:

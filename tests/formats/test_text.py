@@ -23,6 +23,10 @@ def test_a_legacy_code_page_is_read_with_a_warning(caplog):
     assert "f, line 2: not UTF-8" in caplog.text
 
 
+def test_a_stray_byte_does_not_spoil_the_rest():
+    assert decode("é".encode("cp1252") + TEXT.encode(), "f") == "é" + TEXT
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [

@@ -7,6 +7,7 @@ from stochsupply.errors import InputError
 from stochsupply.methods import Method, Options, get_method
 from stochsupply.problems import Preset, Procedure, solving
 from stochsupply.problems.loading import generated
+from stochsupply.problems.registry import get_problem, problem_names
 from stochsupply.problems.solving import choose_method
 from stochsupply.program import Result, Status
 
@@ -47,6 +48,13 @@ def test_values_override_a_preset_which_overrides_defaults():
     choice = choose_method(PROBLEM, "printed", {"GAP": "0.02", "formulation": "Strong"})
     assert (choice.options.gap, choice.formulation) == (0.02, "strong")
     assert choose_method(PROBLEM, "extensive", {}).formulation == "strong"
+
+
+@pytest.mark.parametrize("name", problem_names())
+def test_every_method_of_every_paper_has_valid_options(name):
+    problem = get_problem(name)
+    own = [method.name for method in problem.methods]
+    assert [choose_method(problem, method, {}).name for method in own] == own
 
 
 def test_a_problems_method_replaces_the_general_one_and_infeasibility_is_explained():

@@ -56,7 +56,10 @@ def test_every_table_states_its_conditions(folder, suffix):
         for part in ("Profile: quick", "9 of 12 runs", "60 s", "Solver: highs", "Test CPU"):
             assert part in text
     assert "60 s (auto), 10 s (slow)" in (folder / f"tables/experiment_main.{suffix}").read_text()
-    assert "of a sample" in (folder / f"tables/experiment_sweep.{suffix}").read_text()
+    assert (
+        "Sample: 30 scenarios; a sample"
+        in (folder / f"tables/experiment_sweep.{suffix}").read_text()
+    )
 
 
 def test_the_summary_averages_only_over_instances_that_all_methods_solved(folder):
