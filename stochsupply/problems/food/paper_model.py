@@ -1,0 +1,73 @@
+"""The model (1)–(17) as printed, under the instance's readings."""
+
+import numpy as np
+
+from stochsupply.problems.food.data import LOCAL, MAINSTREAM, Data
+from stochsupply.problems.food.procurement import Procurement, shifted
+from stochsupply.program import Expression, TwoStageProgram
+
+
+def paper_model(data: Data) -> TwoStageProgram:
+    supply = Procurement(data, bound_orders=False)
+    shipped, making = _production(supply)
+    fraction, margin = _retail(supply, shipped)
+    return supply.program(margin - making, fraction)
+
+
+def _production(supply: Procurement) -> tuple[Expression, Expression]:
+    """What is shipped, by k, t, f and r, and the cost of making and shipping it."""
+    data, second, usable = supply.data, supply.model.second, supply.usable
+    products, periods, retailers = data.cells
+    shape = (products, *supply.inflow.shape)  # k, u, t, f, a
+    regular = second.variables("regular", *shape, where=usable)
+    overtime = second.variables("overtime", *shape, where=usable)
+    shipped = second.variables("shipped", products, periods, len(data.factories), retailers)
+    made = regular + overtime
+
+    supply.store(made.sum(0))  # (5), (6)
+    big_m = data.readings.big_m * data.most_output[..., None]
+    mainstream = 1 - supply.local[:, None, None, None]
+    second.require(  # (7)
+        "local_only", made[:, MAINSTREAM] <= big_m * mainstream, where=usable[MAINSTREAM]
+    )
+    regular, overtime = regular.sum((1, 4)), overtime.sum((1, 4))
+    use = data.capacity_use[:, None, :]
+    second.require("capacity", (use * regular).sum(0) <= data.capacity)  # (8)
+    second.require("overtime_capacity", (use * overtime).sum(0) <= data.overtime_capacity)  # (9)
+    output = regular + overtime * data.readings.overtime_ships
+    second.require("shipping", output == shipped.sum(3))  # (10)
+
+    making = data.production_cost * regular.sum(1) + data.overtime_cost * overtime.sum(1)
+    return shipped, making.sum() + (data.outbound * shipped).sum()
+
+
+def _retail(supply: Procurement, shipped: Expression) -> tuple[Expression, Expression]:
+    """The fractions of demand served, and revenue less the cost of the retailers' stock."""
+    data, second = supply.data, supply.model.second
+    products, periods, retailers = data.cells
+    k, t, _, a = np.ogrid[:products, :periods, :1, : data.ages]
+    possible = (a < data.life[k]) & (a <= t)
+    shape = (*data.cells, data.ages)
+    stock = second.variables("stock", *shape, where=possible)  # w
+    left = second.variables("left", *shape, where=possible & _last(data))
+    fraction = second.variables("fraction", 2, *shape, where=possible)  # ψ
+    demand, local = supply.random.demand[..., None], supply.local[:, None, None, None]
+    sold = demand * fraction.sum(0)
+
+    second.require("receipt", shipped.sum(2) == stock[..., 0])  # (11)
+    second.require("mainstream_brand", fraction[MAINSTREAM] <= 1 - local, where=possible)  # (12)
+    second.require("local_brand", fraction[LOCAL] <= local, where=possible)  # (13)
+    kept = shifted(stock, (1, 3), -1) + left
+    second.require("balance", kept == stock - sold, where=possible)  # (14)
+    appeal = data.appeal[:, None, None, :]
+    second.require("demand_by_age", sold <= appeal * demand, where=possible)  # (15)
+    second.require("demand", fraction.sum((0, 4)) <= 1)  # (16)
+
+    revenue = data.price.T * (demand * fraction).sum((2, 3, 4))
+    return fraction, revenue.sum() - (data.holding * stock.sum((1, 2, 3))).sum()
+
+
+def _last(data: Data) -> np.ndarray:
+    """By k, t, r and a: what is not sold now spoils, or outlasts the horizon, and costs no more."""
+    k, t, _, a = np.ogrid[: len(data.products), : data.periods, :1, : data.ages]
+    return (a == data.life[k] - 1) | (t == data.periods - 1)

@@ -1,0 +1,111 @@
+"""What all formulations share: the first stage, deliveries, raw-material stock and the objective."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from stochsupply.problems.food.data import Data
+from stochsupply.problems.food.uncertainty import Uncertainty
+from stochsupply.program import Builder, Expression, Mask, TwoStageProgram, Vector
+from stochsupply.program.cvar import cvar
+
+VALUE_AT_RISK = "eta"
+
+
+def shifted(values: Expression, axes: tuple[int, ...], by: ArrayLike) -> Expression:
+    """`values` moved `by` places up each of these axes; zero where nothing moves in."""
+    index = list(np.indices(values.shape, sparse=True))
+    inside = np.ones((), dtype=bool)
+    for axis in axes:
+        source = index[axis] - np.asarray(by)
+        index[axis] = np.clip(source, 0, values.shape[axis] - 1)
+        inside = inside & (source == index[axis])
+    return values[tuple(index)] * inside
+
+
+def useful_orders(data: Data, window: ArrayLike) -> Vector:
+    """By t, s and f: the most that a factory can process within `window` periods of an order.
+
+    A window is given for each supplier, or one for all.
+    """
+    total = np.vstack([np.zeros(len(data.factories)), data.most_output.max(axis=0).cumsum(axis=0)])
+    start = np.arange(data.periods)[:, None]
+    end = np.minimum(start + np.broadcast_to(window, len(data.suppliers)), data.periods)
+    return total[end] - total[start]
+
+
+class Procurement:
+    """A model with the first stage and (3) to (5), for a formulation to continue."""
+
+    def __init__(self, data: Data, bound_orders: bool) -> None:
+        self.data, self.model = data, Builder("food")
+        self.uncertainty = Uncertainty(data)
+        self.random = self.uncertainty.declare(self.model)
+        self.order = self.model.first.variables(
+            "order",
+            *(data.periods, data.suppliers, data.factories),
+            upper=self._largest_orders() if bound_orders else np.inf,
+        )
+        self.local = self.model.first.binaries("local", data.products)
+        u, t, _, a = np.ogrid[:2, : data.periods, :1, : data.raw_ages]
+        self.usable: Mask = (a < data.raw_life[u]) & (a <= t)
+        """By u, t, f and a: raw material can have this age."""
+        self.inflow, self.cost = self._deliveries()
+        """What reaches the factories, by u, t, f and a, and the cost so far."""
+
+    def _largest_orders(self) -> Vector:
+        """Any more, and every scenario that delivers would get more than it can process."""
+        data, least = self.data, self.uncertainty.least_availability()[:, None]
+        useful = useful_orders(data, data.raw_life[data.kind])
+        return np.divide(useful, least, out=np.full(useful.shape, np.inf), where=least > 0)
+
+    def _deliveries(self) -> tuple[Expression, Expression]:
+        data, second, random, order = self.data, self.model.second, self.random, self.order
+        late = data.readings.late_delivery
+        periods, suppliers, factories = order.shape
+        possible, age = self.usable[data.kind], np.arange(data.raw_ages)
+        shape = (suppliers, periods, factories, data.raw_ages)
+        delivered = second.variables("delivered", *shape, where=possible)  # τ
+        spot = second.variables("spot", *shape[:3])
+        lost = second.variables(
+            "lost", suppliers, factories, upper=0.0 if late == "forbidden" else np.inf
+        )
+
+        s, t, f, a = np.indices(shape, sparse=True)
+        sent = random.arriving[t, s, a] * order[t, s, f]
+        second.require("arrival", delivered == shifted(sent, (1,), a), where=possible)  # (3)
+        second.require("loss", lost == (random.lost[:, :, None] * order).sum(0))  # (4) less (3)
+        inflow = (delivered + spot[..., None] * (age == 0)).sum_by(data.kind, 2)
+
+        paid = delivered.sum((1, 3)) + lost * (late == "paid")
+        in_advance = (data.advance_price[:, None] + data.inbound) * paid
+        on_the_spot = (random.spot_price[:, None] + data.inbound) * spot.sum(1)
+        return inflow, (in_advance + on_the_spot).sum()
+
+    def store(self, used: Expression) -> None:
+        """Stock raw material until it is `used`, by u, t, f and a, or spoils: (5) and (6).
+
+        What is left of an age at the end of a period is the next period's stock of the next age.
+        """
+        second, usable = self.model.second, self.usable
+        left = second.variables("raw_left", *self.inflow.shape, where=usable)
+        stock = self.inflow + shifted(left, (1, 3), 1) * usable
+        second.require("raw_balance", left == stock - used, where=usable)
+        self.cost += (self.data.raw_holding * stock.sum((1, 2, 3))).sum()
+
+    def program(self, margin: Expression, served: Expression) -> TwoStageProgram:
+        """Maximise (1), given revenue less other costs, and the sum of the fractions served."""
+        data, instance = self.data, self.data.instance
+        objective = margin.sum() - self.cost
+        if instance.gamma > 0:
+            service = served.sum() * (data.full_service / np.prod(data.cells))
+            objective += instance.gamma * cvar(  # (2)
+                self.model,
+                service,
+                instance.alpha,
+                worst="low",
+                name=VALUE_AT_RISK,
+                lower=0.0,
+                upper=data.full_service,
+            )
+        self.model.maximise(objective)
+        return self.uncertainty.program(self.model)
