@@ -78,8 +78,9 @@ class Progress:
 
     def note(self, bound: float, cost: float) -> None:
         """Add a point to the bounds over time."""
-        if not self._trace or self._trace[-1][1:] != (bound, cost):
-            self._trace.append((self.elapsed, bound, cost))
+        before = self._trace[-1][1:] if self._trace else (-np.inf, np.inf)
+        if (now := (max(bound, before[0]), min(cost, before[1]))) != before:
+            self._trace.append((self.elapsed, *now))
 
     def first_noted(self, cost: float) -> float:
         """When a cost this low was first noted; now, if never."""
@@ -88,6 +89,7 @@ class Progress:
 
     def result(self, unbounded: bool = False, **details: Any) -> Result:
         """The outcome so far, with `details` as further fields of the result."""
+        details["maximise"] = self.program.maximise
         if unbounded:
             return Result(Status.UNBOUNDED, seconds=self.elapsed, **details)
         if self.decision is None:

@@ -39,11 +39,11 @@ class Procedure(Generic[I]):
 
 @dataclass(frozen=True)
 class Preset:
-    """A name of the problem's for a general method with some options set. Users may reset them."""
+    """A name of the problem's for a method with some options set. Users may reset them."""
 
     name: str
     summary: str
-    method: Method[Any]
+    method: Method[Any] | Procedure[Any]
     options: Mapping[str, Any] = field(default_factory=dict)
     formulation: Formulation = "strong"
 

@@ -41,6 +41,8 @@ class Result:
     """Further lists of figures, such as one for each replication."""
     message: str = ""
     """A sentence for the user, where the status needs one."""
+    maximise: bool | None = None
+    """The model's sense, where the method says."""
 
     @property
     def gap(self) -> float | None:

@@ -17,6 +17,7 @@ class BendersOptions(Options):
         True, description="separate between the master's solution and an interior point"
     )
     fractional: bool = Field(True, description="in a tree, separate fractional points too")
+    lift: bool = Field(True, description="strengthen cuts where the model's structure allows it")
     trust_region: int = Field(
         0, ge=0, description="in the loop, most binaries that may flip in a round; 0 for any"
     )

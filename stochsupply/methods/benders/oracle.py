@@ -22,7 +22,10 @@ _NUDGE = 1e-5
 class Answer:
     cuts: Cuts
     cost: float
-    """Of both stages with relaxed recourse; infinite if the point is infeasible."""
+    """Of both stages with relaxed recourse; infinite if the point is infeasible.
+
+    At a fractional point it is what the cuts say, which lifting can make higher.
+    """
     recourse: Linearisation | None = None
 
 
@@ -36,7 +39,7 @@ class Oracle:
         self.witnesses = Witnesses(program, self.solver)
         count = len(program.scenarios)
         self.groups = np.arange(count) * min(options.groups or count, count) // count
-        self.recourse = Recourse(program, self.solver, options.jobs, self.groups)
+        self.recourse = Recourse(program, self.solver, options.jobs, self.groups, lift=options.lift)
         weights = np.bincount(self.groups, program.scenarios.probabilities)
         self.master = Master(self.witnesses.master_part, weights, start.scale)
         self.start = start.point[self.witnesses.kept]
@@ -70,6 +73,9 @@ class Oracle:
         cost = expected_cost(self.program, decision, found.costs)
         if not self.program.integer_recourse:
             self._offer(first_stage, cost)
+        if not master.first.is_integral(first_stage, 0.0):
+            lifted = (found.constants + found.slopes @ decision).sum()
+            cost = max(cost, master.first.value(first_stage) + lifted)
         return Answer(cuts, cost, found)
 
     def nudged(self, first_stage: Vector) -> Vector:
@@ -84,7 +90,8 @@ class Oracle:
         """
         first_stage = self.master.first.rounded(point[: self.master.size])
         cuts = self.master.no_cuts()
-        if self.options.stabilise and self.program.hints.lifting is None:
+        # A hinted lifting already picks the strongest of a degenerate subproblem's duals.
+        if self.options.stabilise and not (self.options.lift and self.program.hints.lifting):
             near = self.linearise(self.nudged(first_stage))
             cuts = violated(near.cuts, point)
             if len(cuts.lower) and near.cost >= known:
@@ -157,5 +164,6 @@ class Oracle:
 
     def _offer(self, first_stage: Vector, cost: float) -> None:
         first = self.master.first
-        if cost < self.progress.cost and first.is_integral(first_stage, 0.0):
+        whole = first.is_integral(first_stage, 0.0)
+        if cost < self.progress.cost and whole and first.admits(first_stage):
             self.progress.offer(self.witnesses.completed(first_stage), cost)

@@ -86,7 +86,14 @@ def root_loop(oracle: Oracle) -> None:
     # Leave time for a solution, even where the relaxation converges slowly.
     until = progress.remaining / 2 if discrete else -np.inf
 
-    while (point := lp.solve()) is not None and not progress.closed:
+    last_round = np.inf
+
+    while (point := lp.solve()) is not None:
+        if progress.closed:
+            # The gap is met, but the digits that people quote are usually a few rounds away.
+            last_round, step = min(last_round, 2 + 1.1 * oracle.rounds), 1.0
+            if discrete or oracle.rounds >= last_round:
+                break
         near = best - progress.bound <= _ROOT_GAP * abs(best) < np.inf
         if discrete and (near or not options.root or progress.remaining < until):
             break

@@ -1,16 +1,15 @@
 """Branch and Benders cut: one tree, which gets its cuts as it needs them."""
 
-from time import perf_counter
-
 import numpy as np
 
-from stochsupply.methods.benders.master import joined, violated
+from stochsupply.methods.benders.master import violated
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.program import Vector
 from stochsupply.solvers import Cuts
 
-_FRACTIONAL_SHARE = 0.5
-"""Of the tree's time, at most, for separating fractional points."""
+# A node takes about as long as this many subproblems, so fractional points get at most half the
+# time. Counting instead of timing makes a solve repeatable.
+_SUBPROBLEMS_A_NODE = 2
 
 
 class _Search:
@@ -18,20 +17,17 @@ class _Search:
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle, self.progress, self.master = oracle, oracle.progress, oracle.master
-        self._began, self._separating = perf_counter(), 0.0
-        self._tried: set[bytes] = set()
+        self._credit = 0
 
     def run(self, time_limit: float) -> None:
         oracle, hinted = self.oracle, self.oracle.program.hints.priorities
         priorities = None
         if hinted is not None:
             priorities = np.pad(hinted[oracle.witnesses.kept], (0, self.master.groups))
-        self.try_rounding(oracle.start)
-        if not oracle.finished:
-            model, cuts = self.master.model, self.master.cuts
-            found = oracle.solver.solve_tree(model, cuts, self, priorities, time_limit)
-            oracle.nodes += found.nodes
-            self.progress.raise_bound(found.bound)
+        model, cuts = self.master.model, self.master.cuts
+        found = oracle.solver.solve_tree(model, cuts, self, priorities, time_limit)
+        oracle.nodes += found.nodes
+        self.progress.raise_bound(found.bound)
 
     def cutoff(self) -> float:
         return self.progress.cost
@@ -44,34 +40,25 @@ class _Search:
         return self.oracle.enforce(point)
 
     def separate(self, point: Vector, depth: int) -> Cuts:
-        began, first_stage = perf_counter(), point[: self.master.size]
-        affordable = self._separating <= _FRACTIONAL_SHARE * (began - self._began)
-        if not (self.oracle.options.fractional and affordable):
-            return self.master.no_cuts()
-        if self.master.first.is_integral(first_stage):
-            return self.master.no_cuts()
-        trial = self.oracle.nudged(self.master.first.relaxed().rounded(first_stage))
-        answer = self.oracle.linearise(trial)
-        cuts = violated(answer.cuts, point)
-        estimate = self.master.model.value(point)
+        oracle, master = self.oracle, self.master
+        first_stage = point[: master.size]
+        self._credit += _SUBPROBLEMS_A_NODE
+        affordable = oracle.options.fractional and self._credit >= len(oracle.groups)
+        if not affordable or master.first.is_integral(first_stage):
+            return master.no_cuts()
+        self._credit -= len(oracle.groups)
+        answer = oracle.linearise(oracle.nudged(master.first.relaxed().rounded(first_stage)))
+        estimate = master.model.value(point)
         if answer.cost - estimate < self.progress.allowance(estimate):
-            cuts = self.master.no_cuts()
-        self._separating += perf_counter() - began
-        return cuts
-
-    def try_rounding(self, first_stage: Vector) -> None:
-        candidate = self.oracle.rounded(first_stage)
-        if candidate is not None and candidate.tobytes() not in self._tried:
-            self._tried.add(candidate.tobytes())
-            self.price(candidate)
-
-    def price(self, first_stage: Vector) -> None:
-        if not self.oracle.program.integer_recourse:
-            self.master.keep(self.oracle.linearise(first_stage).cuts)
+            return master.no_cuts()
+        return violated(answer.cuts, point)
 
 
-class _RelaxedSearch(_Search):
-    """A tree that takes the recourse for continuous, to find a first stage worth solving exactly."""
+class _Scout(_Search):
+    """A tree that takes the recourse for continuous, to find a first stage worth solving exactly.
+
+    Its cuts are kept for the tree that follows.
+    """
 
     def __init__(self, oracle: Oracle) -> None:
         super().__init__(oracle)
@@ -97,11 +84,15 @@ class _RelaxedSearch(_Search):
 
 def single_tree(oracle: Oracle) -> None:
     progress, master = oracle.progress, oracle.master
+    # With a good solution in hand, the tree prunes early and solves little integer recourse.
+    guess = oracle.rounded(oracle.start)
     if oracle.program.integer_recourse:
-        # With a good solution in hand, few other points need their integer recourse solved.
-        scout = _RelaxedSearch(oracle)
+        scout = _Scout(oracle)
         scout.run(progress.check_time() / 3)
-        if scout.best is not None:
-            master.cuts = joined(master.cuts, oracle.settle(scout.best))
+        guess = guess if scout.best is None else scout.best
+        if guess is not None:
+            master.keep(oracle.settle(guess))
+    elif guess is not None:
+        master.keep(oracle.linearise(guess).cuts)
     if not oracle.finished:
         _Search(oracle).run(progress.check_time())

@@ -72,10 +72,10 @@ class Layout:
             shift = np.repeat(shift, count, axis=0)
             extra = _effects(random.technology, outcomes) * decision[self._link_columns]
             np.add.at(shift, (slice(None), self._link_rows), extra)
-        row_lower = _realised(second.row_lower, random.row_lower, outcomes) - shift
-        row_upper = _realised(second.row_upper, random.row_upper, outcomes) - shift
-        lower = _realised(second.lower, random.lower, outcomes)
-        upper = _realised(second.upper, random.upper, outcomes)
+        row_lower = realised(second.row_lower, random.row_lower, outcomes) - shift
+        row_upper = realised(second.row_upper, random.row_upper, outcomes) - shift
+        lower = realised(second.lower, random.lower, outcomes)
+        upper = realised(second.upper, random.upper, outcomes)
         # Negated, an upper bound is folded as a lower bound is.
         lower, lower_from_row = _tightened(lower, self._lower, row_lower, row_upper, 1.0)
         upper, upper_from_row = _tightened(-upper, self._upper, row_upper, row_lower, -1.0)
@@ -122,7 +122,7 @@ def _effects(random: RandomEntries, outcomes: Vector) -> Vector:
     return (random.effect @ outcomes.T).T if len(random) else np.zeros((len(outcomes), 0))
 
 
-def _realised(base: Vector, random: RandomEntries, outcomes: Vector) -> Vector:
+def realised(base: Vector, random: RandomEntries, outcomes: Vector) -> Vector:
     """One row for each scenario, or a single row where they do not differ."""
     if not len(random):
         return base[None, :]

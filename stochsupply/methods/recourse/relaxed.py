@@ -9,6 +9,7 @@ from scipy import sparse
 from stochsupply.errors import SolverError
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
+from stochsupply.methods.recourse.knapsack import KnapsackLifting
 from stochsupply.methods.recourse.layout import Batch, Layout
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.subproblem import Subproblem
@@ -19,6 +20,7 @@ _LOADED_BYTES = 500e6
 _BATCH_ENTRIES = 250_000
 _CACHED_PARAMETERS = 20e6
 _FEASIBILITY_CUTS = 8
+_SMALL_SUBPROBLEM = 6_000
 
 
 @dataclass
@@ -48,18 +50,27 @@ class Recourse:
         solver: Solver,
         jobs: int = 1,
         groups: Indices | None = None,
+        *,
         once: bool = False,
+        lift: bool = False,
     ) -> None:
-        """`groups` gives each scenario's cut. With `once`, each thread loads a single LP."""
+        """`groups` gives each scenario's cut. With `once`, each thread loads a single LP.
+
+        With `lift`, cuts are strengthened by the program's hint, or else on capacity rows.
+        """
         self.program, self.solver, self.jobs = program, solver, jobs
         self.layout = Layout(program)
+        self._lifting = program.hints.lifting if lift else None
+        self._knapsacks = KnapsackLifting(program) if lift and not self._lifting else None
         scenarios, model = program.scenarios, self.layout.model
         count = len(scenarios)
         self.groups = np.zeros(count, dtype=np.intp) if groups is None else groups
         self._weights = sparse.csc_array((scenarios.probabilities, (self.groups, np.arange(count))))
 
         each = 150e3 + 450 * (model.columns + 2 * model.rows) + 100 * model.matrix.nnz
-        loaded = min(count, jobs if once else max(jobs, int(_LOADED_BYTES / each)))
+        loaded = min(
+            count, jobs if once or _shares_well(program) else max(jobs, int(_LOADED_BYTES / each))
+        )
         self._home = np.arange(count) * loaded // count
         self._subproblems: list[Subproblem | None] = [None] * loaded
         thread = self._home * min(jobs, loaded) // loaded
@@ -113,7 +124,7 @@ class Recourse:
         outcomes = program.scenarios.values(chosen) if cached is None else cached[chosen]
         batch = layout.batch(outcomes, decision)
         kept_duals = np.zeros((len(chosen), layout.model.rows))
-        needs_columns = cuts and layout.folds and program.hints.lifting is None
+        needs_columns = cuts and layout.folds and self._lifting is None
         reduced_costs = np.zeros((len(chosen), layout.model.columns)) if needs_columns else None
         infeasible = []
         for at, scenario in enumerate(chosen.tolist()):
@@ -179,14 +190,27 @@ class Recourse:
         decision: Vector,
         into: Linearisation,
     ) -> None:
-        if lifting := self.program.hints.lifting:
-            constants, slopes = lifting(outcomes, duals)
+        if self._lifting:
+            constants, slopes = self._lifting(outcomes, duals)
         else:
             slopes = self.layout.slopes(outcomes, duals)
             constants = np.nan_to_num(into.costs[chosen], posinf=0, neginf=0) - slopes @ decision
+            if self._knapsacks and self._knapsacks.rows.size:
+                self._knapsacks.lift(outcomes, duals, constants, slopes)
         weights = self._weights if len(chosen) == len(self.groups) else self._weights[:, chosen]
         into.constants += weights @ constants
         into.slopes += weights @ slopes
+
+
+def _shares_well(program: TwoStageProgram) -> bool:
+    """Is the previous scenario's basis as good a start as this scenario's own last one?
+
+    In a tree the first stage jumps about, and one small LP stays in the processor's cache.
+    """
+    random, second = program.randomness, program.second
+    same_duals = not (len(random.matrix) or len(random.cost))
+    jumps = program.first.integer[program.linking].all()
+    return bool(same_duals and jumps and second.columns + second.rows <= _SMALL_SUBPROBLEM)
 
 
 def _time_left(deadline: float) -> float:
