@@ -24,6 +24,9 @@ class BendersOptions(Options):
     knapsack: bool = Field(
         False, description="in the loop, add knapsack cuts from the best objective"
     )
+    convex: int = Field(
+        0, ge=0, description="also cut at the best mix of every so many master solutions; 0: never"
+    )
 
 
 class MulticutOptions(BendersOptions):

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from stochsupply.methods.benders.convex import ConvexCombinations
 from stochsupply.methods.benders.master import Master, joined, violated
 from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.start import MayBeUnbounded, Start, interior_point
@@ -50,6 +51,7 @@ class Oracle:
         self.metrics: dict[str, float] = {}
         self._linking = program.linking[self.witnesses.kept]
         self._settled: dict[bytes, Cuts] = {}
+        self._convex = ConvexCombinations(progress, self.solver, options.convex)
 
     @property
     def finished(self) -> bool:
@@ -107,7 +109,8 @@ class Oracle:
         Integer recourse is solved only once the far cheaper relaxed cuts are satisfied.
         """
         if not self.program.integer_recourse:
-            return self.relaxed_cuts(point, self.progress.cost).cuts
+            cuts = self.relaxed_cuts(point, self.progress.cost).cuts
+            return joined(cuts, self._convex_cuts(point)) if len(cuts.lower) else cuts
         first_stage = self.master.first.rounded(point[: self.master.size])
         if (known := self._settled.get(first_stage.tobytes())) is not None:
             return violated(known, point)
@@ -115,6 +118,12 @@ class Oracle:
         if len(answer.cuts.lower):
             return answer.cuts
         return violated(self.settle(first_stage, answer.recourse), point)
+
+    def _convex_cuts(self, point: Vector) -> Cuts:
+        mix = self._convex.best(self.witnesses.padded(point[: self.master.size]))
+        if mix is None:
+            return self.master.no_cuts()
+        return self.linearise(self.master.first.relaxed().rounded(mix[self.witnesses.kept])).cuts
 
     def settle(self, first_stage: Vector, relaxed: Linearisation | None = None) -> Cuts:
         """Solve the integer recourse at a point, and return its integer L-shaped cuts."""

@@ -1,0 +1,32 @@
+"""The second stage's own values for a given first stage, to compute indicators from."""
+
+from collections.abc import Iterator
+from time import perf_counter
+
+import numpy as np
+
+from stochsupply.errors import InputError, UnsupportedError
+from stochsupply.methods.progress import OutOfTime
+from stochsupply.methods.recourse.layout import Layout
+from stochsupply.methods.recourse.subproblem import Subproblem
+from stochsupply.program import Status, TwoStageProgram, Vector
+from stochsupply.solvers import Solver
+
+
+def recourse_solutions(
+    program: TwoStageProgram, decision: Vector, solver: Solver, time_limit: float = np.inf
+) -> Iterator[Vector]:
+    """An optimal solution of each scenario in turn. Raises `OutOfTime` at the limit."""
+    if program.integer_recourse:
+        raise UnsupportedError(f"{program.name} has integer recourse, which LPs cannot solve")
+    deadline, layout, subproblem = perf_counter() + time_limit, Layout(program), None
+    for scenario in range(len(program.scenarios)):
+        batch = layout.batch(program.scenarios.values([scenario]), decision)
+        subproblem = subproblem or Subproblem(layout, solver, batch, 0)
+        left = deadline - perf_counter()
+        status = subproblem.solve(batch, 0, left) if left > 0 else Status.NO_SOLUTION
+        if status is Status.NO_SOLUTION:
+            raise OutOfTime
+        if status is not Status.OPTIMAL:
+            raise InputError(f"the decision leaves scenario {scenario + 1} {status}")
+        yield subproblem.lp.values()
