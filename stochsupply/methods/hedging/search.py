@@ -1,0 +1,81 @@
+"""Depth-first branch and bound on a loaded LP.
+
+A MIP solver starts afresh at every call. Hedging solves each model again and again with slightly
+different costs and to a loose gap, where a few pivots from the last basis usually settle it.
+"""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from stochsupply.program import Indices, LinearModel, Status, Vector
+from stochsupply.solvers import LP, MipSolution
+
+_WHOLE = 1e-6
+
+
+@dataclass(frozen=True)
+class Limits:
+    gap: float
+    nodes: int
+    """Of the search on the loaded LP."""
+    seconds: float
+    """For branching. The relaxation may take until the deadline."""
+    deadline: float
+    """On the clock of `perf_counter`."""
+
+
+def search(
+    lp: LP, model: LinearModel, priorities: Indices, start: Vector | None, limits: Limits
+) -> MipSolution:
+    """Minimise `model`, which `lp` holds up to its offset. `start` is a feasible point."""
+    columns = np.flatnonzero(model.integer)
+    ranks = priorities[columns]
+    best, values = (np.inf, None) if start is None else (model.value(start), start)
+    stack = [(-np.inf, model.lower[columns], model.upper[columns])]
+    until = min(perf_counter() + limits.seconds, limits.deadline)
+    pruned, nodes = np.inf, 0
+
+    def cutoff() -> float:
+        return best - limits.gap * abs(best) if values is not None else np.inf
+
+    # The first dive ignores the gap, or `start` would always be good enough and never change.
+    diving = True
+    while stack:
+        bound, lower, upper = stack[-1]
+        if not diving and bound >= cutoff():
+            pruned = min(pruned, stack.pop()[0])
+            continue
+        if nodes and (nodes >= limits.nodes or perf_counter() > until):
+            break
+        lp.set_bounds(columns, lower, upper)
+        status = lp.solve(limits.deadline - perf_counter())
+        if status is Status.UNBOUNDED:
+            return MipSolution(Status.UNBOUNDED)
+        if status is Status.NO_SOLUTION:
+            break
+        stack.pop()
+        nodes += 1
+        bound = lp.objective() + model.offset if status is Status.OPTIMAL else np.inf
+        if bound >= (best if diving else cutoff()):
+            pruned, diving = min(pruned, bound), False
+            continue
+        point = lp.values()
+        whole = point[columns]
+        distance = np.abs(whole - whole.round())
+        if not columns.size or distance.max() <= _WHOLE:
+            best, values, diving = bound, point, False
+            continue
+        at = int(((distance > _WHOLE) * (ranks + distance)).argmax())
+        raised, capped = lower.copy(), upper.copy()
+        raised[at], capped[at] = np.ceil(whole[at]), np.floor(whole[at])
+        up, down = (bound, raised, upper), (bound, lower, capped)
+        stack += [down, up] if whole[at] - capped[at] >= 0.5 else [up, down]
+
+    bound = min(best, pruned, *(node[0] for node in stack))
+    if values is None:
+        status = Status.INFEASIBLE if bound == np.inf else Status.NO_SOLUTION
+    else:
+        status = Status.OPTIMAL if bound >= cutoff() else Status.FEASIBLE
+    return MipSolution(status, best, bound, values, nodes)

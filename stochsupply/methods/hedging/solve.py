@@ -1,0 +1,222 @@
+"""The phases of progressive hedging, in order."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+from stochsupply.methods.benders import obstacle
+from stochsupply.methods.hedging.bundles import bundled
+from stochsupply.methods.hedging.candidates import Candidates, Unbounded
+from stochsupply.methods.hedging.consensus import Consensus
+from stochsupply.methods.hedging.options import HedgingOptions
+from stochsupply.methods.hedging.proximal import Pull
+from stochsupply.methods.hedging.subproblems import Subproblems, Sweep
+from stochsupply.methods.mean_value import solve_mean_value
+from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.program import Result, Status, TwoStageProgram
+from stochsupply.solvers import get_solver
+
+_INTEGER_ITERATIONS, _CONTINUOUS_ITERATIONS = 15, 100
+# A MIP solver overruns its time limit on an extensive form with more columns than this.
+_LARGEST_FINISH = 200_000
+_PHASES = ("start", "subproblem", "rounding", "bound", "finish")
+
+
+def solve_in_sequence(program: TwoStageProgram, options: HedgingOptions) -> Result:
+    return _Hedging(program, options, together=1).run()
+
+
+def solve_in_parallel(program: TwoStageProgram, options: HedgingOptions) -> Result:
+    return _Hedging(program, options, together=options.jobs).run()
+
+
+class _Hedging:
+    def __init__(self, program: TwoStageProgram, options: HedgingOptions, together: int) -> None:
+        """`together` subproblems are solved at a time."""
+        self.program, self.options, self.together = program, options, together
+        self.progress = Progress(program, options)
+        self.bundles = bundled(program.scenarios, options)
+        self.consensus = consensus = Consensus(program, options, self.bundles.weights)
+        self.subproblems = Subproblems(
+            program,
+            get_solver(options.solver),
+            self.bundles,
+            consensus.columns,
+            consensus.penalised,
+        )
+        self.candidates = Candidates(self.progress, options, consensus.columns)
+        self.iteration, self.message = 0, ""
+        self.metrics = {f"{phase}_seconds": 0.0 for phase in _PHASES}
+        self.series: dict[str, list[float]] = {"consensus": [], "dispersion": []}
+
+    def run(self) -> Result:
+        unbounded = False
+        with suppress(OutOfTime):
+            try:
+                self._hedge()
+                if self.progress.decision is None and self.options.finish and not self._settled:
+                    unbounded = self._solve_whole("Hedging found no feasible decision")
+            except Unbounded:
+                unbounded = self._solve_whole("A subproblem is unbounded")
+        return self.progress.result(
+            unbounded,
+            iterations=self.iteration,
+            metrics=self.metrics | {"subproblems": len(self.bundles)},
+            series=self.series,
+            message=self.message,
+        )
+
+    @property
+    def _settled(self) -> bool:
+        return self.progress.closed or self.progress.bound == np.inf
+
+    def _hedge(self) -> None:
+        options, consensus = self.options, self.consensus
+        if options.start == "expected_value":
+            with self._phase("start"):
+                self._start()
+        self._iterate()
+        if self._settled or not consensus.solved.any():
+            return
+        assert consensus.average is not None
+        with self._phase("rounding"):
+            self.candidates.try_rounded(consensus.average)
+        if options.finish:
+            with self._phase("finish"):
+                self._finish()
+        if options.bound and not self._settled:
+            with self._phase("bound"):
+                sweep = self._sweep(consensus.priced, self.progress.check_time())
+                self.progress.raise_bound(self.bundles.expected(sweep.bounds))
+
+    def _start(self) -> None:
+        """Aim at the mean-value solution, if there is one, and price it."""
+        program, columns = self.program, self.consensus.columns
+        limit = min(self._loop_time() / 4, self.options.subproblem_time or np.inf)
+        found = solve_mean_value(program, self.options, limit)
+        if found.values is None:
+            return
+        decision = program.first.rounded(found.values[: program.first.columns])
+        # Revenue and cost may cancel in the objective, so each stage counts on its own.
+        own = float(program.first.cost @ decision)
+        size = abs(own) + abs(found.objective - program.first.offset - own)
+        values = decision[columns]
+        self.consensus.aim(values, np.abs(values), max(size, program.cost_unit()))
+        self.candidates.try_values(values)
+
+    def _iterate(self) -> None:
+        options, consensus = self.options, self.consensus
+        smooth = bool((consensus.penalised & ~consensus.integer).any())
+        most = options.iterations or (_CONTINUOUS_ITERATIONS if smooth else _INTEGER_ITERATIONS)
+        # Variables with multipliers alone never settle, so they are not waited for.
+        watched = consensus.penalised
+        best_share, best_residual, idle = -1.0, np.inf, 0
+        while self.iteration < most and idle != options.patience and self._step():
+            share = float(consensus.agreed[watched].mean()) if watched.any() else 1.0
+            residual = consensus.residual if smooth else np.inf
+            idle = 0 if share > best_share or residual < best_residual else idle + 1
+            best_share, best_residual = max(share, best_share), min(residual, best_residual)
+            self.metrics["consensus"] = 100 * share
+            self.series["consensus"].append(100 * share)
+            self.series["dispersion"].append(consensus.dispersion)
+            if options.rounding:
+                assert consensus.average is not None
+                with self._phase("rounding"):
+                    self.candidates.try_rounded(consensus.average)
+            if share == 1 or self._settled:
+                break
+
+    def _step(self) -> bool:
+        """One iteration. False if it found nothing."""
+        consensus = self.consensus
+        with self._phase("subproblem"):
+            sweep = self._sweep(consensus.pull, self._loop_time())
+        if sweep.unbounded:
+            raise Unbounded
+        bound = self.bundles.expected(sweep.bounds)
+        # With a penalty in the objective, only infeasibility says anything about the program.
+        if consensus.average is None or bound == np.inf:
+            self.progress.raise_bound(bound)
+        if bound == np.inf or np.all(sweep.costs == np.inf):
+            return False
+        self.iteration += 1
+        consensus.update(sweep, self.program.cost_unit())
+        return True
+
+    def _sweep(self, pull: Callable[[int], Pull], time_limit: float) -> Sweep:
+        options = self.options
+        return self.subproblems.sweep(
+            pull,
+            options.subproblem_gap,
+            options.subproblem_time or np.inf,
+            time_limit,
+            self.together,
+            threads=options.jobs // self.together,
+        )
+
+    def _loop_time(self) -> float:
+        """The seconds left for iterations, sparing enough to price one more decision."""
+        progress, limit = self.progress, self.options.time_limit or np.inf
+        return min(
+            self.options.loop_share * limit - progress.elapsed,
+            progress.remaining - 1.2 * self.candidates.seconds,
+        )
+
+    def _finish(self) -> None:
+        progress, first = self.progress, self.program.first
+        lower, upper = self.consensus.spanned(first)
+        columns = self.consensus.columns
+        if np.array_equal(lower[columns], upper[columns]):
+            self.candidates.try_values(lower[columns])
+            return
+        if self._too_large():
+            return
+        limit = progress.check_time()
+        if progress.decision is not None:
+            # Leave the bound as long as an iteration has taken, or a third of the time.
+            spared = self.metrics["subproblem_seconds"] / self.iteration * self.options.bound
+            limit = min(limit - min(2 * spared, limit / 3), self.options.finish_time or np.inf)
+        result = self.candidates.solve_within(lower, upper, limit)
+        self.message = result.message
+        if np.array_equal(lower, first.lower) and np.array_equal(upper, first.upper):
+            self._take_bound(result)
+        elif result.status is Status.UNBOUNDED:
+            raise Unbounded
+
+    def _solve_whole(self, reason: str) -> bool:
+        """Hand the program to an exact method. True if it proves unbounded."""
+        if self._too_large():
+            return False
+        first, limit = self.program.first, self.progress.check_time()
+        with self._phase("finish"):
+            result = self.candidates.solve_within(first.lower, first.upper, limit)
+        self.message = f"{reason}, so the program was solved as by 'auto'. {result.message}".strip()
+        self._take_bound(result)
+        return result.status is Status.UNBOUNDED
+
+    def _take_bound(self, whole: Result) -> None:
+        if whole.status is Status.INFEASIBLE:
+            self.progress.raise_bound(np.inf)
+        elif whole.bound is not None:
+            self.progress.raise_bound(self.program.sign * whole.bound)
+
+    def _too_large(self) -> bool:
+        program = self.program
+        large = len(program.scenarios) * program.second.columns > _LARGEST_FINISH
+        if large and obstacle(program):
+            self.message = "The last problem was left out: it needs too large an extensive form."
+            return True
+        return False
+
+    @contextmanager
+    def _phase(self, name: str) -> Iterator[None]:
+        """Time a phase, and note the iteration if it finds a better decision."""
+        progress = self.progress
+        start, best = progress.elapsed, progress.time_to_best
+        try:
+            yield
+        finally:
+            self.metrics[f"{name}_seconds"] += progress.elapsed - start
+            if progress.time_to_best != best:
+                self.metrics["iteration_to_best"] = self.iteration

@@ -1,0 +1,191 @@
+"""Each bundle's own two-stage problem, kept loaded and solved under changing costs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from time import perf_counter
+
+import numpy as np
+
+from stochsupply.methods.hedging.bundles import Bundles
+from stochsupply.methods.hedging.proximal import Proximal, Pull
+from stochsupply.methods.hedging.search import Limits, search
+from stochsupply.methods.hedging.witness import LazyWitnesses
+from stochsupply.methods.progress import OutOfTime
+from stochsupply.methods.recourse.parallel import parallel_map
+from stochsupply.program import Indices, LinearModel, Mask, Status, TwoStageProgram, Vector
+from stochsupply.program.extensive import extensive_form
+from stochsupply.solvers import LP, Cuts, MipSettings, MipSolution, Solver
+
+_LOADED_BYTES = 500e6
+# Beyond these, a MIP solver's presolve and cuts are worth more than a warm basis.
+_WARM_NODES = 150
+_WARM_RECOURSE_INTEGERS = 40
+_LARGE_COLUMNS = 20_000
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One solve of every subproblem. Where time ran out, the bound is minus infinity."""
+
+    bounds: Vector
+    costs: Vector
+    """Infinite where no solution was found."""
+    points: Vector
+    """The hedged variables of those solutions, one row each."""
+    unbounded: bool
+
+
+@dataclass
+class _Subproblem:
+    model: LinearModel
+    lp: LP | None
+    last: Vector | None = None
+
+    def add(self, cuts: Cuts) -> None:
+        unlimited = np.full(len(cuts.lower), np.inf)
+        self.model = self.model.with_rows(*cuts, unlimited)
+        if self.lp is not None:
+            self.lp.add_rows(*cuts, unlimited)
+
+
+class Subproblems:
+    """A subproblem depends on its own history alone, so threads do not change the results."""
+
+    def __init__(
+        self,
+        program: TwoStageProgram,
+        solver: Solver,
+        bundles: Bundles,
+        hedged: Indices,
+        penalised: Mask,
+        keep: bool = True,
+    ) -> None:
+        """`penalised` says which of `hedged` have a proximal term. `keep` holds models loaded."""
+        self.program, self.solver, self.bundles = program, solver, bundles
+        first = program.first
+        self._witnesses = LazyWitnesses(program, solver)
+        self._kept = self._witnesses.kept
+        self._columns = (np.cumsum(self._kept) - 1)[hedged]
+        binary = first.binary[hedged]
+        self._proximal = Proximal(
+            self._columns, np.flatnonzero(penalised & binary), np.flatnonzero(penalised & ~binary)
+        )
+        ranks = program.hints.priorities
+        self._ranks = (np.zeros(first.columns) if ranks is None else ranks)[self._kept]
+
+        second = program.second
+        counts = np.array([len(members) for members in bundles.members])
+        columns = self._kept.sum() + self._proximal.segments + counts * second.columns
+        entries = first.matrix.nnz + counts * (second.matrix.nnz + program.technology.nnz)
+        each = 150e3 + 450 * (columns + 2 * counts * second.rows) + 100 * entries
+        self._stays = keep & (np.cumsum(each) <= _LOADED_BYTES)
+        self._warm = counts * second.integer.sum() <= _WARM_RECOURSE_INTEGERS
+        self._loaded: dict[int, _Subproblem] = {}
+
+    def sweep(
+        self,
+        pull: Callable[[int], Pull] | None,
+        gap: float,
+        seconds: float,
+        time_limit: float,
+        jobs: int,
+        threads: int = 1,
+    ) -> Sweep:
+        """Solve `jobs` subproblems at a time, each on `threads` and branching for `seconds`."""
+        count, deadline = len(self.bundles), perf_counter() + time_limit
+        bounds, costs = np.full(count, -np.inf), np.full(count, np.inf)
+        points = np.zeros((count, len(self._columns)))
+        verdicts: set[Status] = set()
+        queue = iter(range(count))
+
+        def work(_: int) -> None:
+            for bundle in queue:
+                left = deadline - perf_counter()
+                if left <= 0 or verdicts & {Status.INFEASIBLE, Status.UNBOUNDED}:
+                    return
+                # Twice a fair share: most need far less, and what they leave goes to the rest.
+                share = 2 * left / (1 + max((count - bundle) / jobs, 1.0))
+                limits = Limits(gap, _WARM_NODES, min(seconds, share), deadline)
+                found = self._solve(bundle, pull(bundle) if pull else None, limits, threads)
+                verdicts.add(found.status)
+                bounds[bundle] = found.bound
+                if found.values is not None:
+                    costs[bundle], points[bundle] = found.objective, found.values[self._columns]
+
+        try:
+            parallel_map(work, range(jobs), jobs)
+        finally:
+            # After an interrupt or an error, the other threads must not finish the sweep.
+            deadline = -np.inf
+        return Sweep(bounds, costs, points, Status.UNBOUNDED in verdicts)
+
+    def _solve(self, bundle: int, pull: Pull | None, limits: Limits, threads: int) -> MipSolution:
+        """Solve without the witnesses, and again with their cuts until the solution has some."""
+        own = self._loaded.get(bundle) or self._load(bundle)
+        start = own.last
+        if start is not None and pull is not None:
+            start = self._proximal.refitted(start, pull)
+        rejected: set[bytes] = set()
+        while True:
+            model = own.model if pull is None else self._proximal.pulled(own.model, pull)
+            found = self._optimise(own.lp, model, start, limits, threads)
+            if found.values is None:
+                return found
+            try:
+                cuts = self._witnesses.cuts(found.values, limits.deadline - perf_counter())
+            except OutOfTime:
+                break
+            if cuts is None:
+                own.last = found.values
+                return found
+            # A solver's tolerances can let a point through its own cut.
+            if (key := cuts.lower.tobytes() + cuts.matrix.data.tobytes()) in rejected:
+                break
+            rejected.add(key)
+            own.add(cuts)
+        return MipSolution(Status.NO_SOLUTION, bound=found.bound)
+
+    def _load(self, bundle: int) -> _Subproblem:
+        program = self.program
+        model = extensive_form(program.with_scenarios(self.bundles.own(bundle)))
+        model = self._proximal.extended(self._witnesses.removed(model))
+        own = _Subproblem(model, self.solver.load_lp(model) if self._warm[bundle] else None)
+        if self._stays[bundle]:
+            self._loaded[bundle] = own
+        return own
+
+    def _optimise(
+        self, lp: LP | None, model: LinearModel, start: Vector | None, limits: Limits, threads: int
+    ) -> MipSolution:
+        until = min(perf_counter() + limits.seconds, limits.deadline)
+        warm = MipSolution(Status.NO_SOLUTION)
+        if start is not None:
+            warm = MipSolution(Status.FEASIBLE, model.value(start), values=start)
+        if lp is not None:
+            self._update(lp, model)
+            ranks = np.zeros(model.columns, dtype=int)
+            ranks[: len(self._ranks)] = 1 + self._ranks - self._ranks.min(initial=0)
+            warm = search(lp, model, ranks, start, limits)
+            if warm.status not in (Status.FEASIBLE, Status.NO_SOLUTION):
+                return warm
+        if (left := until - perf_counter()) <= 0 or not model.integer.any():
+            return warm
+        small = model.columns <= _LARGE_COLUMNS
+        settings = MipSettings(left, limits.gap, threads, warm.values, small)
+        found = self.solver.solve_mip(model, settings)
+        if found.status in (Status.INFEASIBLE, Status.UNBOUNDED) and warm.values is None:
+            return found
+        if found.values is None:
+            return warm
+        better = found if found.objective < warm.objective else warm
+        return replace(better, bound=min(max(found.bound, warm.bound), better.objective))
+
+    def _update(self, lp: LP, model: LinearModel) -> None:
+        """Send what a pull changes."""
+        lp.set_cost(self._columns, model.cost[self._columns])
+        if self._proximal.rows:
+            segments = np.arange(model.columns - self._proximal.segments, model.columns)
+            lp.set_cost(segments, model.cost[segments])
+            lp.set_bounds(segments, model.lower[segments], model.upper[segments])
+            rows = np.arange(self._proximal.rows)
+            lp.set_row_bounds(rows, model.row_lower[rows], model.row_upper[rows])

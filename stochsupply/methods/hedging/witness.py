@@ -1,0 +1,47 @@
+"""Keep variables that only show a decision to be feasible out of the subproblems."""
+
+from threading import local
+
+import numpy as np
+from scipy import sparse
+
+from stochsupply.methods.benders.witness import Witnesses
+from stochsupply.program import LinearModel, TwoStageProgram, Vector
+from stochsupply.solvers import Cuts, Solver
+
+
+class LazyWitnesses:
+    """Only where all other first-stage variables are integer, so that few cuts are needed."""
+
+    def __init__(self, program: TwoStageProgram, solver: Solver) -> None:
+        self._program, self._solver = program, solver
+        first = program.first
+        self.kept = Witnesses(program, solver).kept
+        if not first.integer[self.kept].all():
+            self.kept = np.ones(first.columns, dtype=bool)
+        self._rows = abs(first.matrix) @ ~self.kept == 0
+        self._known: dict[bytes, list[tuple[float, Vector]]] = {}
+        self._thread = local()
+
+    def removed(self, model: LinearModel) -> LinearModel:
+        """An extensive form without the witnesses and their rows."""
+        if self.kept.all():
+            return model
+        rows, columns = np.ones(model.rows, dtype=bool), np.ones(model.columns, dtype=bool)
+        rows[: len(self._rows)], columns[: len(self.kept)] = self._rows, self.kept
+        return model.part(rows, columns)
+
+    def cuts(self, solution: Vector, time_limit: float) -> Cuts | None:
+        """Rows that cut off a solution of such a model; None if it has witnesses."""
+        if self.kept.all():
+            return None
+        point = solution[: self.kept.sum()].round() + 0.0
+        if (found := self._known.get(point.tobytes())) is None:
+            if not hasattr(self._thread, "witnesses"):
+                self._thread.witnesses = Witnesses(self._program, self._solver)
+            found = self._known[point.tobytes()] = self._thread.witnesses.cuts(point, time_limit)
+        if not found:
+            return None
+        matrix = np.zeros((len(found), len(solution)))
+        matrix[:, : len(point)] = [-slope for _, slope in found]
+        return Cuts(sparse.csr_array(matrix), np.array([constant for constant, _ in found]))
