@@ -18,7 +18,7 @@ _MEANINGS = {
 
 
 def json_summary(result: Result, details: bool) -> str:
-    fields = {
+    fields: dict[str, object] = {
         "status": result.status.value,
         **_nulled({"objective": result.objective, "bound": result.bound, "gap": result.gap}),
         "seconds": result.seconds,
@@ -44,7 +44,7 @@ def readable_summary(subject: Subject, choice: Choice, result: Result) -> str:
     formulation = f", {choice.formulation} formulation" if subject.problem else ""
     facts = {"Status": _MEANINGS[result.status]}
     if _known(result.objective):
-        facts[_objective_name(subject, choice)] = f"{result.objective:,.10g}"
+        facts[_objective_name(choice, result)] = f"{result.objective:,.10g}"
     if _known(result.bound):
         facts["Bound"] = f"{result.bound:,.10g}"
     if result.gap is not None and _known(result.gap):
@@ -58,10 +58,10 @@ def readable_summary(subject: Subject, choice: Choice, result: Result) -> str:
     return "\n\n".join(part for part in parts if part)
 
 
-def _objective_name(subject: Subject, choice: Choice) -> str:
-    maximise = subject.program(choice.formulation).maximise
-    name = "Objective (maximised)" if maximise else "Expected cost"
-    return f"{name} on the sample" if choice.setup.sample else name
+def _objective_name(choice: Choice, result: Result) -> str:
+    names = {False: "Expected cost", True: "Objective (maximised)", None: "Objective"}
+    name = names[result.maximise] + " on the sample" * bool(choice.setup.sample)
+    return f"{name}, estimated" if "objective_half_width" in result.metrics else name
 
 
 def _decision(subject: Subject, result: Result) -> str:

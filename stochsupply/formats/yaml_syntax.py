@@ -6,6 +6,7 @@ nesting and aliases hold before anything large exists.
 """
 
 import re
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -82,7 +83,7 @@ class _Reader:
         self.line: int | None = None
         self._text = text
         self._wanted, self._found = wanted, 0
-        self._events = yaml.parse(text, _SafeLoader)
+        self._events: Iterator[Any] = yaml.parse(text, _SafeLoader)
         self._anchors: dict[str, _Anchored] = {}
         self._values = self._aliased = self._deepest = 0
 
@@ -157,7 +158,7 @@ class _Reader:
 
     def _sequence(self, path: KeyPath) -> list[Any]:
         items: list[Any] = []
-        events = []
+        events: list[Any] = []
         while not isinstance(event := next(self._events), yaml.SequenceEndEvent):
             self._visit(event, (*path, len(items)))
             items.append(self._value(event, (*path, len(items))))
@@ -175,7 +176,8 @@ class _Reader:
         own: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         lines: dict[str, int] = {}
-        last, place = None, path
+        last: Any = None
+        place = path
         while not isinstance(event := next(self._events), yaml.MappingEndEvent):
             if last is not None and _split_number(last, event):
                 cause = f"'{last.value},{event.value}' is not a number: {DECIMAL_COMMA}"

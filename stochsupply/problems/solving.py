@@ -74,7 +74,8 @@ class Choice:
         if isinstance(self.method, Procedure):
             result = self.method.run(subject.instance, self.formulation, self.options)
         else:
-            result = self._run(self.method, self.setup.program(subject), start)
+            program = self.setup.program(subject)
+            result = replace(self._run(self.method, program, start), maximise=program.maximise)
         result = _delayed(result, max(perf_counter() - start - result.seconds, 0.0))
         message = result.message
         if result.status == Status.INFEASIBLE and subject.problem is not None:

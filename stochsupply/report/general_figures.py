@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from textwrap import shorten
 
 from stochsupply.experiments.outcome import Outcome
-from stochsupply.problems import Figure, Panel, Series
+from stochsupply.problems import Figure, Panel, Run, Series
 from stochsupply.program import Result, Status
 from stochsupply.report.grid import Grid, grids
 
@@ -59,13 +59,15 @@ def _bounds(grid: Grid) -> Panel | None:
     return Panel("Seconds", "Objective and bound", series, "step", title, log_x=True)
 
 
+def _seeks_proof(run: Run) -> bool:
+    """It has a gap, or ran out of time first. An estimate or an analysis does not count."""
+    limit = run.options.get("time_limit") or math.inf
+    return run.result.gap is not None or run.result.seconds >= limit
+
+
 def _profile(grid: Grid) -> Panel | None:
-    """Dolan and Moré's profile, of the methods that give bounds and so could prove something."""
-    methods = [
-        method
-        for method, runs in grid.methods.items()
-        if any(run.result.bound is not None for run in runs.values())
-    ][:_MOST_METHODS]
+    """Dolan and Moré's profile."""
+    methods = grid.methods_with(_seeks_proof)[:_MOST_METHODS]
     instances = grid.common(methods)
     ratios: dict[str, list[float]] = {method: [] for method in methods}
     for instance in instances:

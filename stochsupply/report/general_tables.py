@@ -46,20 +46,27 @@ def _summary(experiments: Sequence[Grid], outcome: Outcome) -> Table:
     failed = Counter((failure.experiment, failure.label) for failure in outcome.failures)
     rows: list[dict[str, Cell]] = []
     for grid in experiments:
-        common = grid.common(grid.methods, lambda result: result.objective is not None)
+        solving = grid.methods_with(lambda run: run.result.objective is not None)
+        common = grid.common(solving, lambda result: result.objective is not None)
         for method, runs in grid.methods.items():
+            averaged = [runs[instance].result for instance in common] if method in solving else []
             rows.append(
-                {"experiment": grid.experiment, "method": method, "common": len(common)}
-                | _counts([run.result for run in runs.values()])
-                | {"failed": failed.pop((grid.experiment, method), 0)}
-                | _means([runs[instance].result for instance in common])
+                {
+                    "experiment": grid.experiment,
+                    "method": method,
+                    **_counts([run.result for run in runs.values()]),
+                    "failed": failed.pop((grid.experiment, method), 0),
+                    "common": len(averaged),
+                    **_means(averaged),
+                }
             )
     for (experiment, method), count in failed.items():
-        rows.append({"experiment": experiment, "method": method, "failed": count} | _counts([]))
+        rows.append({"experiment": experiment, "method": method, **_counts([]), "failed": count})
     keys = ("experiment", "method", "runs", "optimal", "failed", "common")
     note = (
         "Means are over the common instances: those on which every method of the experiment has "
-        "a solution. A run that reached its time limit counts with the time it took."
+        "a solution, leaving aside a method that has none at all. A run that reached its time "
+        "limit counts with the time it took."
     )
     columns = [*(Column(key, key.title()) for key in keys), *_MEANS]
     notes = [note, conditions(outcome, outcome.runs)]

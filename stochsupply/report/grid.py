@@ -18,6 +18,10 @@ class Grid:
     """For each label, with the values of its swept options, its run on each instance."""
     instances: list[str]
 
+    def methods_with(self, holds: Callable[[Run], bool]) -> list[str]:
+        """Those that have at least one such run."""
+        return [method for method, runs in self.methods.items() if any(map(holds, runs.values()))]
+
     def common(
         self, methods: Iterable[str], holds: Callable[[Result], bool] = lambda result: True
     ) -> list[str]:

@@ -79,9 +79,10 @@ def _character(character: str) -> str:
         return _SIGNS[character]
     if character.isspace():
         return " "
-    base, *marks = parts = unicodedata.normalize("NFKD", character)
-    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    parts = unicodedata.normalize("NFKD", character)
+    base, accent = parts[0], parts[1:]
+    if base.isascii() and base.isalpha() and accent in _ACCENTS:
+        return f"\\{_ACCENTS[accent]}{{{base}}}"
     if parts != character and all(part.isascii() or part in _SIGNS for part in parts):
         return escaped(parts)
     return f"{{[}}U+{ord(character):04X}{{]}}"

@@ -10,6 +10,7 @@ from stochsupply.report.text_tables import csv_text
 _INSTANCE = ("experiment", "instance")
 _METHOD = ("method", "variant", "algorithm", "formulation", "solver", "time_limit", "gap_limit")
 _RESULT = ("status", "objective", "bound", "gap", "seconds", "time_to_best", "nodes", "iterations")
+_SENSES = {False: "min", True: "max", None: None}
 _IN_METHOD = {"formulation", "solver", "time_limit", "gap"}
 
 
@@ -17,7 +18,7 @@ def runs_csv(outcome: Outcome) -> str:
     runs = outcome.runs
     swept = [name for names in outcome.swept.values() for name in names if name not in _IN_METHOD]
     sampled = ["sample"] * any(run.options.get("sample") for run in runs)
-    taken = {*_INSTANCE, *_METHOD, *_RESULT, "message"}
+    taken = {*_INSTANCE, *_METHOD, *_RESULT, "sense", "message"}
     parameters = _headed((name for run in runs for name in run.parameters), "parameter", taken)
     options = _headed([*swept, *sampled], "option", taken)
     metrics = _headed((name for run in runs for name in run.result.metrics), "metric", taken)
@@ -33,11 +34,12 @@ def runs_csv(outcome: Outcome) -> str:
             run.formulation,
             *map(run.options.get, ("solver", "time_limit", "gap", *options.values())),
             *(getattr(run.result, name) for name in _RESULT),
+            _SENSES[run.result.maximise],
             *map(run.result.metrics.get, metrics.values()),
             run.result.message,
         ]
 
-    header = [*_INSTANCE, *parameters, *_METHOD, *options, *_RESULT, *metrics, "message"]
+    header = [*_INSTANCE, *parameters, *_METHOD, *options, *_RESULT, "sense", *metrics, "message"]
     return csv_text(header, map(row, runs))
 
 

@@ -55,6 +55,7 @@ def run(label, size, seed, seconds, objective=100.0, bound=100.0, experiment="ma
         seconds=seconds,
         trace=trace,
         metrics={"cuts": 3.0, "gap": 7.0},
+        maximise=False,
     )
     options = {"time_limit": 60.0, "gap": 1e-4, "solver": "highs"} | options
     instance, parameters = f"size={size} seed={seed}", {"size": size, "seed": seed}

@@ -17,7 +17,7 @@ def test_runs_csv_is_tidy_and_exact(folder):
     assert len(rows) == 9
     expected = {"instance": "size=9 seed=1", "size": "9", "method": "auto", "status": "optimal"}
     assert expected.items() <= rows[2].items()
-    assert float(rows[2]["objective"]) == 1e3 / 3
+    assert (float(rows[2]["objective"]), rows[2]["sense"]) == (1e3 / 3, "min")
     assert (rows[5]["gap"], rows[5]["gap_limit"], rows[5]["metric_gap"]) == (
         "0.25",
         "0.0001",
@@ -66,6 +66,13 @@ def test_the_summary_averages_only_over_instances_that_all_methods_solved(folder
     auto, slow, *_ = read_csv(folder / "tables/summary.csv")
     assert list(auto.values())[1:] == ["auto", "4", "4", "0", "2", "105.0", "0.0", "2.0"]
     assert list(slow.values())[1:] == ["slow", "3", "1", "1", "2", "110.0", "12.5", "7.0"]
+
+
+def test_a_method_without_any_solution_does_not_empty_the_others_means(tmp_path):
+    runs = Runs([run("auto", 1, 1, 2.0), run("bound_only", 1, 1, 1.0, objective=None)])
+    write_report(Outcome("files", None, runs), tmp_path, figures=False)
+    rows = read_csv(tmp_path / "tables/summary.csv")
+    assert [(row["common"], row["mean_seconds"]) for row in rows] == [("1", "2.0"), ("0", "")]
 
 
 def test_means_over_seeds_are_empty_where_a_run_has_no_solution(folder):
