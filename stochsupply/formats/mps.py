@@ -12,9 +12,9 @@ from stochsupply.formats.atomic import atomic_text
 from stochsupply.program import Indices, LinearModel, Mask, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form
 
-# SCIP's SMPS reader knows these two by name alone.
+# SCIP's SMPS reader knows these two by name, and mpi-sppy's takes a plain RHS for the header.
 OBJECTIVE = "OBJ"
-RHS = "RHS"
+RHS = "RHS1"
 
 _LONGEST_NAME = 200
 # What a reader could take for a number, a keyword or one of the second stage's names.
@@ -46,9 +46,10 @@ class Sides(NamedTuple):
 
 
 def one_sided(model: LinearModel) -> LinearModel:
-    """The same model without free rows, and with each range as two rows."""
+    """The same model without rows that limit nothing, and with each range as two rows."""
     lower, upper = model.row_lower, model.row_upper
-    sides = Sides.of(lower > -np.inf, upper < np.inf, lower == upper)
+    used = (abs(model.matrix).sum(axis=1) > 0) | (lower > 0) | (upper < 0)
+    sides = Sides.of(used & (lower > -np.inf), used & (upper < np.inf), used & (lower == upper))
     row_lower, row_upper = sides.bounds(sides.chosen(lower, upper))
     return replace(
         model, matrix=model.matrix[sides.source], row_lower=row_lower, row_upper=row_upper

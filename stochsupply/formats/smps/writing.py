@@ -50,16 +50,20 @@ def write_smps(program: TwoStageProgram, path: FilePath) -> None:
             files.enter_context(atomic_text(file)).writelines(lines)
 
 
-def _with_empty_row(model: LinearModel) -> LinearModel:
-    """The time file names a row of each stage, so a stage that has none gets `0 <= 0`."""
-    return model.with_rows(sparse.csr_array((1, model.columns)), np.full(1, -np.inf), np.zeros(1))
+def _with_idle_row(model: LinearModel) -> LinearModel:
+    """The time file names a row of each stage, so a stage that has none gets a redundant one."""
+    row, floor = np.zeros((1, model.columns)), 0.0
+    # Some readers reject an empty row, so it restates a bound where it can.
+    if (bounded := np.flatnonzero(np.isfinite(model.lower))).size:
+        row[0, bounded[-1]], floor = 1.0, model.lower[bounded[-1]]
+    return model.with_rows(sparse.csr_array(row), np.array([floor]), np.array([np.inf]))
 
 
 def _first_stage(program: TwoStageProgram) -> LinearModel:
     first = one_sided(program.first)
     if not first.columns:
         first = first.with_columns(np.zeros(1), np.zeros(1), np.zeros(1))
-    return first if first.rows else _with_empty_row(first)
+    return first if first.rows else _with_idle_row(first)
 
 
 class _SecondStage:
@@ -74,17 +78,14 @@ class _SecondStage:
         self._survey()
 
         # Below the rows stands a unit row for each column, of which random bounds make use.
-        is_row = np.arange(len(self.lowers)) < second.rows
-        has_lower = np.where(is_row, self.greatest[self.lowers] > -np.inf, self.varies[self.lowers])
-        has_upper = np.where(is_row, self.least[self.uppers] < np.inf, self.varies[self.uppers])
-        self.sides = Sides.of(has_lower, has_upper, self.equal & has_lower & has_upper)
-        self.rhs = self.sides.chosen(self.lowers, self.uppers)
-
         technology = _numbered(program.technology, in_technology)
         technology.resize((len(self.lowers), max(program.first.columns, 1)))
         unit_rows = sparse.eye_array(second.columns, dtype=int) * int(one[0])
         own = sparse.vstack([_numbered(second.matrix, in_matrix), unit_rows], format="csr")
-        self.entries = sparse.hstack([technology, own], format="csr")[self.sides.source].tocoo()
+        candidates = sparse.hstack([technology, own], format="csr")
+        self.sides = self._needed(candidates.tocoo())
+        self.rhs = self.sides.chosen(self.lowers, self.uppers)
+        self.entries = candidates[self.sides.source].tocoo()
 
         constant = self.costs[-1]
         if second.columns and not (self.varies[constant] or self.typical[constant]):
@@ -110,6 +111,16 @@ class _SecondStage:
             weak = (typical == 0) | np.isinf(typical)
             typical = np.where(weak & np.isfinite(numbers), numbers, typical)
         self.typical, self.varies = typical, self.least != self.greatest
+
+    def _needed(self, candidates: sparse.coo_array) -> Sides:
+        """The sides of rows that limit something in some scenario, and the bounds that vary."""
+        lower, upper = self.greatest[self.lowers], self.least[self.uppers]
+        used = (lower > 0) | (upper < 0)
+        used[candidates.row[self.typical[candidates.data] != 0]] = True
+        is_row = np.arange(len(used)) < self.program.second.rows
+        has_lower = np.where(is_row, used & (lower > -np.inf), self.varies[self.lowers])
+        has_upper = np.where(is_row, used & (upper < np.inf), self.varies[self.uppers])
+        return Sides.of(has_lower, has_upper, self.equal & has_lower & has_upper)
 
     def _core_model(self, first_columns: int) -> LinearModel:
         """With the costs and bounds of the second stage's columns alone."""
@@ -158,7 +169,7 @@ def _core(program: TwoStageProgram, first: LinearModel, second: LinearModel) -> 
     both = replace(both, integer=np.concatenate([first.integer, second.integer]))
     both = both.with_rows(second.matrix, second.row_lower, second.row_upper)
     if not second.rows:
-        both = _with_empty_row(both)
+        both = _with_idle_row(both)
     recourse = [f"y{column}" for column in range(1, program.second.columns + 1)]
     return NamedModel(
         safe_names([program.name])[0],

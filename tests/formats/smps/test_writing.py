@@ -31,6 +31,7 @@ def everything_random(seed, maximise=False, first_rows=True):
     short = second.variables("short", 3)
     second.require("cover", xi[3] * y + xi[4] * x[:3] + k + n + short >= 4 * xi[5])
     second.require("balance", y[0] - y[1] == xi[5, 0] - 1)
+    second.require("empty", 0 * y[0] <= xi[5, 2])
     second.require("floor", x[2] + n[1] >= -6)
     second.require("box", n[1] - x[2] <= 2 + xi[5, 1])
     second.require("free", y.sum() <= 0)
