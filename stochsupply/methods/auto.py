@@ -1,5 +1,6 @@
 """`auto`: the exact method that suits the program's structure."""
 
+from stochsupply.methods import branching
 from stochsupply.methods.benders import BendersOptions, obstacle, solve_benders
 from stochsupply.methods.extensive import solve_extensive
 from stochsupply.methods.method import Method
@@ -14,6 +15,8 @@ _GROUPS_IN_AN_LP = 250
 
 
 def solve_auto(program: TwoStageProgram, options: Options) -> Result:
+    if not branching.obstacle(program):
+        return branching.solve_branching(program, options)
     count = len(program.scenarios)
     discrete = bool(program.first.integer.any())
     small = not discrete and count * program.second.columns <= _SMALL_LP

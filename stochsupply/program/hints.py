@@ -3,7 +3,25 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from stochsupply.program.linear import Indices, Vector
+from stochsupply.program.linear import Indices, Mask, Vector
+
+
+@dataclass(frozen=True)
+class FixedCharges:
+    """Second stages, one for each scenario s, as small LPs whose columns are opened by switches.
+
+    Let p be a one followed by the linking variables, in their order in the first stage. The
+    scenario costs the least of `base[s] @ p + on @ charges[s] @ p + cost[s] @ y` over binary
+    switches `on` and y ≥ 0 with `matrix[s] @ y <= limits[s] @ p`, where y[j] is zero unless every
+    switch k with `needs[k, j]` is on. Each LP is bounded and feasible at y = 0.
+    """
+
+    base: Vector
+    charges: Vector
+    needs: Mask
+    cost: Vector
+    matrix: Vector
+    limits: Vector
 
 
 @dataclass(frozen=True)
@@ -25,4 +43,11 @@ class Hints:
     It returns `constants` and `slopes` such that scenario s costs at least
     `constants[s] + slopes[s] @ x` for every feasible first stage x, and no less than the duals'
     own cut at the point where they were taken.
+    """
+
+    fixed_charges: Callable[[Vector], FixedCharges | None] | None = None
+    """From scenarios' parameters, one row each, to second stages of exactly the same cost.
+
+    These are solved by the thousand without a solver. The hook returns None for parameters that
+    it does not cover, such as the mean of several scenarios.
     """

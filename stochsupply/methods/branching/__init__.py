@@ -1,0 +1,14 @@
+"""Branch and bound on a few linking variables, which may be continuous, with integer recourse."""
+
+from stochsupply.methods.branching.search import obstacle, solve_branching
+from stochsupply.methods.method import Method
+from stochsupply.methods.options import Options
+
+__all__ = ["BRANCHING", "obstacle", "solve_branching"]
+
+BRANCHING = Method(
+    "branching",
+    "branch on a few linking variables, for small integer recourse",
+    Options,
+    solve_branching,
+)

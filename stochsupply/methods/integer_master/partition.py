@@ -1,0 +1,91 @@
+"""The extensive form, parted into a master with all integer variables and an LP in blocks."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from stochsupply.errors import SolverError
+from stochsupply.methods.progress import OutOfTime
+from stochsupply.methods.recourse.elastic import least_violation
+from stochsupply.program import Status, TwoStageProgram, Vector
+from stochsupply.program.extensive import extensive_form
+from stochsupply.solvers import LP, Cuts, Solver
+
+
+class Unbounded(Exception):
+    """The master or the LP is unbounded, and cuts cannot tell if the program is."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    cuts: Cuts
+    """Over the master's own variables, then an estimate θ of each block's cost."""
+    first_stage: Vector | None = None
+    """None if the LP is infeasible. There is then one feasibility cut."""
+
+
+class Partition:
+    def __init__(self, program: TwoStageProgram, by_scenario: bool, solver: Solver) -> None:
+        """`by_scenario` keeps the whole first stage in the master, so the LP falls into blocks."""
+        self._solver, self._first = solver, program.first
+        scenarios, first, second = program.scenarios, program.first, program.second
+        count = len(scenarios)
+        if by_scenario:
+            # A block's cost is weighted in the master, so unlikely blocks are solved as accurately.
+            even = replace(scenarios, probabilities=np.ones(count))
+            whole = extensive_form(program.with_scenarios(even))
+            weighted = extensive_form(program)
+        else:
+            whole = weighted = extensive_form(program)
+        self._kept = kept = whole.integer.copy()
+        kept[: first.columns] |= by_scenario
+        passed = abs(whole.matrix) @ ~kept > 0
+        self._model = replace(whole.part(passed, ~kept), offset=0.0)
+        self._links = whole.matrix[passed][:, kept]
+        self._lp = solver.load_lp(self._model)
+
+        def blocks(own: int, each: int) -> np.ndarray:
+            return np.pad(np.arange(count).repeat(each), (own, 0)) * by_scenario
+
+        self._row_block = blocks(first.rows, second.rows)[passed]
+        self._column_block = blocks(first.columns, second.columns)[~kept]
+        self.weights = scenarios.probabilities if by_scenario else np.ones(1)
+        """Of each block's cost in the objective."""
+        self.master = weighted.part(~passed, kept)
+
+    def answer(self, point: Vector, time_limit: float) -> Answer:
+        """Solve the LP with the master's variables at `point`."""
+        shift, model = self._links @ point, self._model
+        model = replace(model, row_lower=model.row_lower - shift, row_upper=model.row_upper - shift)
+        lp = self._lp
+        lp.set_row_bounds(np.arange(model.rows), model.row_lower, model.row_upper)
+        if not _feasible(lp, time_limit):
+            violation = least_violation(model, self._solver, time_limit)
+            if violation.forgiven is None:
+                row = np.append(violation.duals @ self._links, np.zeros(len(self.weights)))
+                side = violation.total + row[: len(point)] @ point
+                return Answer(Cuts(sparse.csr_array(row[None, :]), np.array([side])))
+            lp = self._solver.load_lp(violation.forgiven)
+            if not _feasible(lp, time_limit):
+                raise SolverError("a subproblem was found both feasible and infeasible")
+
+        count, values = len(self.weights), lp.values()
+        costs = np.bincount(self._column_block, model.cost * values, minlength=count)
+        places = (self._row_block, np.arange(model.rows))
+        rows = sparse.csr_array((lp.row_duals(), places), shape=(count, model.rows)) @ self._links
+        cuts = Cuts(
+            sparse.hstack([rows, sparse.eye_array(count)], format="csr"), costs + rows @ point
+        )
+        whole = np.zeros(len(self._kept))
+        whole[self._kept], whole[~self._kept] = point, values
+        return Answer(cuts, self._first.rounded(whole[: self._first.columns]))
+
+
+def _feasible(lp: LP, time_limit: float) -> bool:
+    status = lp.solve(time_limit)
+    if status is Status.NO_SOLUTION:
+        raise OutOfTime
+    if status is Status.UNBOUNDED:
+        raise Unbounded
+    return status is Status.OPTIMAL
