@@ -1,5 +1,7 @@
 """The true cost of a given first stage."""
 
+from time import perf_counter
+
 import numpy as np
 
 from stochsupply.methods.options import Options
@@ -24,13 +26,12 @@ class Evaluator:
 
     def recourse_costs(self, decision: Vector, time_limit: float = np.inf) -> Vector:
         """Each scenario's second-stage cost: infinite where it has no solution."""
-        discrete = self.program.integer_recourse
+        discrete, deadline = self.program.integer_recourse, perf_counter() + time_limit
         relaxed = self._recourse.solve(decision, time_limit, cuts=False, integrality=discrete)
         if not discrete:
             return relaxed.costs
-        found = integer_costs(self._recourse, decision, relaxed, _RECOURSE_GAP, time_limit)
-        assert found.costs is not None  # there was no cutoff
-        return found.costs
+        left = deadline - perf_counter()
+        return integer_costs(self._recourse, decision, relaxed, _RECOURSE_GAP, left).costs
 
     def cost(self, decision: Vector, time_limit: float = np.inf) -> float:
         """The expected cost of both stages: infinite if either is infeasible."""

@@ -29,17 +29,13 @@ def finish_by_extensive(progress: Progress, options: Options, **details: Any) ->
         return progress.result(unbounded=True, **details)
     progress.raise_bound(found.bound)
     if found.values is not None:
-        found_at = progress.first_noted(found.objective)
+        found_at, exact = progress.first_noted(found.objective), True
         try:
             decision, cost = _priced(progress, options, model, found.values)
         except OutOfTime:
             decision = progress.program.first.rounded(found.values[: len(progress.program.names)])
-            cost = found.objective
-            details["message"] = (
-                "Time ran out before the recourse was solved again for this decision, "
-                "so its true expected value may be better than the objective."
-            )
-        if progress.offer(decision, cost):
+            cost, exact = found.objective, False
+        if progress.offer(decision, cost, exact):
             progress.time_to_best = found_at
     return progress.result(nodes=found.nodes, **details)
 

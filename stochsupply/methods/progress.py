@@ -13,6 +13,10 @@ from stochsupply.program import Result, Status, TwoStageProgram, Vector
 SMALLEST_GAP = 1e-6
 _CROSSING = 1e-5
 _TRACE_POINTS = 200
+_INEXACT = (
+    "Time ran out before this decision's recourse was proved best, "
+    "so its true expected value may be better than the objective."
+)
 
 
 class OutOfTime(Exception):
@@ -28,6 +32,7 @@ class Progress:
         self.cost, self.bound = np.inf, -np.inf
         self.decision: Vector | None = None
         self.time_to_best: float | None = None
+        self._exact = True
         self._start = perf_counter()
         self._limit = options.time_limit or np.inf
         self._noise = 1e-7 * program.cost_unit()
@@ -60,13 +65,17 @@ class Progress:
     def closed(self) -> bool:
         return self.decision is not None and self.cost - self.bound <= self.allowance(self.cost)
 
-    def offer(self, decision: Vector, cost: float) -> bool:
-        """Take a feasible first stage with its expected cost, if it is the best so far."""
+    def offer(self, decision: Vector, cost: float, exact: bool = True) -> bool:
+        """Take a feasible first stage with its expected cost, if it is the best so far.
+
+        A cost that is not `exact` is that of some recourse, which may not be the best.
+        """
         if not cost < self.cost:
             return False
         if self.cost - cost > 1e-9 * abs(cost):
             self.time_to_best = self.elapsed
         self.decision, self.cost = decision.copy(), cost
+        self._exact = exact
         self.note(self.bound, cost)
         return True
 
@@ -100,6 +109,8 @@ class Progress:
                 f"the bound {self._own(self.bound)} has crossed the objective "
                 f"{self._own(self.cost)}: the model is numerically too hard to trust either"
             )
+        if not self._exact:
+            details["message"] = f"{details.get('message', '')} {_INEXACT}".strip()
         # A difference that is only rounding would read as a vast gap at an objective of zero.
         bound = self.cost if self.cost - self.bound <= self._noise else self.bound
         self.note(bound, self.cost)

@@ -1,6 +1,8 @@
 """The options of Benders decomposition."""
 
-from pydantic import Field
+from typing import Self
+
+from pydantic import Field, model_validator
 
 from stochsupply.methods.options import Options
 
@@ -27,6 +29,14 @@ class BendersOptions(Options):
     convex: int = Field(
         0, ge=0, description="also cut at the best mix of every so many master solutions; 0: never"
     )
+
+    @model_validator(mode="after")
+    def _loop_only(self) -> Self:
+        if self.tree and (self.trust_region or self.knapsack):
+            raise ValueError(
+                "'trust_region' and 'knapsack' belong to the loop: set 'tree' to false"
+            )
+        return self
 
 
 class MulticutOptions(BendersOptions):

@@ -136,18 +136,21 @@ class Oracle:
         if relaxed is None or np.any(relaxed.costs == np.inf):
             return master.no_cuts() if relaxed is None else elsewhere
 
-        decision, probabilities = (
-            self.witnesses.padded(first_stage),
-            program.scenarios.probabilities,
-        )
+        decision = self.witnesses.padded(first_stage)
+        probabilities = program.scenarios.probabilities
         total = abs(expected_cost(program, decision, relaxed.costs))
         share = min(1.0, total / max(float(probabilities @ np.abs(relaxed.costs)), 1e-300))
-        cutoff = min(progress.cost - program.first.value(decision), np.finfo(float).max)
-        gap = 0.1 * progress.gap * share
-        found = integer_costs(self.recourse, decision, relaxed, gap, progress.check_time(), cutoff)
+        found = integer_costs(
+            self.recourse,
+            decision,
+            relaxed,
+            gap=0.1 * progress.gap * share,
+            time_limit=progress.check_time(),
+            cutoff=progress.cost - program.first.value(decision),
+            ration=progress.decision is None,
+        )
         self.metrics["integer_rounds"] = self.metrics.get("integer_rounds", 0) + 1
-        if found.costs is not None:
-            self._offer(first_stage, expected_cost(program, decision, found.costs))
+        self._offer(first_stage, expected_cost(program, decision, found.costs), found.exact)
         if np.any(found.bounds == np.inf):
             cuts = elsewhere
         else:
@@ -171,8 +174,8 @@ class Oracle:
         candidate = first.rounded(first_stage)
         return candidate if first.admits(candidate) else None
 
-    def _offer(self, first_stage: Vector, cost: float) -> None:
+    def _offer(self, first_stage: Vector, cost: float, exact: bool = True) -> None:
         first = self.master.first
         whole = first.is_integral(first_stage, 0.0)
         if cost < self.progress.cost and whole and first.admits(first_stage):
-            self.progress.offer(self.witnesses.completed(first_stage), cost)
+            self.progress.offer(self.witnesses.completed(first_stage), cost, exact)

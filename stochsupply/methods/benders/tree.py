@@ -5,11 +5,12 @@ import numpy as np
 from stochsupply.methods.benders.master import violated
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.program import Vector
-from stochsupply.solvers import Cuts
+from stochsupply.solvers import Cuts, MipSettings
 
 # A node takes about as long as this many subproblems, so fractional points get at most half the
 # time. Counting instead of timing makes a solve repeatable.
 _SUBPROBLEMS_A_NODE = 2
+_GUESS_SECONDS = 10.0
 
 
 class _Search:
@@ -82,10 +83,20 @@ class _Scout(_Search):
         return cuts
 
 
+def _first_guess(oracle: Oracle) -> Vector | None:
+    """The root's solution rounded or, failing that, a rough solution of the master MIP."""
+    if (rounded := oracle.rounded(oracle.start)) is not None:
+        return rounded
+    master = oracle.master
+    settings = MipSettings(min(oracle.progress.check_time() / 10, _GUESS_SECONDS), gap=0.05)
+    found = oracle.solver.solve_mip(master.with_cuts(), settings)
+    return None if found.values is None else master.first.rounded(found.values[: master.size])
+
+
 def single_tree(oracle: Oracle) -> None:
     progress, master = oracle.progress, oracle.master
     # With a good solution in hand, the tree prunes early and solves little integer recourse.
-    guess = oracle.rounded(oracle.start)
+    guess = _first_guess(oracle)
     if oracle.program.integer_recourse:
         scout = _Scout(oracle)
         scout.run(progress.check_time() / 3)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
 from stochsupply.program import Indices, Mask, TwoStageProgram, Vector
 from stochsupply.program.randomness import RandomEntries
@@ -69,9 +70,8 @@ class Layout:
         second, random = program.second, program.randomness
         shift = (program.technology @ decision)[None, :]
         if len(random.technology):
-            shift = np.repeat(shift, count, axis=0)
-            extra = _effects(random.technology, outcomes) * decision[self._link_columns]
-            np.add.at(shift, (slice(None), self._link_rows), extra)
+            into_rows = _summing(self._link_rows, second.rows, decision[self._link_columns])
+            shift = shift + (into_rows @ random.technology.effect @ outcomes.T).T
         row_lower = realised(second.row_lower, random.row_lower, outcomes) - shift
         row_upper = realised(second.row_upper, random.row_upper, outcomes) - shift
         lower = realised(second.lower, random.lower, outcomes)
@@ -113,9 +113,16 @@ class Layout:
         """How each scenario's cost changes with the first stage, given its rows' duals."""
         slopes = -(duals @ self.program.technology)
         if len(random := self.program.randomness.technology):
-            extra = _effects(random, outcomes) * duals[:, self._link_rows]
-            np.subtract.at(slopes, (slice(None), self._link_columns), extra)
+            for slope, outcome, dual in zip(slopes, outcomes, duals, strict=True):
+                extra = (random.effect @ outcome) * dual[self._link_rows]
+                slope -= np.bincount(self._link_columns, extra, len(slope))
         return slopes
+
+
+def _summing(places: Indices, size: int, weights: Vector) -> sparse.csr_array:
+    """The matrix that adds each entry of a vector, weighted, to its place."""
+    starts = np.arange(len(places) + 1)
+    return sparse.csc_array((weights, places, starts), shape=(size, len(places))).tocsr()
 
 
 def _effects(random: RandomEntries, outcomes: Vector) -> Vector:

@@ -1,0 +1,70 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from stochsupply import Builder, Scenarios
+from stochsupply.methods.recourse import Recourse, relaxed
+from stochsupply.solvers import get_solver
+from tests.programs import random_program
+
+HIGHS = get_solver("highs")
+
+
+def server_location(seed):
+    rng = np.random.default_rng(seed)
+    model = Builder()
+    opened = model.first.binaries("open", 3)
+    served = model.second.variables("served", 6, 3, upper=1)
+    overflow = model.second.variables("overflow", 3)
+    load = rng.integers(1, 9, (6, 3))
+    model.second.require("assigned", served.sum(1) == model.random(6))
+    model.second.require("capacity", (load * served).sum(0) - overflow <= 25 * opened)
+    model.minimise((10 * opened + 50 * overflow).sum() - (load * served).sum())
+    return model.build(Scenarios.table(rng.integers(0, 2, (4, 6))))
+
+
+def costs_at_every_binary_point(program):
+    points = np.array(list(product([0.0, 1.0], repeat=program.first.columns)))
+    costs = np.full((len(points), len(program.scenarios)), np.inf)
+    for (at, point), s in product(enumerate(points), range(len(program.scenarios))):
+        lp = HIGHS.load_lp(program.recourse_model(program.scenarios.outcome(s), point))
+        if (status := lp.solve()) != "infeasible":
+            costs[at, s] = lp.objective() if status == "optimal" else -np.inf
+    return points, costs
+
+
+@pytest.mark.parametrize("make", [server_location, random_program])
+@pytest.mark.parametrize("seed", range(8))
+def test_cuts_hold_everywhere_and_touch_where_they_were_taken(make, seed):
+    program = make(seed)
+    points, costs = costs_at_every_binary_point(program)
+    probabilities = program.scenarios.probabilities
+    recourse = Recourse(program, HIGHS, groups=np.arange(len(probabilities)), lift=True)
+    for at, point in enumerate(points):
+        found = recourse.solve(point)
+        assert found.costs == pytest.approx(costs[at], abs=1e-6)
+        estimates = found.constants + points @ found.slopes.T
+        for s in np.flatnonzero(np.isfinite(found.costs) & (probabilities > 0)):
+            assert np.all(estimates[:, s] <= probabilities[s] * costs[:, s] + 1e-6)
+            assert estimates[at, s] == pytest.approx(probabilities[s] * costs[at, s], abs=1e-6)
+        for constant, slope in found.feasibility:
+            assert constant + slope @ point > 0
+            assert np.all((constant + points @ slope)[costs.max(axis=1) < np.inf] <= 1e-6)
+
+
+def test_lifting_strengthens_the_cut_of_a_closed_server():
+    program, point = server_location(0), np.array([1.0, 0.0, 0.0])
+    plain, lifted = (Recourse(program, HIGHS, lift=lift).solve(point) for lift in (False, True))
+    points = np.array(list(product([0.0, 1.0], repeat=3)))
+    gains = lifted.constants - plain.constants + points @ (lifted.slopes - plain.slopes)[0]
+    assert gains.min() > -1e-9 and gains.max() > 1
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_batches_threads_and_shared_lps_do_not_change_costs(seed, monkeypatch):
+    program, point = random_program(seed, "continuous"), np.full(5, 0.5)
+    expected = Recourse(program, HIGHS).solve(point).costs
+    monkeypatch.setattr(relaxed, "_BATCH_ENTRIES", 1)
+    found = Recourse(program, HIGHS, jobs=2, once=True).solve(point)
+    assert found.costs == pytest.approx(expected)
