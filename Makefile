@@ -1,0 +1,59 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PAPERS := $(basename $(notdir $(wildcard configs/*.yaml)))
+
+.PHONY: run test lint install tables expected pins
+
+# The main job. ARGS passes flags on, as in `make run ARGS="--profile quick"`.
+run: $(VENV)/installed
+	$(BIN)/stochsupply run configs/ctqd.yaml $(ARGS)
+
+test: $(VENV)/installed-dev
+	$(BIN)/pytest -n auto $(ARGS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: $(VENV)/installed
+
+# Regenerate each paper's quick tables, and compare them with the committed ones.
+tables: $(PAPERS:%=tables-%)
+tables-%: quick-%
+	$(BIN)/stochsupply compare tests/tables/$* out/$*-quick
+
+# Commit these after a change that is meant to alter the quick tables.
+expected: $(PAPERS:%=expected-%)
+expected-%: quick-%
+	rm -rf tests/tables/$* && mkdir -p tests/tables/$*/tables
+	cp out/$*-quick/runs.csv tests/tables/$*
+	cp out/$*-quick/tables/*.csv tests/tables/$*/tables
+
+# A stored result would be reused, and hide what the code now gives.
+quick-%: $(VENV)/installed
+	rm -rf out/$*-quick
+	$(BIN)/stochsupply run configs/$*.yaml --profile quick --out out/$*-quick
+
+# Run a paper's default profile, verify it, and publish it: `make results-ctqd`.
+results-%: $(VENV)/installed
+	$(BIN)/stochsupply run configs/$*.yaml --out out/$*
+	$(BIN)/stochsupply verify out/$*
+	rm -rf results/$* && mkdir -p results/$*
+	cp -r out/$*/runs.csv out/$*/tables $$(ls -d out/$*/figures 2>/dev/null) results/$*
+
+pins: $(VENV)/installed-dev
+	$(BIN)/pip list --format=freeze --exclude stochsupply --exclude pip --exclude setuptools > constraints.txt
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	touch $@
+
+$(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[cluster,gurobi,lint,test]"
+	touch $@ $(VENV)/installed
