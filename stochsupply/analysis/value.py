@@ -1,6 +1,7 @@
 """What the stochastic model, and what foresight, are worth: EV, EEV, wait-and-see, VSS, EVPI."""
 
 from contextlib import suppress
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from stochsupply.methods import Method, Options
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.hedging.bundles import Bundles
+from stochsupply.methods.hedging.mean_value import solve_mean_value
+from stochsupply.methods.hedging.search import Limits
 from stochsupply.methods.hedging.subproblems import Subproblems
-from stochsupply.methods.mean_value import solve_mean_value
 from stochsupply.methods.progress import OutOfTime, Progress
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.program.result import relative_gap
@@ -42,7 +44,7 @@ def solve_expected_value(
     metrics = {"ev": program.sign * found.objective}
     if np.isfinite(found.bound):
         metrics["ev_gap"] = relative_gap(found.objective, found.bound)
-    decision = program.first.rounded(found.values[: program.first.columns])
+    decision = found.values
     message = "Time ran out before the mean-value decision was priced."
     with suppress(OutOfTime):
         evaluator = Evaluator(program, options, once=True)
@@ -61,11 +63,9 @@ def solve_wait_and_see(program: TwoStageProgram, options: Options) -> Result:
     `ws_gap`, the relative gap between the two.
     """
     progress, bundles = Progress(program, options), Bundles.singletons(program.scenarios)
-    none = np.zeros(0, dtype=np.intp)
-    subproblems = Subproblems(
-        program, get_solver(options.solver), bundles, none, none.astype(bool), keep=False
-    )
-    sweep = subproblems.sweep(None, options.gap, np.inf, progress.remaining, options.jobs)
+    subproblems = Subproblems(program, get_solver(options.solver), bundles, keep=False)
+    limits = Limits(options.gap, perf_counter() + progress.remaining)
+    sweep = subproblems.sweep(None, limits, options.jobs)
     bound, attained = bundles.expected(sweep.bounds), bundles.expected(sweep.costs)
     progress.raise_bound(bound)
     if bound == np.inf:

@@ -9,7 +9,7 @@ from stochsupply.methods.hedging.subproblems import Sweep
 from stochsupply.program import LinearModel, Mask, TwoStageProgram, Vector
 
 # Chosen on instances that no benchmark uses; see docs/hedging.md.
-_INTEGER_PENALTY, _INTEGER_GROWTH = 0.1, 1.3
+_INTEGER_PENALTY, _INTEGER_GROWTH = 0.1, 1.1
 _CONTINUOUS_PENALTY, _CONTINUOUS_GROWTH = 1.0, 1.0
 # However long ρ grows, costs must stay within what a solver can tell apart.
 _MOST_GROWTH = 1e6

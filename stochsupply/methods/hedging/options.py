@@ -53,12 +53,15 @@ class HedgingOptions(Options):
     subproblem_time: float | None = Field(
         None, gt=0, description="seconds of branching for one subproblem"
     )
+    subproblem_nodes: int | None = Field(
+        None, ge=1, description="nodes after which a subproblem with a solution stops"
+    )
 
     iterations: int | None = Field(
         None, ge=1, description="at most; null for 15, or 100 with a continuous penalty"
     )
     patience: int | None = Field(
-        3, ge=1, description="stop after this many iterations without more consensus"
+        None, ge=1, description="iterations without more consensus; null for 3, or 20 likewise"
     )
     tolerance: float = Field(
         1e-3, gt=0, lt=1, description="continuous values agree within this share of their size"

@@ -13,23 +13,26 @@ from stochsupply.program import Indices, LinearModel, Status, Vector
 from stochsupply.solvers import LP, MipSolution
 
 _WHOLE = 1e-6
+# Beyond this, a MIP solver's presolve and cuts are worth more than a warm basis.
+_MOST_NODES = 150
 
 
 @dataclass(frozen=True)
 class Limits:
     gap: float
-    nodes: int
-    """Of the search on the loaded LP."""
-    seconds: float
-    """For branching. The relaxation may take until the deadline."""
     deadline: float
     """On the clock of `perf_counter`."""
+    seconds: float = np.inf
+    """For branching. The relaxation may take until the deadline."""
+    nodes: float = np.inf
+    """After which any solution will do."""
+    threads: int = 1
 
 
 def search(
     lp: LP, model: LinearModel, priorities: Indices, start: Vector | None, limits: Limits
 ) -> MipSolution:
-    """Minimise `model`, which `lp` holds up to its offset. `start` is a feasible point."""
+    """Minimise `model`, which `lp` holds without its offset. `start` is a feasible point."""
     columns = np.flatnonzero(model.integer)
     ranks = priorities[columns]
     best, values = (np.inf, None) if start is None else (model.value(start), start)
@@ -47,7 +50,8 @@ def search(
         if not diving and bound >= cutoff():
             pruned = min(pruned, stack.pop()[0])
             continue
-        if nodes and (nodes >= limits.nodes or perf_counter() > until):
+        enough = nodes >= _MOST_NODES or (nodes >= limits.nodes and values is not None)
+        if nodes and (enough or perf_counter() > until):
             break
         lp.set_bounds(columns, lower, upper)
         status = lp.solve(limits.deadline - perf_counter())

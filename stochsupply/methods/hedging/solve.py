@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from time import perf_counter
 
 import numpy as np
 
@@ -9,15 +10,17 @@ from stochsupply.methods.benders import obstacle
 from stochsupply.methods.hedging.bundles import bundled
 from stochsupply.methods.hedging.candidates import Candidates, Unbounded
 from stochsupply.methods.hedging.consensus import Consensus
+from stochsupply.methods.hedging.mean_value import solve_mean_value
 from stochsupply.methods.hedging.options import HedgingOptions
 from stochsupply.methods.hedging.proximal import Pull
+from stochsupply.methods.hedging.search import Limits
 from stochsupply.methods.hedging.subproblems import Subproblems, Sweep
-from stochsupply.methods.mean_value import solve_mean_value
 from stochsupply.methods.progress import OutOfTime, Progress
 from stochsupply.program import Result, Status, TwoStageProgram
 from stochsupply.solvers import get_solver
 
-_INTEGER_ITERATIONS, _CONTINUOUS_ITERATIONS = 15, 100
+# The most iterations, and the most without progress.
+_INTEGER_STOPS, _CONTINUOUS_STOPS = (15, 3), (100, 20)
 # A MIP solver overruns its time limit on an extensive form with more columns than this.
 _LARGEST_FINISH = 200_000
 _PHASES = ("start", "subproblem", "rounding", "bound", "finish")
@@ -62,7 +65,7 @@ class _Hedging:
         return self.progress.result(
             unbounded,
             iterations=self.iteration,
-            metrics=self.metrics | {"subproblems": len(self.bundles)},
+            metrics=self.metrics | {"bundles": len(self.bundles)},
             series=self.series,
             message=self.message,
         )
@@ -97,7 +100,7 @@ class _Hedging:
         found = solve_mean_value(program, self.options, limit)
         if found.values is None:
             return
-        decision = program.first.rounded(found.values[: program.first.columns])
+        decision = found.values
         # Revenue and cost may cancel in the objective, so each stage counts on its own.
         own = float(program.first.cost @ decision)
         size = abs(own) + abs(found.objective - program.first.offset - own)
@@ -108,11 +111,12 @@ class _Hedging:
     def _iterate(self) -> None:
         options, consensus = self.options, self.consensus
         smooth = bool((consensus.penalised & ~consensus.integer).any())
-        most = options.iterations or (_CONTINUOUS_ITERATIONS if smooth else _INTEGER_ITERATIONS)
+        most, patience = _CONTINUOUS_STOPS if smooth else _INTEGER_STOPS
+        most, patience = options.iterations or most, options.patience or patience
         # Variables with multipliers alone never settle, so they are not waited for.
         watched = consensus.penalised
         best_share, best_residual, idle = -1.0, np.inf, 0
-        while self.iteration < most and idle != options.patience and self._step():
+        while self.iteration < most and idle < patience and self._step():
             share = float(consensus.agreed[watched].mean()) if watched.any() else 1.0
             residual = consensus.residual if smooth else np.inf
             idle = 0 if share > best_share or residual < best_residual else idle + 1
@@ -146,14 +150,14 @@ class _Hedging:
 
     def _sweep(self, pull: Callable[[int], Pull], time_limit: float) -> Sweep:
         options = self.options
-        return self.subproblems.sweep(
-            pull,
+        limits = Limits(
             options.subproblem_gap,
-            options.subproblem_time or np.inf,
-            time_limit,
-            self.together,
+            deadline=perf_counter() + time_limit,
+            seconds=options.subproblem_time or np.inf,
+            nodes=options.subproblem_nodes or np.inf,
             threads=options.jobs // self.together,
         )
+        return self.subproblems.sweep(pull, limits, self.together)
 
     def _loop_time(self) -> float:
         """The seconds left for iterations, sparing enough to price one more decision."""

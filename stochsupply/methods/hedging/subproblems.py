@@ -17,10 +17,10 @@ from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import LP, Cuts, MipSettings, MipSolution, Solver
 
 _LOADED_BYTES = 500e6
-# Beyond these, a MIP solver's presolve and cuts are worth more than a warm basis.
-_WARM_NODES = 150
+# With more, a plain search is hopeless, and the subproblem goes straight to the MIP solver.
 _WARM_RECOURSE_INTEGERS = 40
 _LARGE_COLUMNS = 20_000
+_NONE = np.zeros(0, dtype=np.intp)
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,8 @@ class Subproblems:
         program: TwoStageProgram,
         solver: Solver,
         bundles: Bundles,
-        hedged: Indices,
-        penalised: Mask,
+        hedged: Indices = _NONE,
+        penalised: Mask | bool = False,
         keep: bool = True,
     ) -> None:
         """`penalised` says which of `hedged` have a proximal term. `keep` holds models loaded."""
@@ -82,17 +82,9 @@ class Subproblems:
         self._warm = counts * second.integer.sum() <= _WARM_RECOURSE_INTEGERS
         self._loaded: dict[int, _Subproblem] = {}
 
-    def sweep(
-        self,
-        pull: Callable[[int], Pull] | None,
-        gap: float,
-        seconds: float,
-        time_limit: float,
-        jobs: int,
-        threads: int = 1,
-    ) -> Sweep:
-        """Solve `jobs` subproblems at a time, each on `threads` and branching for `seconds`."""
-        count, deadline = len(self.bundles), perf_counter() + time_limit
+    def sweep(self, pull: Callable[[int], Pull] | None, limits: Limits, jobs: int) -> Sweep:
+        """Solve every subproblem, `jobs` at a time, sharing out the time until the deadline."""
+        count, deadline = len(self.bundles), limits.deadline
         bounds, costs = np.full(count, -np.inf), np.full(count, np.inf)
         points = np.zeros((count, len(self._columns)))
         verdicts: set[Status] = set()
@@ -105,8 +97,8 @@ class Subproblems:
                     return
                 # Twice a fair share: most need far less, and what they leave goes to the rest.
                 share = 2 * left / (1 + max((count - bundle) / jobs, 1.0))
-                limits = Limits(gap, _WARM_NODES, min(seconds, share), deadline)
-                found = self._solve(bundle, pull(bundle) if pull else None, limits, threads)
+                own = replace(limits, seconds=min(limits.seconds, share))
+                found = self._solve(bundle, pull(bundle) if pull else None, own)
                 verdicts.add(found.status)
                 bounds[bundle] = found.bound
                 if found.values is not None:
@@ -119,7 +111,14 @@ class Subproblems:
             deadline = -np.inf
         return Sweep(bounds, costs, points, Status.UNBOUNDED in verdicts)
 
-    def _solve(self, bundle: int, pull: Pull | None, limits: Limits, threads: int) -> MipSolution:
+    def first_stage(self, bundle: int, limits: Limits) -> MipSolution:
+        """Solve one subproblem at its own costs. The values are the whole first stage."""
+        found = self._solve(bundle, None, limits)
+        if found.values is None:
+            return found
+        return replace(found, values=self._witnesses.completed(found.values))
+
+    def _solve(self, bundle: int, pull: Pull | None, limits: Limits) -> MipSolution:
         """Solve without the witnesses, and again with their cuts until the solution has some."""
         own = self._loaded.get(bundle) or self._load(bundle)
         start = own.last
@@ -128,7 +127,7 @@ class Subproblems:
         rejected: set[bytes] = set()
         while True:
             model = own.model if pull is None else self._proximal.pulled(own.model, pull)
-            found = self._optimise(own.lp, model, start, limits, threads)
+            found = self._optimise(own.lp, model, start, limits)
             if found.values is None:
                 return found
             try:
@@ -149,13 +148,14 @@ class Subproblems:
         program = self.program
         model = extensive_form(program.with_scenarios(self.bundles.own(bundle)))
         model = self._proximal.extended(self._witnesses.removed(model))
-        own = _Subproblem(model, self.solver.load_lp(model) if self._warm[bundle] else None)
+        lp = self.solver.load_lp(replace(model, offset=0.0)) if self._warm[bundle] else None
+        own = _Subproblem(model, lp)
         if self._stays[bundle]:
             self._loaded[bundle] = own
         return own
 
     def _optimise(
-        self, lp: LP | None, model: LinearModel, start: Vector | None, limits: Limits, threads: int
+        self, lp: LP | None, model: LinearModel, start: Vector | None, limits: Limits
     ) -> MipSolution:
         until = min(perf_counter() + limits.seconds, limits.deadline)
         warm = MipSolution(Status.NO_SOLUTION)
@@ -166,19 +166,21 @@ class Subproblems:
             ranks = np.zeros(model.columns, dtype=int)
             ranks[: len(self._ranks)] = 1 + self._ranks - self._ranks.min(initial=0)
             warm = search(lp, model, ranks, start, limits)
-            if warm.status not in (Status.FEASIBLE, Status.NO_SOLUTION):
+            enough = warm.status is Status.FEASIBLE and warm.nodes >= limits.nodes
+            if enough or warm.status not in (Status.FEASIBLE, Status.NO_SOLUTION):
                 return warm
         if (left := until - perf_counter()) <= 0 or not model.integer.any():
             return warm
         small = model.columns <= _LARGE_COLUMNS
-        settings = MipSettings(left, limits.gap, threads, warm.values, small)
+        settings = MipSettings(left, limits.gap, limits.threads, warm.values, small)
         found = self.solver.solve_mip(model, settings)
         if found.status in (Status.INFEASIBLE, Status.UNBOUNDED) and warm.values is None:
             return found
         if found.values is None:
             return warm
         better = found if found.objective < warm.objective else warm
-        return replace(better, bound=min(max(found.bound, warm.bound), better.objective))
+        bound = min(max(found.bound, warm.bound), better.objective)
+        return replace(better, bound=bound, nodes=warm.nodes + found.nodes)
 
     def _update(self, lp: LP, model: LinearModel) -> None:
         """Send what a pull changes."""

@@ -16,12 +16,20 @@ class LazyWitnesses:
     def __init__(self, program: TwoStageProgram, solver: Solver) -> None:
         self._program, self._solver = program, solver
         first = program.first
-        self.kept = Witnesses(program, solver).kept
+        self._thread = local()
+        self.kept = self._witnesses.kept
         if not first.integer[self.kept].all():
             self.kept = np.ones(first.columns, dtype=bool)
         self._rows = abs(first.matrix) @ ~self.kept == 0
         self._known: dict[bytes, list[tuple[float, Vector]]] = {}
-        self._thread = local()
+
+    @property
+    def _witnesses(self) -> Witnesses:
+        """Each thread has its own, since they hold a loaded LP."""
+        if not hasattr(self._thread, "witnesses"):
+            self._thread.witnesses = Witnesses(self._program, self._solver)
+        witnesses: Witnesses = self._thread.witnesses
+        return witnesses
 
     def removed(self, model: LinearModel) -> LinearModel:
         """An extensive form without the witnesses and their rows."""
@@ -37,11 +45,16 @@ class LazyWitnesses:
             return None
         point = solution[: self.kept.sum()].round() + 0.0
         if (found := self._known.get(point.tobytes())) is None:
-            if not hasattr(self._thread, "witnesses"):
-                self._thread.witnesses = Witnesses(self._program, self._solver)
-            found = self._known[point.tobytes()] = self._thread.witnesses.cuts(point, time_limit)
+            found = self._known[point.tobytes()] = self._witnesses.cuts(point, time_limit)
         if not found:
             return None
         matrix = np.zeros((len(found), len(solution)))
         matrix[:, : len(point)] = [-slope for _, slope in found]
         return Cuts(sparse.csr_array(matrix), np.array([constant for constant, _ in found]))
+
+    def completed(self, solution: Vector) -> Vector:
+        """The whole first stage of a solution that has witnesses."""
+        point = solution[: self.kept.sum()]
+        if not self.kept.all():
+            point = self._witnesses.completed(point.round())
+        return self._program.first.rounded(point)
