@@ -1,26 +1,53 @@
 """Supplier selection and branding for processed food, with perishability and service risk."""
 
-from stochsupply.problems.food.data import Data
+from collections.abc import Iterable
+
+from stochsupply.problems.exhibits import Claim, Figure, Table
+from stochsupply.problems.food.approaches import APPROACHES
+from stochsupply.problems.food.claims import claims
+from stochsupply.problems.food.fidelity import fidelity_tables
+from stochsupply.problems.food.formulations import build
 from stochsupply.problems.food.generator import FoodKeys, generate
 from stochsupply.problems.food.instance import FoodInstance
-from stochsupply.problems.food.paper_model import paper_model
-from stochsupply.problems.food.strong_model import strong_model
+from stochsupply.problems.food.method_tables import convergence, method_tables
+from stochsupply.problems.food.solving import AUTO, PAPER_METHODS, VALUE_METHODS
+from stochsupply.problems.food.study_tables import study_tables
+from stochsupply.problems.food.summary import plan
 from stochsupply.problems.problem import Formulation, Problem
-from stochsupply.program import TwoStageProgram
+from stochsupply.problems.runs import Runs
+from stochsupply.program import Result, TwoStageProgram
 
 
 class Food(Problem[FoodInstance, FoodKeys]):
     name = "food"
     summary = "supplier selection and branding for perishable food, with the CVaR of service"
-    citation = "Amorim, Curcio, Almada-Lobo, Barbosa-Póvoa and Grossmann (preprint)"
+    citation = (
+        "Amorim, Curcio, Almada-Lobo, Barbosa-Póvoa and Grossmann, "
+        "Supplier selection for supply chains in the processed food industry (preprint)"
+    )
     instance_type = FoodInstance
     keys_type = FoodKeys
+    methods = (AUTO, *PAPER_METHODS, *VALUE_METHODS, *APPROACHES)
 
     def generate(self, keys: FoodKeys, seed: int) -> FoodInstance:
         return generate(keys, seed)
 
     def build(self, instance: FoodInstance, formulation: Formulation) -> TwoStageProgram:
-        return (paper_model if formulation == "paper" else strong_model)(Data(instance))
+        return build(instance, formulation)
+
+    def describe(self, instance: FoodInstance, result: Result) -> str:
+        return plan(instance, result)
+
+    def exhibits(self, runs: Runs) -> Iterable[Table | Figure]:
+        return (
+            *study_tables(runs),
+            *method_tables(runs),
+            convergence(runs),
+            *fidelity_tables(runs),
+        )
+
+    def claims(self, runs: Runs) -> Iterable[Claim]:
+        return claims(runs)
 
 
 PROBLEM = Food()

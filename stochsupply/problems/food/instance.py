@@ -125,10 +125,10 @@ class Scenario(Schema):
     """What a scenario leaves out takes its mean."""
 
     probability: Share | None = None
-    demand: dict[str, ByPeriod | dict[str, ByPeriod]] = {}
-    delay: dict[str, Delay | list[Delay]] = {}
-    availability: dict[str, Share | list[Share]] = {}
-    spot_price: dict[str, NonNegativeFloat] = {}
+    demand: dict[str, ByPeriod | dict[str, ByPeriod]] = Field(default_factory=dict)
+    delay: dict[str, Delay | list[Delay]] = Field(default_factory=dict)
+    availability: dict[str, Share | list[Share]] = Field(default_factory=dict)
+    spot_price: dict[str, NonNegativeFloat] = Field(default_factory=dict)
 
 
 class Sample(Schema):

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from stochsupply.problems.food.data import LOCAL, MAINSTREAM, Data
+from stochsupply.problems.food.data import LOCAL, MAINSTREAM
 from stochsupply.problems.food.procurement import Procurement, shifted
 from stochsupply.program import Expression, TwoStageProgram
 
 
-def paper_model(data: Data) -> TwoStageProgram:
-    supply = Procurement(data, bound_orders=False)
+def paper_model(supply: Procurement) -> TwoStageProgram:
     shipped, making = _production(supply)
     fraction, margin = _retail(supply, shipped)
     return supply.program(margin - making, fraction)
@@ -44,12 +43,13 @@ def _production(supply: Procurement) -> tuple[Expression, Expression]:
 def _retail(supply: Procurement, shipped: Expression) -> tuple[Expression, Expression]:
     """The fractions of demand served, and revenue less the cost of the retailers' stock."""
     data, second = supply.data, supply.model.second
-    products, periods, retailers = data.cells
-    k, t, _, a = np.ogrid[:products, :periods, :1, : data.ages]
+    k, t, _, a = np.ogrid[: len(data.products), : data.periods, :1, : data.ages]
     possible = (a < data.life[k]) & (a <= t)
+    # What is not sold at this age spoils, or outlasts the horizon, and costs no more.
+    last = (a == data.life[k] - 1) | (t == data.periods - 1)
     shape = (*data.cells, data.ages)
     stock = second.variables("stock", *shape, where=possible)  # w
-    left = second.variables("left", *shape, where=possible & _last(data))
+    left = second.variables("left", *shape, where=possible & last)
     fraction = second.variables("fraction", 2, *shape, where=possible)  # ψ
     demand, local = supply.random.demand[..., None], supply.local[:, None, None, None]
     sold = demand * fraction.sum(0)
@@ -65,9 +65,3 @@ def _retail(supply: Procurement, shipped: Expression) -> tuple[Expression, Expre
 
     revenue = data.price.T * (demand * fraction).sum((2, 3, 4))
     return fraction, revenue.sum() - (data.holding * stock.sum((1, 2, 3))).sum()
-
-
-def _last(data: Data) -> np.ndarray:
-    """By k, t, r and a: what is not sold now spoils, or outlasts the horizon, and costs no more."""
-    k, t, _, a = np.ogrid[: len(data.products), : data.periods, :1, : data.ages]
-    return (a == data.life[k] - 1) | (t == data.periods - 1)

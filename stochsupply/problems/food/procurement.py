@@ -1,4 +1,4 @@
-"""What all formulations share: the first stage, deliveries, raw-material stock and the objective."""
+"""What all formulations share: the first stage, deliveries, raw stock and the objective."""
 
 import numpy as np
 from numpy.typing import ArrayLike

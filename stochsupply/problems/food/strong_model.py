@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsupply.problems.food.data import LOCAL, MAINSTREAM, Data
+from stochsupply.problems.food.data import LOCAL, MAINSTREAM
 from stochsupply.problems.food.procurement import Procurement, shifted
 from stochsupply.program import Expression, TwoStageProgram, Vector
 
@@ -24,9 +24,8 @@ class Sales(NamedTuple):
     """The sum of the fractions served."""
 
 
-def strong_model(data: Data) -> TwoStageProgram:
-    supply = Procurement(data, bound_orders=True)
-    sales = brand_sales(supply)
+def strong_model(supply: Procurement) -> TwoStageProgram:
+    data, sales = supply.data, brand_sales(supply)
     periods_left = data.periods - np.arange(data.periods)
     on_the_shelf = data.holding[:, None] * np.minimum(data.life[:, None], periods_left)
     unsold_cost = on_the_shelf[:, :, None] + data.outbound.min(axis=1)
@@ -72,11 +71,9 @@ def brand_sales(supply: Procurement) -> Sales:
 
     share = supply.local[:, None] * np.array([-1, 1]) + np.array([1, 0])
     demand = random.demand[:, None] * share[:, :, None, None]
-    appeal = data.appeal[:, None, None, None, :]
+    by_age = data.appeal[:, None, None, None, :] * demand[..., None]
     second.require("demand", sold.sum(3) <= demand)
-    second.require(
-        "demand_by_age", old.sum(3) <= appeal * demand[..., None], where=aged[:, :, :, 0]
-    )
+    second.require("demand_by_age", old.sum(3) <= by_age, where=aged.any(axis=3))
     second.require("fresh", fresh >= 0, where=aged.any(axis=5))
 
     made = fresh.sum(4) + shifted(old, (2,), -a).sum((4, 5))

@@ -12,7 +12,6 @@ from stochsupply.problems.validation import normalised
 from stochsupply.program import (
     Builder,
     Expression,
-    Hints,
     Scenarios,
     TwoStageProgram,
     Vector,
@@ -77,7 +76,10 @@ class Uncertainty:
         parts = (demand, inverse, np.sum(demand == 0), arriving, lost, outcome.spot_price)
         return np.concatenate([np.ravel(part) for part in parts])
 
-    def program(self, model: Builder, hints: Hints | None = None) -> TwoStageProgram:
+    def demand(self, encoded: Vector) -> Vector:
+        return encoded[: self._mean.size].reshape(self._mean.shape)
+
+    def program(self, model: Builder) -> TwoStageProgram:
         instance = self._data.instance
         if instance.sample is None:
             assert instance.scenarios is not None
@@ -89,7 +91,7 @@ class Uncertainty:
             sampler, seed = self._sample, keyed_seed("food", instance.sample.seed)
             scenarios = Scenarios.drawn(sampler, instance.sample.count, seed)
         remembered = lru_cache(_CACHED_NUMBERS // self._mean.size)(scenarios.outcome)
-        return model.build(Scenarios(scenarios.probabilities, remembered), sampler, hints)
+        return model.build(Scenarios(scenarios.probabilities, remembered), sampler)
 
     def expected(self) -> Outcome:
         """Each quantity at its mean, with delays rounded to the nearest period."""
@@ -100,7 +102,7 @@ class Uncertainty:
         return mean._replace(delay=_ROUNDING["nearest"](mean.delay))
 
     def least_availability(self) -> Vector:
-        """By supplier: no scenario, drawn or listed, sends a smaller share, unless it sends none."""
+        """By supplier: no scenario, drawn or listed, sends a smaller share that is not zero."""
         if (listed := self._data.instance.scenarios) is None:
             return self._least
         sent = np.array([self._given(scenario).availability for scenario in listed])

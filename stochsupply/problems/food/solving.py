@@ -1,0 +1,88 @@
+"""The paper's nine methods, ours, and the mean-value decision."""
+
+from dataclasses import replace
+from itertools import product
+
+from pydantic import Field
+
+from stochsupply.analysis.value import WAIT_AND_SEE, solve_expected_value
+from stochsupply.methods import Options
+from stochsupply.methods.benders import MULTICUT, MulticutOptions, solve_benders
+from stochsupply.methods.extensive import EXTENSIVE
+from stochsupply.problems.food.data import Data
+from stochsupply.problems.food.formulations import HullBound, build
+from stochsupply.problems.food.instance import FoodInstance
+from stochsupply.problems.food.uncertainty import Uncertainty
+from stochsupply.problems.problem import Formulation, Preset, Procedure
+from stochsupply.program import Result, Status, TwoStageProgram
+
+# The master is tiny beside the subproblems, so all but vast samples get a cut for each scenario.
+_GROUPS = 1500
+# The paper's runs with convex combinations fail at iteration 5, or count iterations in fives.
+_CONVEX_EVERY = 5
+_UNACCELERATED = {"root": False, "stabilise": False, "fractional": False, "lift": False}
+
+
+class HullOptions(MulticutOptions):
+    hull_bound: HullBound = Field(
+        "widened", description="on orders in (45)–(47); as printed it can cut off the optimum"
+    )
+
+
+def solve_fast(program: TwoStageProgram, options: Options) -> Result:
+    return solve_benders(program, MulticutOptions(**options.common(), groups=_GROUPS))
+
+
+def _with_hull(instance: FoodInstance, formulation: Formulation, options: HullOptions) -> Result:
+    result = solve_benders(build(instance, formulation, options.hull_bound), options)
+    if options.hull_bound == "widened":
+        return result
+    return replace(
+        result,
+        status=Status.FEASIBLE if result.first_stage else Status.NO_SOLUTION,
+        bound=None,
+        trace=[(seconds, None, objective) for seconds, _, objective in result.trace],
+        metrics={} if result.bound is None else {"restricted_bound": result.bound},
+        message="The printed bound on orders can cut off the optimum, so nothing is proved.",
+    )
+
+
+def _expected_value(instance: FoodInstance, formulation: Formulation, options: Options) -> Result:
+    """The mean of the program's parameters would spread each delivery over several delays."""
+    uncertainty = Uncertainty(Data(instance))
+    mean = uncertainty.encoded(uncertainty.expected())
+    return solve_expected_value(build(instance, formulation), options, mean)
+
+
+_HULL = Procedure("hull", "Benders with the hull in the master", HullOptions, _with_hull)
+
+
+def _benders(tree: bool, hull: bool, convex: bool) -> Preset:
+    name = ("mb" if tree else "cb") + "_h" * hull + "_cc" * convex
+    extras = ["the hull"] * hull + ["convex combinations"] * convex
+    summary = f"the paper's {'single-tree' if tree else 'classical'} multi-cut Benders"
+    return Preset(
+        name,
+        summary + (f", with {' and '.join(extras)}" if extras else ""),
+        _HULL if hull else MULTICUT,
+        _UNACCELERATED | {"tree": tree, "convex": _CONVEX_EVERY * convex},
+        "paper",
+    )
+
+
+PAPER_METHODS = (
+    Preset("monolithic", "the printed model, all scenarios at once", EXTENSIVE, {}, "paper"),
+    *(_benders(tree, hull, convex) for tree, convex, hull in product((False, True), repeat=3)),
+)
+AUTO = Preset(
+    "auto", "stabilised multi-cut Benders on the strong formulation", MULTICUT, {"groups": _GROUPS}
+)
+VALUE_METHODS = (
+    Procedure(
+        "expected_value",
+        "the decision for mean demand, delay, availability and price, at its true value (EEV)",
+        Options,
+        _expected_value,
+    ),
+    Preset(WAIT_AND_SEE.name, WAIT_AND_SEE.summary, WAIT_AND_SEE),
+)
