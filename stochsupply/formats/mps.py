@@ -21,7 +21,7 @@ _LONGEST_NAME = 200
 _RESERVED = re.compile(
     r"\d.*|rhs.*|y\d+(_\d+)?|inf|infinity|nan|right|bnd|marker|constant|obj(sense|name)?"
     r"|name|rows|columns|ranges|bounds|endd?ata|time|periods|stoch|indep|blocks|scen(arios?)?"
-    r"|sos|sets|nodes|arcs|supply|demand|bl|sc|up|lo|fx|fr|mi|pl|bv|li|ui|",
+    r"|quadobj|qc?matrix|[qc]section|indicators|sos|sets|bl|sc|up|lo|fx|fr|mi|pl|bv|li|ui|",
     re.IGNORECASE,
 )
 
@@ -58,7 +58,8 @@ def one_sided(model: LinearModel) -> LinearModel:
 
 def safe_names(names: Sequence[str]) -> list[str]:
     """Names of letters, digits and underscores that differ in more than their case."""
-    safe, taken = [], set()
+    safe = []
+    taken: set[str] = set()
     for name in names:
         stem = re.sub(r"\W+", "_", name, flags=re.ASCII).strip("_")[:_LONGEST_NAME]
         if _RESERVED.fullmatch(stem):

@@ -199,10 +199,11 @@ class _Stages:
                     terms["row_lower"].append((rows[row], parameter, -sign))
                 else:
                     terms["row_upper"].append((rows[row], parameter, sign))
-        return {
-            name: RandomEntries.from_terms(*np.reshape(terms[name], (-1, 3)).T, self.parameters)
-            for name in _VECTORS
-        }
+        return {name: self._entries(terms[name]) for name in _VECTORS}
+
+    def _entries(self, terms: list[tuple[int, int, float]]) -> RandomEntries:
+        positions, parameters, factors = np.reshape(terms, (-1, 3)).T
+        return RandomEntries.from_terms(positions, parameters, factors, self.parameters)
 
 
 def _places(chosen: Mask) -> Indices:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -71,8 +70,10 @@ class Distribution:
         count = math.prod(self._outcomes)
         if self._continuous or count > max([MOST_COMBINATIONS, *self._outcomes]):
             return None
-        weights = (block.probabilities for block in self._discrete)
-        return Scenarios(reduce(np.kron, weights, np.ones(1)), self._combination)
+        probabilities: Vector = np.ones(1)
+        for block in self._discrete:
+            probabilities = np.outer(probabilities, block.probabilities).ravel()
+        return Scenarios(probabilities, self._combination)
 
     def _combination(self, index: int) -> Vector:
         choices = []

@@ -24,18 +24,16 @@ from stochsupply.formats.mps import (
     record,
     safe_names,
 )
-from stochsupply.formats.smps.files import FilePath
+from stochsupply.formats.smps.files import CORE_SUFFIXES, FilePath
 from stochsupply.program import Indices, LinearModel, TwoStageProgram, Vector
-
-_COMPANIONS = {".cor": (".tim", ".sto"), ".core": (".time", ".stoch")}
 
 
 def write_smps(program: TwoStageProgram, path: FilePath) -> None:
     """Write the core to `path`, and beside it the time and stoch files and SCIP's index."""
     path = Path(path)
-    if path.suffix.lower() not in _COMPANIONS:
-        raise InputError(f"{path}: the name of a core file ends in {' or '.join(_COMPANIONS)}")
-    time_file, stoch_file = map(path.with_suffix, _COMPANIONS[path.suffix.lower()])
+    if path.suffix.lower() not in CORE_SUFFIXES:
+        raise InputError(f"{path}: the name of a core file ends in {' or '.join(CORE_SUFFIXES)}")
+    time_file, stoch_file = path.with_suffix(".tim"), path.with_suffix(".sto")
     first, second = _first_stage(program), _SecondStage(program)
     core = _core(program, first, second.model)
     contents = {
@@ -142,7 +140,8 @@ class _SecondStage:
         """Each scenario lists all that varies, as readers differ on what is inherited."""
         rows, columns, entries = core.rows[first.rows :], core.columns, self.entries
         in_rhs, in_costs, in_entries = (
-            np.flatnonzero(self.varies[places]) for places in (self.rhs, self.costs, entries.data)
+            np.flatnonzero(self.varies[places]).tolist()
+            for places in (self.rhs, self.costs, entries.data)
         )
         starts = [
             *(record(RHS, rows[row]) for row in in_rhs),
