@@ -1,29 +1,39 @@
-"""The classical loop: solve the master MIP, add the cuts that its solution violates, repeat."""
+"""The classical loop: solve the master MIP, add the cuts that its solution violates, repeat.
+
+The trust region and the knapsack cuts are those of Santoso, Ahmed, Goetschalckx and Shapiro (2005).
+"""
 
 import numpy as np
 from scipy import sparse
 
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.start import MayBeUnbounded
+from stochsupply.methods.progress import Progress
 from stochsupply.program import LinearModel, Status, Vector
 from stochsupply.solvers import Cuts, MipSettings
 
 # The trust region goes for good once this many rounds have brought no better solution.
 _PATIENCE = 3
+# A master is solved to this share of the gap that is still open, and at least to `_LOOSEST`.
+_SHARE, _LOOSEST = 0.25, 0.01
 
 
 def classical_loop(oracle: Oracle) -> None:
     progress, options, master = oracle.progress, oracle.options, oracle.master
     last: Vector | None = None
-    stalled = 0 if options.trust_region else _PATIENCE
+    stalled = 0 if options.trust_region and master.model.binary.any() else _PATIENCE
     ceiling = np.inf  # knapsack cuts remove only points that cost more than this
+    gap, final_gap = _LOOSEST, _SHARE * progress.gap
+    oracle.metrics["master_solves"] = 0
     while not oracle.finished:
         model = master.with_cuts()
         confined = last is not None and stalled < _PATIENCE
         if last is not None and confined:
             model = _within(model, last, options.trust_region)
-        found = oracle.solver.solve_mip(model, MipSettings(progress.check_time(), progress.gap / 4))
+        gap = max(min(gap, _SHARE * _open_gap(progress)), final_gap)
+        found = oracle.solver.solve_mip(model, MipSettings(progress.check_time(), gap, small=True))
         oracle.nodes += found.nodes
+        oracle.metrics["master_solves"] += 1
         if found.status is Status.UNBOUNDED:
             raise MayBeUnbounded
         # A master confined to a trust region bounds nothing.
@@ -34,16 +44,25 @@ def classical_loop(oracle: Oracle) -> None:
         cuts, before = master.no_cuts(), progress.cost
         if found.values is not None:
             last, cuts = found.values, oracle.enforce(found.values)
-        if not len(cuts.lower):
-            if not confined:
-                return
+        if len(cuts.lower):
+            master.keep(cuts)
+        elif confined:
             stalled = _PATIENCE
-        master.keep(cuts)
+        elif gap > final_gap:
+            gap *= _SHARE
+        else:
+            return
         if stalled < _PATIENCE:
             stalled = 0 if progress.cost < before else stalled + 1
-        if options.knapsack and progress.cost < np.inf:
+        if options.knapsack and len(cuts.lower) and progress.cost < np.inf:
             ceiling = progress.cost
-            master.keep(_knapsack_cut(oracle, cuts))
+            master.keep(_knapsack_cut(oracle))
+
+
+def _open_gap(progress: Progress) -> float:
+    if not 0 < abs(progress.cost) < np.inf:
+        return np.inf
+    return (progress.cost - progress.bound) / abs(progress.cost)
 
 
 def _within(model: LinearModel, centre: Vector, radius: int) -> LinearModel:
@@ -53,17 +72,16 @@ def _within(model: LinearModel, centre: Vector, radius: int) -> LinearModel:
     return model.with_rows(row, np.array([-np.inf]), np.array([radius - ones.sum()]))
 
 
-def _knapsack_cut(oracle: Oracle, latest: Cuts) -> Cuts:
+def _knapsack_cut(oracle: Oracle) -> Cuts:
     """By the newest cut on each θ, the first stage must cost no more than the best solution.
 
-    This is the cut of Santoso, Ahmed, Goetschalckx and Shapiro (2005). It holds no θ, so the
-    solver can derive cover cuts from it.
+    It holds no θ, so the solver can derive cover cuts from it.
     """
     master = oracle.master
     row, group = master.cuts.matrix[:, master.size :].nonzero()
     newest = np.full(master.groups, -1)
     np.maximum.at(newest, group, row)
-    if not len(latest.lower) or np.any(newest < 0):
+    if np.any(newest < 0):
         return master.no_cuts()
     slope = master.first.cost - master.worth @ master.cuts.matrix[newest][:, : master.size]
     constant = master.first.offset + master.worth @ master.cuts.lower[newest]
