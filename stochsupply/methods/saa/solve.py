@@ -175,6 +175,8 @@ def _report(
     value, confidence = found.estimate, options.confidence
     findings.metrics["value_estimate"] = program.sign * value.mean
     findings.metrics["value_error"] = value.error
+    if found.exact is None:
+        findings.series["evaluation_values"] = (program.sign * found.totals).tolist()
     if bound is None:
         return
     # Each end fails with probability at most (1 - confidence) / 2.

@@ -1,0 +1,153 @@
+"""The paper's accelerated Benders, SAA over it, and the mean-value solution it is compared with."""
+
+from dataclasses import replace
+from time import perf_counter
+
+from pydantic import Field
+
+from stochsupply.analysis.out_of_sample import cost_distribution, out_of_sample
+from stochsupply.methods import Options, solve
+from stochsupply.methods.benders import BendersOptions, solve_benders
+from stochsupply.methods.progress import SMALLEST_GAP
+from stochsupply.methods.saa import SamplingOptions, sample_average
+from stochsupply.problems.contracts.data import Data
+from stochsupply.problems.contracts.formulations import build
+from stochsupply.problems.contracts.inequalities import with_demand_covered, with_valid_inequalities
+from stochsupply.problems.contracts.instance import ContractsInstance, Variability
+from stochsupply.problems.problem import Formulation, Procedure
+from stochsupply.program import Result, Status, TwoStageProgram
+
+_RESTRICTED = "The inequalities (17) to (19) can cut off the optimum, so nothing is proved."
+
+
+class Switches(Options):
+    """The defaults are the exact part of the mixture that the paper finds best."""
+
+    multicut: bool = Field(True, description="a cut for each scenario, not one a round")
+    valid_inequalities: bool = Field(True, description="add (20) and (21)")
+    cover_demand: bool = Field(
+        False, description="add (17) to (19), which can cut off the optimum: never `optimal`"
+    )
+    trust_region: int = Field(
+        0, ge=0, description=BendersOptions.model_fields["trust_region"].description
+    )
+    knapsack: bool = Field(True, description=BendersOptions.model_fields["knapsack"].description)
+
+
+class SaaSwitches(SamplingOptions, Switches):
+    pass
+
+
+class MeanValueOptions(Options):
+    # Portfolios that are almost tied at the mean differ widely under uncertainty.
+    gap: float = Field(SMALLEST_GAP, ge=0, lt=1, description="of the mean-value problem")
+    evaluation_size: int = Field(2000, ge=2, le=1_000_000, description="N′: fresh scenarios")
+    seed: int = Field(1, ge=0, description="of those; `saa` with this seed meets the same ones")
+
+
+def _by_switches(
+    program: TwoStageProgram, data: Data, options: Switches, time_limit: float | None
+) -> Result:
+    if options.valid_inequalities:
+        program = with_valid_inequalities(program)
+    if options.cover_demand:
+        program = with_demand_covered(program, data)
+    classical = BendersOptions(
+        **options.common(time_limit=time_limit),
+        groups=None if options.multicut else 1,
+        trust_region=options.trust_region,
+        knapsack=options.knapsack,
+        tree=False,
+        root=False,
+        stabilise=False,
+        lift=False,
+    )
+    result = solve_benders(program, classical)
+    result = replace(result, iterations=int(result.metrics.get("master_solves", 0)), metrics={})
+    return _unproved(result) if options.cover_demand else result
+
+
+def _unproved(result: Result) -> Result:
+    """A restricted model's solutions are solutions, but its bounds are not bounds."""
+    refusal = "No portfolio satisfies them. " * (result.status is Status.INFEASIBLE)
+    return replace(
+        result,
+        status=Status.NO_SOLUTION if result.objective is None else Status.FEASIBLE,
+        bound=None,
+        trace=[(seconds, None, cost) for seconds, _, cost in result.trace],
+        metrics={} if result.bound is None else {"restricted_bound": result.bound},
+        message=f"{_RESTRICTED} {refusal}".strip(),
+    )
+
+
+def _left(options: Options, began: float) -> float | None:
+    if options.time_limit is None:
+        return None
+    return max(options.time_limit - (perf_counter() - began), 1e-6)
+
+
+def accelerated(instance: ContractsInstance, formulation: Formulation, options: Switches) -> Result:
+    began, program = perf_counter(), build(instance, formulation)
+    return _by_switches(program, Data(instance), options, _left(options, began))
+
+
+def saa_accelerated(
+    instance: ContractsInstance, formulation: Formulation, options: SaaSwitches
+) -> Result:
+    began, program, data = perf_counter(), build(instance, formulation), Data(instance)
+    result = sample_average(
+        program,
+        options.model_copy(update={"time_limit": _left(options, began)}),
+        lambda sample, time_limit: _by_switches(sample, data, options, time_limit),
+    )
+    caveat = _RESTRICTED if options.cover_demand else ""
+    return replace(result, message=f"{result.message} {caveat}".strip())
+
+
+def mean_value(
+    instance: ContractsInstance, formulation: Formulation, options: MeanValueOptions
+) -> Result:
+    began = perf_counter()
+
+    def timed(share: float = 1.0) -> Options:
+        left = _left(options, began)
+        return Options(**options.common(time_limit=left and share * left))
+
+    # The strong model's parameters are not linear in the data, so their mean would not do.
+    certain = instance.model_copy(update={"variability": Variability(), "scenarios": 1})
+    plan = solve(build(certain, formulation), "extensive", **timed(0.5).common())
+    if plan.objective is None:
+        return Result(Status.NO_SOLUTION, message="Time ran out on the mean-value problem.")
+    program = build(instance, formulation)
+    decision = program.decision(plan.first_stage)
+    listed = cost_distribution(program, decision, timed())
+    if len(listed.values) < instance.scenarios:
+        return Result(Status.NO_SOLUTION, message="Time ran out before the plan was evaluated.")
+    fresh = out_of_sample(program, decision, options.evaluation_size, options.seed, timed())
+    metrics = {"mean_value_cost": plan.objective, "evaluated_scenarios": len(fresh.values)}
+    if len(fresh.values) > 1:
+        estimate = fresh.estimate()
+        metrics |= {"value_estimate": estimate.mean, "value_error": estimate.error}
+    quality = "best" if plan.status is Status.OPTIMAL else "best found in the time"
+    return Result(
+        Status.FEASIBLE,
+        objective=listed.risk().mean,
+        first_stage=plan.first_stage,
+        seconds=perf_counter() - began,
+        metrics=metrics,
+        series={"evaluation_values": fresh.values.tolist()},
+        message=f"This portfolio is the {quality} for mean data. "
+        "The objective is its expected cost on the instance's scenarios.",
+    )
+
+
+PROCEDURES = (
+    Procedure("accelerated", "the paper's accelerated Benders loop", Switches, accelerated),
+    Procedure("saa_accelerated", "SAA over accelerated Benders", SaaSwitches, saa_accelerated),
+    Procedure(
+        "mean_value",
+        "plan for mean data, then evaluate out of sample",
+        MeanValueOptions,
+        mean_value,
+    ),
+)
