@@ -77,9 +77,7 @@ class _LazyCuts:
             row = sparse.csr_array(-model.cost[None, :] / self.loaded.unit)
             self._add(Cuts(row, np.array([(model.offset - cutoff) / self.loaded.unit])))
         elif not model.is_integral(point):
-            # Gurobi does not tell the depth: this is the least that so many nodes can have.
-            depth = int(self.gurobi.cbGet(_AT.MIPNODE_NODCNT)).bit_length()
-            self._keep(self.separator.separate(point, depth))
+            self._keep(self.separator.separate(point))
 
     def _keep(self, cuts: Cuts) -> None:
         if len(cuts.lower):

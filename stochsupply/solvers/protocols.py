@@ -78,7 +78,7 @@ class Separator(Protocol):
     def enforce(self, point: Vector) -> Cuts:
         """Cuts that an integral point violates; if there are none, it is taken as a solution."""
 
-    def separate(self, point: Vector, depth: int) -> Cuts:
+    def separate(self, point: Vector) -> Cuts:
         """Cuts that a fractional point violates, if they seem worth looking for."""
 
     def proceed(self, bound: float) -> bool:

@@ -1,6 +1,7 @@
 """SCIP: MIPs, and the loading of a model that its tree with lazy cuts shares."""
 
 from dataclasses import replace
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -14,25 +15,36 @@ from stochsupply.solvers.protocols import MipSettings, MipSolution
 from stochsupply.solvers.unbounded import unbounded_or_infeasible
 
 
-def load(model: LinearModel, unit: float, time_limit: float) -> tuple[Any, list[Any]]:
-    """A SCIP model with costs divided by `unit`, and its variables."""
+def load(model: LinearModel, unit: float, time_limit: float) -> tuple[Any, list[Any]] | None:
+    """A SCIP model with costs divided by `unit`, and its variables.
+
+    Loading takes a call for each variable and row, so it counts against the time limit.
+    None if it used all of it.
+    """
+    deadline = perf_counter() + time_limit
     scip = pyscipopt.Model()
     scip.hideOutput()
     scip.setParam("misc/catchctrlc", False)
-    scip.setParam("limits/time", float(np.clip(time_limit, 0.0, 1e20)))
     kinds = np.where(model.binary, "B", np.where(model.integer, "I", "C"))
     lower = np.where(model.integer, np.ceil(model.lower - 1e-9), model.lower)
     upper = np.where(model.integer, np.floor(model.upper + 1e-9), model.upper)
     columns = zip(kinds.tolist(), _finite(lower), _finite(upper), model.cost / unit, strict=True)
-    variables = [scip.addVar(vtype=kind, lb=lb, ub=ub, obj=cost) for kind, lb, ub, cost in columns]
+    variables = []
+    for kind, lb, ub, cost in columns:
+        if perf_counter() > deadline:
+            return None
+        variables.append(scip.addVar(vtype=kind, lb=lb, ub=ub, obj=cost))
     scip.addObjoffset(model.offset / unit)
     terms = [Term(variable) for variable in variables]
     starts, indices = model.matrix.indptr.tolist(), model.matrix.indices.tolist()
     data = model.matrix.data.tolist()
     sides = zip(_finite(model.row_lower), _finite(model.row_upper), strict=True)
     for row, (lhs, rhs) in enumerate(sides):
+        if perf_counter() > deadline:
+            return None
         body = {terms[indices[at]]: data[at] for at in range(starts[row], starts[row + 1])}
         scip.addCons(ExprCons(Expr(body), lhs=lhs, rhs=rhs))
+    scip.setParam("limits/time", float(np.clip(deadline - perf_counter(), 0.0, 1e20)))
     return scip, variables
 
 
@@ -55,7 +67,9 @@ def unscaled(scip: Any, value: float, unit: float) -> float:
 
 def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
     unit = cost_unit(model.cost)
-    scip, variables = load(model, unit, settings.time_limit)
+    if (loaded := load(model, unit, settings.time_limit)) is None:
+        return MipSolution(Status.NO_SOLUTION)
+    scip, variables = loaded
     scip.setParam("limits/gap", settings.gap)
     if settings.small:
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)

@@ -76,7 +76,7 @@ class _LazyCuts(pyscipopt.Conshdlr):
         return SCIP_RESULT.CUTOFF
 
     def _separate(self) -> Any:
-        cuts = self.separator.separate(self._point(), self.model.getDepth())
+        cuts = self.separator.separate(self._point())
         return self._add(cuts) if len(cuts.lower) else SCIP_RESULT.DIDNOTFIND
 
     def _point(self) -> Vector:
@@ -131,7 +131,9 @@ def solve_tree(
 ) -> TreeSolution:
     unit = cost_unit(model.cost)
     free = np.full(len(cuts.lower), np.inf)
-    scip, variables = load(model.with_rows(*cuts, free), unit, time_limit)
+    if (loaded := load(model.with_rows(*cuts, free), unit, time_limit)) is None:
+        return TreeSolution(-np.inf, 0)
+    scip, variables = loaded
     scip.setPresolve(SCIP_PARAMSETTING.OFF)
     scip.setHeuristics(SCIP_PARAMSETTING.OFF)
     scip.setSeparating(SCIP_PARAMSETTING.OFF)

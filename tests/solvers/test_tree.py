@@ -54,8 +54,7 @@ class Planes:
         self.best = min(self.best, self.true_cost(point[:SIZE].round()))
         return self.deepest_cut(point)
 
-    def separate(self, point, depth):
-        assert depth >= 0
+    def separate(self, point):
         return self.deepest_cut(point) if self.fractional else no_cuts(SIZE + 1)
 
     def proceed(self, bound):

@@ -40,7 +40,7 @@ class _Search:
     def enforce(self, point: Vector) -> Cuts:
         return self.oracle.enforce(point)
 
-    def separate(self, point: Vector, depth: int) -> Cuts:
+    def separate(self, point: Vector) -> Cuts:
         oracle, master = self.oracle, self.master
         first_stage = point[: master.size]
         self._credit += _SUBPROBLEMS_A_NODE
@@ -77,8 +77,8 @@ class _Scout(_Search):
         self.master.keep(answer.cuts)
         return answer.cuts
 
-    def separate(self, point: Vector, depth: int) -> Cuts:
-        cuts = super().separate(point, depth)
+    def separate(self, point: Vector) -> Cuts:
+        cuts = super().separate(point)
         self.master.keep(cuts)
         return cuts
 
