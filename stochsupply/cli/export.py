@@ -31,7 +31,8 @@ def command(
 ) -> None:
     """Write a program for another solver.
 
-    OUT.mps is the extensive form. OUT.cor is SMPS, with OUT.tim and OUT.sto beside it.
+    OUT.mps is the extensive form. OUT.cor is SMPS, with OUT.tim, OUT.sto and SCIP's index
+    OUT.smps beside it.
     """
     from stochsupply.formats import smps
     from stochsupply.formats.validation import validated
@@ -44,7 +45,7 @@ def command(
     setup = validated(Setup, values_of(settings, {"formulation": formulation}))
     subject = loaded(file, time_file, stoch_file, problem)
     sources = [file] if subject.problem else smps.smps_files(file, time_file, stoch_file)
-    beside = [".tim", ".sto"] if write is smps.write_smps else []
+    beside = [".tim", ".sto", ".smps"] if write is smps.write_smps else []
     targets = [output, *map(output.with_suffix, beside)]
     for target in targets:
         if target.exists() and any(map(target.samefile, sources)):

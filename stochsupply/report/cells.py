@@ -31,12 +31,6 @@ def shown_rows(table: Table, rows: Sequence[Mapping[str, Cell]]) -> list[list[st
     return [[shown(row.get(column.key), column) for column in table.columns] for row in rows]
 
 
-def title(column: Column) -> str:
-    """A published column says so, in its own title if its group's does not."""
-    labelled = "publ" in f"{column.group} {column.title}".lower()
-    return f"{column.title} (published)" if column.published and not labelled else column.title
-
-
 def groups(table: Table) -> list[tuple[str, int]]:
     """The headings above the columns, each with the number it spans; none if no column has one."""
     spans = [(name, len(list(run))) for name, run in groupby(c.group for c in table.columns)]

@@ -10,6 +10,7 @@ PUBLISHED_NOTE = (
     "Published figures are the paper's own, from other instances, hardware and solvers. "
     "An empty cell was not run, or has no value."
 )
+_SOLVERS = {"highs": "HiGHS, with SCIP for lazy cuts", "scip": "SCIP, with HiGHS for LPs"}
 _MOST_VALUES = 8
 
 
@@ -27,7 +28,7 @@ def facts(outcome: Outcome, runs: Runs) -> dict[str, str]:
         return stated
     stated["Time limit"] = _option(runs, "time_limit", lambda limit: f"{limit:g} s")
     stated["Gap limit"] = _option(runs, "gap", lambda gap: f"{100 * gap:g} %")
-    stated["Solver"] = _option(runs, "solver", str)
+    stated["Solver"] = _option(runs, "solver", lambda name: _SOLVERS.get(name, name))
     if any(run.options.get("sample") for run in runs):
         sizes = _option(runs, "sample", lambda size: f"{size} scenarios")
         stated["Sample"] = f"{sizes}; a sample's figures are not those of the full distribution"

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import TypeVar
 
 from stochsupply.experiments.outcome import Outcome
-from stochsupply.problems import Claim, Figure, Table
+from stochsupply.problems import Claim, Column, Figure, Table
 from stochsupply.report import general_figures, general_tables
 from stochsupply.report.conditions import PUBLISHED_NOTE, conditions
 
@@ -28,7 +29,7 @@ class Contents:
     @classmethod
     def of(cls, outcome: Outcome) -> Contents:
         problem, runs = outcome.problem, outcome.runs
-        exhibits = list(problem.exhibits(runs)) if problem else []
+        exhibits = list(map(_presented, problem.exhibits(runs))) if problem else []
         claims = list(problem.claims(runs)) if problem else []
         stated = conditions(outcome, runs)
         names = {"claims", "failures"}
@@ -55,6 +56,30 @@ class Contents:
     @property
     def figures(self) -> list[Figure]:
         return [*self.paper_figures, *self.general_figures]
+
+
+def _presented(exhibit: Table | Figure) -> Table | Figure:
+    """With the paper's number in its title, and its published columns labelled."""
+    numbered = re.fullmatch(r"(table|figure)_0*(\d+|[a-z\d]_\d+)", exhibit.name)
+    if numbered and not exhibit.title.lower().startswith(numbered[1]):
+        number = numbered[2].upper().replace("_", ".")
+        exhibit = replace(exhibit, title=f"{numbered[1].title()} {number}: {exhibit.title}")
+    if isinstance(exhibit, Table):
+        return replace(exhibit, columns=list(_labelled(exhibit.columns)))
+    return exhibit
+
+
+def _labelled(columns: Sequence[Column]) -> Iterator[Column]:
+    """A group that is all published says so once; elsewhere each published column does."""
+    for group, run in groupby(columns, lambda column: column.group):
+        members = list(run)
+        for column in members:
+            if not column.published or "publ" in f"{group} {column.title}".lower():
+                yield column
+            elif group and all(member.published for member in members):
+                yield replace(column, group=f"{group} (published)")
+            else:
+                yield replace(column, title=f"{column.title} (published)")
 
 
 def _named(exhibit: E, taken: set[str]) -> E:

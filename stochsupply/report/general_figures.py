@@ -40,7 +40,7 @@ def _bounds(grid: Grid) -> Panel | None:
         for instance, run in runs.items():
             if run.result.trace and run.result.objective is not None:
                 traced.setdefault(instance, {})[method] = run.result
-    if not traced:
+    if not traced or not grid.methods_with(_seeks_proof):
         return None
     instance, results = max(
         traced.items(), key=lambda item: (len(item[1]), sum(r.seconds for r in item[1].values()))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from stochsupply.problems import Table
-from stochsupply.report.cells import groups, is_prose, is_text, shown_rows, title
+from stochsupply.report.cells import groups, is_prose, is_text, shown_rows
 from stochsupply.report.latex_text import escaped
 
 _LINES_A_PAGE = 36
@@ -76,7 +76,7 @@ def _head(table: Table) -> list[str]:
         for name, count in spans:
             lines += [rf"\cmidrule(lr){{{first}-{first + count - 1}}}"] if name else []
             first += count
-    return [*lines, _row(escaped(title(column)) for column in table.columns), r"\midrule"]
+    return [*lines, _row(escaped(column.title) for column in table.columns), r"\midrule"]
 
 
 def _row(cells: Iterable[str]) -> str:

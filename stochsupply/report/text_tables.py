@@ -11,7 +11,7 @@ from typing import Any
 from tabulate import tabulate
 
 from stochsupply.problems import Column, Table
-from stochsupply.report.cells import is_empty, is_text, shown_rows, title
+from stochsupply.report.cells import is_empty, is_text, shown_rows
 
 # What a spreadsheet would run. A dash or a signed number alone is harmless.
 _FORMULA = re.compile(r"\s*[=@]|\s*[-+](?![\d.]*\Z)|[\t\r]")
@@ -65,7 +65,7 @@ def markdown_table(table: Table) -> str:
 
 
 def _heading(column: Column) -> str:
-    return f"{column.group}: {title(column)}" if column.group else title(column)
+    return f"{column.group}: {column.title}" if column.group else column.title
 
 
 def _escaped(text: str) -> str:

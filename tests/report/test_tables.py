@@ -7,9 +7,9 @@ import pytest
 from markdown_it import MarkdownIt
 
 from stochsupply.experiments.outcome import Outcome
-from stochsupply.problems import Runs
+from stochsupply.problems import Column, Runs, Table
 from stochsupply.report import write_report
-from tests.report.outcomes import AWKWARD, outcome, read_csv, run
+from tests.report.outcomes import AWKWARD, Paper, outcome, read_csv, run
 
 
 def test_runs_csv_is_tidy_and_exact(folder):
@@ -43,8 +43,21 @@ def test_markdown_renders_names_as_text(folder):
     for name in AWKWARD:
         shown = escape(" ".join(name.split()), quote=False).replace('"', "&quot;")
         assert f">{shown}</td>" in html
-    for part in (">CPLEX: t (published)<", ">9.0<", ">0.0<", "<strong>2.5</strong>"):
+    assert html.startswith("<h1>Table 5: Times_and λ</h1>")
+    for part in (">CPLEX (published): t<", ">9.0<", ">0.0<", "<strong>2.5</strong>"):
         assert part in html
+
+
+def test_a_published_column_beside_ours_is_labelled_itself(tmp_path):
+    class Mixed(Paper):
+        def exhibits(self, runs):
+            columns = [Column("a", "t", "PH"), Column("b", "t", "PH", published=True)]
+            yield Table("table_a_1", "Times", columns, [])
+
+    write_report(Outcome("mixed", Mixed(), Runs()), tmp_path, figures=False)
+    title, _, header, *_ = (tmp_path / "tables/table_a_1.md").read_text().splitlines()
+    assert title == "# Table A.1: Times"
+    assert [cell.strip() for cell in header.split("|")[1:3]] == ["PH: t", "PH: t (published)"]
 
 
 @pytest.mark.parametrize("suffix", ["md", "tex"])
@@ -53,7 +66,7 @@ def test_every_table_states_its_conditions(folder, suffix):
     assert len(tables) == 8
     for table in tables:
         text = table.read_text(encoding="utf-8")
-        for part in ("Profile: quick", "9 of 12 runs", "60 s", "Solver: highs", "Test CPU"):
+        for part in ("Profile: quick", "9 of 12 runs", "60 s", "Solver: HiGHS", "Test CPU"):
             assert part in text
     assert "60 s (auto), 10 s (slow)" in (folder / f"tables/experiment_main.{suffix}").read_text()
     assert (
