@@ -28,6 +28,10 @@ except ImportError:
 _CONNECT_SECONDS = 10
 _COUNT_SECONDS = 1.0
 
+# They log tracebacks for a lost scheduler and a refused job, which we report in a sentence.
+for _name in ("distributed.client", "tornado.application"):
+    logging.getLogger(_name).setLevel(logging.CRITICAL)
+
 
 class DaskBackend:
     def __init__(
@@ -123,10 +127,12 @@ def _submit_jobs(cluster: Any, count: int) -> None:
         cluster.scale(count)
         await cluster
 
-    logging.getLogger("tornado.application").setLevel(logging.CRITICAL)
     try:
         cluster.sync(submit)
     except RuntimeError as error:
+        # Dask cannot close a cluster whose jobs are neither closed nor failed.
+        for job in cluster.workers.values():
+            job.status = distributed.Status.failed
         said = str(error).rpartition("stderr:")[2].strip()
         raise InputError(f"cluster: the batch system refused a job: {said}") from None
 

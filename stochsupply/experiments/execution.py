@@ -72,6 +72,7 @@ class Execution:
         self._answers: SimpleQueue[tuple[Planned, Answer]] = SimpleQueue()
         self._stopping, self._ended = threading.Event(), threading.Event()
         self._error: Exception | None = None
+        self._estimated = monotonic()
 
     def __enter__(self) -> Self:
         threading.Thread(target=self._work, name="dispatcher").start()
@@ -96,33 +97,40 @@ class Execution:
             finally:
                 self._backend.close()
             while not self._answers.empty():
-                self._keep(*self._answers.get())
+                self._keep(self._take(*self._answers.get()))
         except Exception as error:
             self._error = error
         finally:
             self._ended.set()
 
     def _dispatch(self) -> None:
-        estimated = monotonic()
+        ending = None
         while not self._stopping.is_set() and (self._running or self._schedule.next(1)):
-            machines = self._backend.cpus()
-            self.waiting_for_workers = not machines
-            if machines:
-                self._fill(sum(machines), max(machines))
-                if monotonic() > estimated + 1:
-                    left = self._schedule.cpu_seconds_left(max(machines))
-                    self.seconds_left, estimated = left / sum(machines), monotonic()
             try:
-                self._keep(*self._answers.get(timeout=0.1))
+                self._fill()
+            finally:
+                # Only now, so that the next task is solved while this one waits for the disk.
+                self._keep(ending)
+            try:
+                ending = self._take(*self._answers.get(timeout=0.1))
             except Empty:
-                continue
+                ending = None
+        self._keep(ending)
 
-    def _fill(self, total: int, widest: int) -> None:
+    def _fill(self) -> None:
+        machines = self._backend.cpus()
+        self.waiting_for_workers = not machines
+        if not machines:
+            return
+        total, widest = sum(machines), max(machines)
         while planned := self._schedule.next(widest):
             cpus = planned.task.cpus(widest)
             if sum(self._running.values()) + cpus > total:
-                return
+                break
             self._submit(planned, cpus)
+        if monotonic() > self._estimated + 1:
+            self.seconds_left = self._schedule.cpu_seconds_left(widest) / total
+            self._estimated = monotonic()
 
     def _submit(self, planned: Planned, cpus: int) -> None:
         task = planned.task
@@ -131,17 +139,21 @@ class Execution:
         files = self._store.files(task)
         self._backend.submit(task, files, lambda answer: self._answers.put((planned, answer)))
 
-    def _keep(self, planned: Planned, answer: Answer) -> None:
+    def _take(self, planned: Planned, answer: Answer) -> Record | Failed | None:
         del self._running[planned.task.key]
         try:
             ending = answer()
         except Cancelled:
-            return
+            return None
+        self._schedule.finish(
+            planned, ending.result.seconds if isinstance(ending, Record) else None
+        )
+        return ending
+
+    def _keep(self, ending: Record | Failed | None) -> None:
         if isinstance(ending, Record):
             self._store.put(ending)
-            self._schedule.finish(planned, ending.result.seconds)
             self.solved += 1
-        else:
+        elif ending is not None:
             self._store.put_failure(ending)
-            self._schedule.finish(planned, None)
             self.failed += 1

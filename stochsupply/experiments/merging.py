@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from stochsupply.errors import InputError
 from stochsupply.experiments.comparison import Figures, disagreement
@@ -48,7 +49,7 @@ def united_manifest(stores: Sequence[Store]) -> tuple[Manifest, list[str]]:
 def merge(sources: Sequence[Store], target: Store) -> Merged:
     """Copy into `target`, which the caller has locked. Of two results, the earlier one stays."""
     manifest, conflicts = united_manifest([target] * target.has_manifest + list(sources))
-    homes, copied = {}, 0
+    homes: dict[str, Path] = {}
     for source in sources:
         for entry in {entry.key: entry for entry in source.manifest().entries}.values():
             theirs, ours = source.record(entry.key), target.record(entry.key)
@@ -66,10 +67,9 @@ def merge(sources: Sequence[Store], target: Store) -> Merged:
                     target.put_file(name, content)
                 target.put(theirs)
                 homes[entry.key] = source.folder
-                copied += 1
             elif entry.key in source.damaged:
                 conflicts.append(f"{entry}: {source.damaged[entry.key]}")
             elif not ours and (failed := source.failure(entry.key)):
                 target.put_failure(failed)
     target.put_manifest(manifest)
-    return Merged(copied, conflicts)
+    return Merged(len(homes), conflicts)

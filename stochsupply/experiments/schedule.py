@@ -9,6 +9,7 @@ import math
 from collections import deque
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from statistics import median_low
 from time import monotonic
 
 from stochsupply.experiments.plan import Planned
@@ -42,6 +43,7 @@ class Schedule:
     def __init__(self, tasks: Iterable[Planned], done: Mapping[str, float]) -> None:
         """`done` gives the seconds of the tasks that need not run again, by key."""
         self._lanes: dict[tuple[str, str], _Lane] = {}
+        self._overheads: deque[float] = deque(maxlen=100)
         for planned in sorted(tasks, key=lambda planned: planned.size):
             lane = self._lanes.setdefault(planned.lane, _Lane(planned.order))
             if planned.task.key in done:
@@ -68,14 +70,19 @@ class Schedule:
         """`seconds` is the solve's own time, if it returned one."""
         lane = self._lanes[planned.lane]
         _, since = lane.started.pop(planned.task.key)
-        lane.learn(planned, monotonic() - since if seconds is None else seconds)
+        taken = monotonic() - since
+        lane.learn(planned, taken if seconds is None else seconds)
+        if seconds is not None:
+            self._overheads.append(max(taken - seconds, 0.0))
 
     def cpu_seconds_left(self, cpus: int) -> float:
         rates = [lane.rate() for lane in self._lanes.values()]
         typical = math.fsum(rates) / max(sum(rate > 0 for rate in rates), 1)
+        # The median, as a worker's first task also waits for it to start.
+        overhead = median_low(self._overheads or [0.0])
         total, now = 0.0, monotonic()
         for lane, rate in zip(self._lanes.values(), rates, strict=True):
             for planned, since in (*lane.started.values(), *((p, now) for p in lane.waiting)):
-                left = _seconds(planned, rate or typical) - (now - since)
+                left = _seconds(planned, rate or typical) + overhead - (now - since)
                 total += max(left, 0.0) * planned.task.cpus(cpus)
         return total

@@ -15,7 +15,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO, TypeVar
+from typing import Any, BinaryIO, TypeVar
 
 from pydantic import ValidationError
 
@@ -123,7 +123,7 @@ class Store:
             _write(self._path("variables", shared), variables)
             self._variables[shared] = variables.names
         nonzero = {name: value for name, value in decision.items() if value != 0}
-        fields = dict(record) | {"result": replace(record.result, first_stage=nonzero)}
+        fields: dict[str, Any] = dict(record, result=replace(record.result, first_stage=nonzero))
         _write(self._path("results", record.key), _CompactRecord(**fields, variables=shared))
         self._records[record.key] = record
         self.damaged.pop(record.key, None)
@@ -172,8 +172,9 @@ class Store:
         if compact.key != key:
             raise DamagedError(f"{path} is damaged (it holds another task's result)")
         decision = dict.fromkeys(self._names(compact.variables), 0.0) | compact.result.first_stage
-        fields = {name: getattr(compact, name) for name in Record.model_fields}
-        return Record(**fields | {"result": replace(compact.result, first_stage=decision)})
+        return Record.model_validate(
+            dict(compact, result=replace(compact.result, first_stage=decision))
+        )
 
     def _names(self, shared: str) -> tuple[str, ...]:
         if shared not in self._variables:

@@ -11,6 +11,7 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 import psutil
@@ -121,9 +122,11 @@ class _Worker:
             max_workers=1, initializer=_attach, initargs=(os.getpid(),), env=_ONE_THREAD
         )
         if sys.platform != "win32":
-            # Ctrl-C reaches the whole process group, and is for the runner to act on. The mask
-            # is inherited, so it holds from the worker's first instruction.
-            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+            # These signals often reach the whole process group, and are the runner's to act on:
+            # a solver that caught one would return an unfinished result. The mask is inherited,
+            # so it holds from the worker's start. Starting the tracker lifts it, so that is first.
+            resource_tracker.ensure_running()
+            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
         ready: Future[int] = self._executor.submit(os.getpid)
         while not wait([ready], _POLL_SECONDS).done:
             if cancelled():
@@ -164,7 +167,7 @@ def _crash(error: BrokenProcessPool) -> str:
 
 def _attach(parent: int) -> None:
     """In a new worker: end with the parent, even if that is killed outright."""
-    # The tables and progress are the runner's to print; a crash is reported by its cause.
+    # Or loky would print a traceback at a crash, which the runner reports in a sentence.
     os.environ["PYTHONFAULTHANDLER"] = ""
     if sys.platform == "linux":
         # The kernel's signal also ends a solver that holds the GIL, which a thread could not.
