@@ -13,6 +13,7 @@ experiments:
         replications: 20
         sample_size: {from: 10, to: 60, step: 10}
         evaluation_size: 2000
+        paired_gap: true
       mean_value: &mean_value {evaluation_size: 2000}
 
   # Figures 4 and 5.
@@ -62,6 +63,13 @@ experiments:
       multicut: {method: accelerated, valid_inequalities: false, knapsack: false}
       inequalities: {method: accelerated, trust_region: [0, 6], knapsack: [false, true]}
       as_printed: {method: accelerated, cover_demand: true}
+
+  # An example in which the inequalities (17) to (19) cut off the optimum: outsourcing is cheap.
+  counterexample:
+    instances: {suppliers: 3, periods: 6, scenarios: 4, spot_price: 345}
+    methods:
+      auto: {}
+      as_printed: {method: accelerated, formulation: paper, cover_demand: true}
 
 profiles:
   # A network of three suppliers over six weeks.

@@ -33,6 +33,10 @@ class Estimate:
         half = self.half_width(confidence)
         return self.mean - half, self.mean + half
 
+    def gap_limit(self, confidence: float = 0.95) -> float:
+        """The upper confidence limit of a quantity that cannot be negative."""
+        return max(self.mean, 0.0) + self.half_width(confidence)
+
     def minus(self, other: Estimate) -> Estimate:
         """The difference from an independent estimate, with Welch's degrees of freedom."""
         error = float(np.hypot(self.error, other.error))

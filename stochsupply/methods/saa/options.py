@@ -23,6 +23,9 @@ class SamplingOptions(Options):
         2000, ge=2, le=_MOST, description="N′: fresh scenarios on which it is evaluated"
     )
     confidence: float = Field(0.95, ge=0.5, lt=1, description="of the intervals")
+    paired_gap: bool = Field(
+        False, description="also estimate the gap on common random numbers, with less noise"
+    )
     seed: int = Field(1, ge=0, description="of all the samples")
 
 

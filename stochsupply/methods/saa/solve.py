@@ -16,6 +16,7 @@ from stochsupply.methods.saa.candidate import (
 )
 from stochsupply.methods.saa.estimate import Estimate
 from stochsupply.methods.saa.options import SaaOptions, SamplingOptions
+from stochsupply.methods.saa.paired import paired_gap
 from stochsupply.methods.saa.samples import draw
 from stochsupply.program import Result, Status, TwoStageProgram
 
@@ -78,6 +79,8 @@ def sample_average(
     if flaw := _flaw(found):
         return findings.result(Status.NO_SOLUTION, flaw)
     _report(program, options, found, bound, findings)
+    if options.paired_gap:
+        _report_paired(paired_gap(program, options, results, found, deadline), options, findings)
 
     if both:
         left = findings.began + limit - perf_counter()
@@ -183,7 +186,7 @@ def _report(
     ends = bound.interval(confidence)[0], value.interval(confidence)[1]
     low, high = sorted(program.sign * end for end in ends)
     gap = value.minus(bound)
-    most = max(gap.mean, 0.0) + gap.half_width(confidence)
+    most = gap.gap_limit(confidence)
     findings.metrics |= {
         "optimum_low": low,
         "optimum_high": high,
@@ -196,3 +199,19 @@ def _report(
         f"between {low:,.8g} and {high:,.8g}, and this decision is within {most:,.4g} of it. "
         "These limits are statistical, not proved."
     )
+
+
+def _report_paired(gap: Estimate | None, options: SamplingOptions, findings: _Findings) -> None:
+    if gap is None:
+        findings.sentences.append(
+            "There is no paired gap: it takes three replications, time, and a first decision "
+            "that is feasible in all samples."
+        )
+        return
+    most = gap.gap_limit(options.confidence)
+    findings.metrics |= {
+        "paired_gap_estimate": gap.mean,
+        "paired_gap_error": gap.error,
+        "paired_gap_high": most,
+    }
+    findings.sentences.append(f"On common random numbers, it is within {most:,.4g}.")

@@ -44,7 +44,7 @@ def claims(runs: Runs) -> Iterator[Claim]:
         yield from _against_mean_value(found, measure, title)
     yield _in_each(
         "The SAA gap falls as N grows (Table 6).",
-        "The estimated gap at the smallest N less that at the largest.",
+        "The gap on common random numbers at the smallest N less that at the largest.",
         found,
         gap_fall,
     )
@@ -112,11 +112,10 @@ def _in_each(
     measured = [(setting, each) for setting in found if (each := measure(setting))]
     shown = [each.interval()[0] > 0 for setting, each in measured if setting.paper_sized]
     decided = len(shown) >= _LEAST_SETTINGS and len(set(shown)) == 1
-    parts = [f"{each.mean:.2f} ± {each.half_width():.2f} ({s.name})" for s, each in measured]
-    evidence = (
-        f"Millions, on assumed data: {'; '.join(parts)}. "
-        f"Above zero in {sum(shown)} of {len(shown)} settings of the paper's size."
-    )
+    parts = [f"{each.mean:.3f} ± {each.half_width():.3f} ({s.name})" for s, each in measured]
+    evidence = f"Millions, on assumed data: {'; '.join(parts)}."
+    if shown:
+        evidence += f" Above zero in {sum(shown)} of {len(shown)} settings of the paper's size."
     verdict = Verdict.of(shown[0] if decided else None)
     return Claim(claim, f"{figure} {_IN_EACH}", evidence if measured else _NOT_RUN, verdict)
 

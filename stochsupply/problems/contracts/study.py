@@ -120,17 +120,19 @@ def growth(setting: Setting, measure: str) -> Estimate | None:
     return paired(lambda *each: _excess(measure, *each[:2]) - _excess(measure, *each[2:]), runs)
 
 
-def gap_fall(setting: Setting) -> Estimate | None:
-    """The estimated gap at the smallest N, less that at the largest.
+def paired_gap(run: Run) -> Estimate | None:
+    """SAA's gap on common random numbers, in millions, with its fewest degrees of freedom."""
+    found = run.result.metrics
+    if "paired_gap_estimate" not in found:
+        return None
+    gap, error = (found[f"paired_gap_{name}"] / MILLION for name in ("estimate", "error"))
+    return Estimate(gap, error, found["replications"] - 2)
 
-    A longer sample extends a shorter, so their replications are paired too.
+
+def gap_fall(setting: Setting) -> Estimate | None:
+    """The gap at the smallest N, less that at the largest.
+
+    Nested samples make their errors partly cancel, which the interval takes no credit for.
     """
-    runs = list(setting.sampled(setting.variability).values())
-    if len(runs) < 2:
-        return None
-    small, large = (run.result.series.get("replication_bounds", []) for run in (runs[0], runs[-1]))
-    count = min(len(small), len(large))
-    values = paired(lambda few, many: _excess("mean", few, many), (runs[0], runs[-1]))
-    if values is None or count < 2:
-        return None
-    return values.minus(Estimate.of(np.subtract(small[:count], large[:count]) / MILLION))
+    gaps = list(filter(None, map(paired_gap, setting.sampled(setting.variability).values())))
+    return gaps[0].minus(gaps[-1]) if len(gaps) > 1 else None

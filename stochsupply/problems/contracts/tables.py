@@ -17,6 +17,7 @@ from stochsupply.problems.contracts.study import (
     advantage,
     costs,
     main_setting,
+    paired_gap,
     settings,
 )
 from stochsupply.problems.contracts.timing import TIMED, proved, timed
@@ -46,6 +47,8 @@ _STATISTICS = {
     "gap": "Gap",
     "gap_error": "Standard error of the gap",
     "gap_high": "95 % limit of the gap, by (9)",
+    "paired_gap": "Gap on common random numbers",
+    "paired_gap_error": "Its standard error",
     "half_width": "Half-width of the mean's 95 % interval",
 }
 _OTHER_SETTINGS = "Rows of another setting differ from these assumptions as they say."
@@ -149,8 +152,9 @@ def _measured(run: Run, lower: Estimate | None) -> dict[str, float]:
     figures["half_width"] = value.half_width()
     if lower is not None:
         gap = value.minus(lower)
-        high = max(gap.mean, 0.0) + gap.half_width()
-        figures |= {"gap": gap.mean, "gap_error": gap.error, "gap_high": high}
+        figures |= {"gap": gap.mean, "gap_error": gap.error, "gap_high": gap.gap_limit()}
+    if paired := paired_gap(run):
+        figures |= {"paired_gap": paired.mean, "paired_gap_error": paired.error}
     return figures
 
 
@@ -164,7 +168,7 @@ def _statistics(setting: Setting) -> Table:
     groups = {f"saa_{count}": f"SAA, N = {count}" for count in sorted({30, 40, 60, *sampled})}
     columns = [Column("measure", "Measure")]
     for key, group in (groups | {"mvp": "Mean value"}).items():
-        columns.append(Column(key, "Ours", group, ",.2f"))
+        columns.append(Column(key, "Ours", group, ",.3f"))
         if key in published["mean"]:
             columns.append(Column(f"published_{key}", "Paper", group, ",.2f", published=True))
     rows: list[dict[str, Cell]] = [

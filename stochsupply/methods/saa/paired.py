@@ -1,0 +1,53 @@
+"""The gap on common random numbers, after Mak, Morton and Wood (1999).
+
+A sample that is dear for its own optimum is dear for any decision, so their difference varies far
+less than either. The candidate was chosen from these samples, which would bias that difference.
+The first replication's decision is independent of all the others, and stands in for it.
+"""
+
+from time import perf_counter
+
+import numpy as np
+
+from stochsupply.methods.evaluation import expected_cost
+from stochsupply.methods.saa.candidate import Evaluation
+from stochsupply.methods.saa.estimate import Estimate
+from stochsupply.methods.saa.options import SamplingOptions
+from stochsupply.methods.saa.samples import draw, priced
+from stochsupply.program import Result, TwoStageProgram, Vector
+
+
+def paired_gap(
+    program: TwoStageProgram,
+    options: SamplingOptions,
+    results: list[Result],
+    found: Evaluation,
+    deadline: float,
+) -> Estimate | None:
+    """The stand-in's gap less its excess over the candidate; None if it fails or time runs out."""
+    if len(results) < 3 or results[0].objective is None:
+        return None
+    stand_in = program.decision(results[0].first_stage)
+
+    def recourse(sample: TwoStageProgram) -> Vector | None:
+        costs = priced(sample, stand_in, options, deadline - perf_counter())
+        return costs if len(costs) == len(sample.scenarios) and np.isfinite(costs).all() else None
+
+    gaps = []
+    for number, result in enumerate(results[1:], start=1):
+        sample = draw(program, options.sample_size, options.seed, "replication", number)
+        if result.bound is None or (costs := recourse(sample)) is None:
+            return None
+        gaps.append(expected_cost(sample, stand_in, costs) - program.sign * result.bound)
+    if np.array_equal(stand_in, found.decision):
+        return Estimate.of(gaps)
+
+    seen = program.with_scenarios(found.outcomes.subset(np.arange(len(found.recourse))))
+    if (costs := recourse(seen)) is None:
+        return None
+    if found.exact is None:
+        totals = program.first.value(stand_in) + found.outcomes.probabilities.sum() * costs
+        excess = Estimate.of(totals - found.totals)
+    else:
+        excess = Estimate(expected_cost(seen, stand_in, costs) - found.exact)
+    return Estimate.of(gaps).minus(excess)

@@ -1,0 +1,164 @@
+import numpy as np
+import pytest
+
+from stochsupply.problems import Run, Runs, Verdict
+from stochsupply.problems.contracts import PROBLEM
+from stochsupply.problems.solving import choose_method
+from stochsupply.problems.tabulation import read_published
+from stochsupply.program import Result, Status
+
+NOISE = np.random.default_rng(1).standard_normal(400)
+SEEDS = (1, 2, 3)
+
+
+def run(label, result, keys, experiment="main", method=None, **options):
+    parameters = PROBLEM.keys_type().model_dump() | {"seed": 1} | keys
+    choice = choose_method(PROBLEM, method or label, options)
+    instance = str(sorted(parameters.items()))
+    return Run(
+        experiment, instance, parameters, label, choice.name, "paper", choice.settings, result
+    )
+
+
+def evaluated(method, mean, spread, keys, gap=0.1, **options):
+    series = {"evaluation_values": list(1e6 * (mean + spread * NOISE))}
+    metrics = {}
+    if method == "saa":
+        series["replication_bounds"] = [299e6, 298e6, 300e6]
+        metrics = {"replications": 20, "paired_gap_estimate": gap * 1e6, "paired_gap_error": 1e4}
+    return run(method, Result(Status.FEASIBLE, metrics=metrics, series=series), keys, **options)
+
+
+def study(saving=5, **keys):
+    """The mean-value solution is dearer by `saving` for each step of variability."""
+    runs = [evaluated("saa", 301, 10, keys, gap=0.5, sample_size=10)]
+    for step, level in enumerate(("low", "medium", "high"), start=1):
+        own = keys | {"variability": level}
+        runs.append(evaluated("saa", 300, 10, own, sample_size=60))
+        runs.append(evaluated("mean_value", 300 + step * saving, 10 + step * saving / 5, own))
+    return runs
+
+
+def timed(label, seconds, status=Status.OPTIMAL, **keys):
+    method = {"benders": "accelerated", "extensive_strong": "extensive"}.get(label)
+    return run(label, Result(status, seconds=seconds, iterations=9), keys, "times", method)
+
+
+def exhibits(runs):
+    return {exhibit.name: exhibit for exhibit in PROBLEM.exhibits(Runs(runs))}
+
+
+def verdicts(runs, words):
+    return {claim.verdict for claim in PROBLEM.claims(Runs(runs)) if words in claim.claim}
+
+
+def test_the_published_figures_agree_with_one_another():
+    package = "stochsupply.problems.contracts"
+    counts = {row["count"]: row["value"] for row in read_published(package, "table_04")}
+    assert counts["continuous"] == 60 * 2602
+    last = read_published(package, "table_05")[-1]
+    assert round(last["cplex_t"] / last["benders_t"], 1) == 3.9
+    rows = {row["measure"]: row for row in read_published(package, "table_06")}
+    for key in ("saa_30", "saa_40", "saa_60", "mvp"):
+        assert rows["maximum"][key] - rows["minimum"][key] == pytest.approx(
+            rows["range"][key], abs=5
+        )
+        # The last row is the mean's half-width on 1,000 scenarios.
+        half_width = 1.96 * rows["deviation"][key] / 1000**0.5
+        assert half_width == pytest.approx(rows["half_width"][key], rel=0.02)
+    lower = rows["mean"]["saa_60"] - rows["gap"]["saa_60"]
+    assert rows["mean"]["mvp"] - lower == pytest.approx(rows["gap"]["mvp"], abs=0.5)
+
+
+def test_without_runs_every_exhibit_is_there_and_no_claim_is_judged():
+    names = {"table_04", "table_05", "table_06", *(f"figure_0{n}" for n in range(2, 6))}
+    assert names <= set(exhibits([]))
+    assert verdicts([], "") == {Verdict.NOT_COMPARABLE}
+
+
+def test_table_6_holds_the_statistics_beside_the_published_ones():
+    rows = {row["measure"]: row for row in exhibits(study())["table_06"].rows}
+    assert rows["Mean"]["saa_60"] == pytest.approx(300 + 10 * NOISE.mean())
+    assert rows["Mean"]["published_saa_60"] == 350
+    assert rows["Gap"]["mvp"] == pytest.approx(310 + 12 * NOISE.mean() - 299)
+    assert rows["CVaR, 95 %"]["mvp"] == pytest.approx(310 + 12 * np.sort(NOISE)[-20:].mean())
+
+
+def test_whatever_depends_on_assumed_data_says_so():
+    for name, exhibit in exhibits(study(spot_price=480)).items():
+        assert any("spot_price 480" in note for note in exhibit.notes) == (name != "table_04")
+
+
+def test_table_5_scales_to_twenty_replications_and_counts_the_unproved():
+    runs = [timed("extensive", 2), timed("extensive", 4, Status.FEASIBLE, draw=2)]
+    row = exhibits(runs)["table_05"].rows[-1]
+    assert (row["extensive_t"], row["extensive_runs"], row["extensive_proved"]) == (60, 2, 1)
+    assert "benders_t" not in row
+
+
+@pytest.mark.parametrize(
+    ("savings", "keys", "verdict"),
+    [
+        ((5, 5, 5), {}, Verdict.REPRODUCED),
+        ((-5, -5, -5), {}, Verdict.NOT_REPRODUCED),
+        ((5, 5, -5), {}, Verdict.NOT_COMPARABLE),
+        ((5, 5), {}, Verdict.NOT_COMPARABLE),
+        ((5, 5, 5), {"periods": 4}, Verdict.NOT_COMPARABLE),
+    ],
+)
+def test_a_direction_must_hold_under_every_assumption(savings, keys, verdict):
+    runs = [each for seed, s in enumerate(savings) for each in study(s, seed=seed, **keys)]
+    assert verdicts(runs, "than the mean-value") == verdicts(runs, "with variability") == {verdict}
+    assert verdicts(runs, "350 million") == {Verdict.NOT_COMPARABLE}
+
+
+def test_the_gap_is_seen_to_fall():
+    runs = [each for seed in SEEDS for each in study(seed=seed)]
+    assert verdicts(runs, "gap falls") == {Verdict.REPRODUCED}
+
+
+@pytest.mark.parametrize(
+    ("seconds", "status", "faster", "gains"),
+    [
+        (40, Status.OPTIMAL, Verdict.REPRODUCED, Verdict.REPRODUCED),
+        (40, Status.FEASIBLE, Verdict.REPRODUCED, Verdict.NOT_COMPARABLE),
+        (1, Status.OPTIMAL, Verdict.NOT_REPRODUCED, Verdict.NOT_REPRODUCED),
+    ],
+)
+def test_the_claims_on_time(seconds, status, faster, gains):
+    runs = []
+    for seed in SEEDS:
+        runs += [timed(label, 1, scenarios=10, seed=seed) for label in ("benders", "extensive")]
+        runs += [
+            timed("benders", 6, seed=seed),
+            timed("extensive", seconds + seed, status, seed=seed),
+        ]
+    assert verdicts(runs, "is faster") == {faster}
+    assert verdicts(runs, "Accelerated Benders gains") == {gains}
+
+
+@pytest.mark.parametrize(
+    ("other", "verdict"), [(9, Verdict.REPRODUCED), (1, Verdict.NOT_REPRODUCED)]
+)
+def test_the_best_mixture(other, verdict):
+    runs = [
+        run(
+            "accelerated",
+            Result(Status.OPTIMAL, seconds=t),
+            {"seed": s},
+            "acceleration",
+            knapsack=k,
+        )
+        for s in SEEDS
+        for k, t in ((True, 3), (False, other + s / 10))
+    ]
+    assert verdicts(runs, "best mixture") == {verdict}
+
+
+@pytest.mark.parametrize(
+    ("bound", "verdict"), [(110, Verdict.NOT_REPRODUCED), (100, Verdict.NOT_COMPARABLE)]
+)
+def test_a_counterexample_refutes_the_inequalities(bound, verdict):
+    restricted = Result(Status.FEASIBLE, 110, metrics={"restricted_bound": bound})
+    runs = [run("accelerated", restricted, {}, cover_demand=True)]
+    assert verdicts([*runs, run("auto", Result(Status.OPTIMAL, 100), {})], "valid (") == {verdict}
