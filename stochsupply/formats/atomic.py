@@ -3,6 +3,7 @@
 import errno
 import os
 import secrets
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from io import TextIOWrapper
@@ -47,11 +48,12 @@ def _replacing(path: Path, durable: bool) -> Iterator[BinaryIO]:
                 yield stream
             return
         target.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("xb") as stream:
+        unnamed = _unnamed_file(target.parent)
+        with unnamed or partial.open("xb") as stream:
             yield stream
-            if durable:
-                stream.flush()
-                os.fsync(stream.fileno())
+            _flush(stream, durable)
+            if unnamed:
+                _give_name(unnamed, partial, durable)
         partial.replace(target)
     except OSError as error:
         kind = StochSupplyError if error.errno in _DISK_FAULTS else InputError
@@ -59,3 +61,29 @@ def _replacing(path: Path, durable: bool) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _flush(stream: BinaryIO, durable: bool) -> None:
+    stream.flush()
+    if durable:
+        os.fsync(stream.fileno())
+
+
+def _unnamed_file(folder: Path) -> BinaryIO | None:
+    """One that vanishes if the writer is killed. Only Linux has them, and not on every disk."""
+    if hasattr(os, "O_TMPFILE"):
+        with suppress(OSError):
+            return os.fdopen(os.open(folder, os.O_TMPFILE | os.O_RDWR, 0o666), "w+b")
+    return None
+
+
+def _give_name(unnamed: BinaryIO, path: Path, durable: bool) -> None:
+    descriptor = unnamed.fileno()
+    try:
+        # Python follows the link only if it is given a descriptor, which an absolute path ignores.
+        os.link(f"/proc/self/fd/{descriptor}", path, src_dir_fd=descriptor)
+    except OSError:
+        unnamed.seek(0)
+        with path.open("xb") as copy:
+            shutil.copyfileobj(unnamed, copy)
+            _flush(copy, durable)

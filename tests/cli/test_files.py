@@ -5,7 +5,7 @@ import json
 import highspy
 import pytest
 
-from stochsupply.experiments.shipped import shipped_config
+from stochsupply.experiments.shipped import shipped_configs
 from stochsupply.problems.loading import generated, load_file
 from stochsupply.problems.registry import get_problem, problem_names
 from tests.cli.invoking import TWO_DEPOTS, invoke
@@ -43,7 +43,7 @@ def test_keys_and_seed_reach_the_generator():
         (("generate", "ctqd", "-o", "f.csv"), "end the name in .yaml or .json"),
         (("export", *TWO_DEPOTS, "-o", "f.lp"), "end the name in .mps"),
         (("export", *TWO_DEPOTS, "--set", "gap=1", "-o", "f.mps"), "gap: unknown key"),
-        (("init", "ctdq"), "did you mean 'ctqd'?"),
+        (("init", "fod"), "did you mean 'food'?"),
     ],
 )
 def test_bad_input_writes_nothing(tmp_path, arguments, cause):
@@ -77,10 +77,11 @@ def test_an_exported_sample_is_the_one_that_solve_draws():
     assert objective("f.cor") != pytest.approx(450)
 
 
-def test_init_copies_the_config_and_never_overwrites(tmp_path):
-    invoke("init", "ctqd")
-    copy = tmp_path / "ctqd.yaml"
-    assert copy.read_bytes() == shipped_config("ctqd").read_bytes()
+@pytest.mark.parametrize("name", shipped_configs())
+def test_init_copies_the_config_and_never_overwrites(tmp_path, name):
+    invoke("init", name)
+    copy = tmp_path / f"{name}.yaml"
+    assert copy.read_bytes() == shipped_configs()[name].read_bytes()
     copy.write_text("edited")
-    assert "exists already" in invoke("init", "ctqd", status=2).stderr
+    assert "exists already" in invoke("init", name, status=2).stderr
     assert copy.read_text() == "edited"

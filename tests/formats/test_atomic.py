@@ -50,13 +50,36 @@ def test_a_link_is_written_through(tmp_path):
     assert (tmp_path / "f").read_text() == "text"
 
 
-def test_what_a_killed_writer_left_is_discarded(tmp_path):
-    write_atomically(tmp_path / "f", "old")
+def kill_a_writer(path, preamble="pass"):
     script = (
-        "import os, sys; from stochsupply.formats.atomic import atomic_text\n"
+        f"import os, sys; from stochsupply.formats.atomic import atomic_text; {preamble}\n"
         "with atomic_text(sys.argv[1]): os._exit(0)"
     )
-    subprocess.run([sys.executable, "-c", script, tmp_path / "f"], check=True)
+    subprocess.run([sys.executable, "-c", script, path], check=True)
+
+
+def test_a_killed_writer_leaves_nothing(tmp_path):
+    try:
+        os.close(os.open(tmp_path, os.O_TMPFILE | os.O_RDWR))
+    except (AttributeError, OSError):
+        pytest.skip("this disk has no unnamed files")
+    kill_a_writer(tmp_path / "f")
+    assert not list(tmp_path.iterdir())
+
+
+def test_without_unnamed_files_what_a_killed_writer_left_is_discarded(tmp_path, monkeypatch):
+    monkeypatch.delattr(os, "O_TMPFILE", raising=False)
+    write_atomically(tmp_path / "f", "old")
+    kill_a_writer(tmp_path / "f", "vars(os).pop('O_TMPFILE', None)")
     assert len(list(tmp_path.iterdir())) == 2
     discard_partial(tmp_path)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_disk_without_links_gets_the_file_too(tmp_path, monkeypatch):
+    def refuse(*arguments, **options):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "link", refuse)
+    write_atomically(tmp_path / "f", "text")
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["text"]
