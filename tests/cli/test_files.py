@@ -55,6 +55,7 @@ def test_another_reader_gets_our_optimum_from_the_extensive_form():
     invoke("export", *TWO_DEPOTS, "-o", "f.mps")
     highs = highspy.Highs()
     highs.silent()
+    highs.setOptionValue("threads", 1)  # the first solve fixes it for the whole process
     highs.readModel("f.mps")
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(450)
