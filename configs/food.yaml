@@ -37,6 +37,7 @@ experiments:
     instances:
       - {overtime_ships: [true, false]}
       - {late_delivery: [paid, forbidden]}
+      - {early_use: false}
       - {delay_rounding: [down, up]}
       - {spot_discounts: false}
       - {final_demand: 0.5}

@@ -61,6 +61,9 @@ products:
     overtime_cost: 0.07
     demand: {mean: 60, deviation: 15}
 
+# As the paper prints its model, a late delivery can be used a period before it arrives.
+readings: {early_use: false}
+
 sample: {count: 30, seed: 1}
 
 # Or list the scenarios in place of `sample`. What one leaves out takes its mean.

@@ -38,6 +38,9 @@ class Readings(Schema):
         description="a delivery past the horizon or shelf-life is lost, unpaid or paid; "
         "(4) as printed forbids it",
     )
+    early_use: bool = Field(
+        True, description="a late delivery can be used a period before it arrives, as (6) allows"
+    )
     delay_rounding: Literal["nearest", "down", "up"] = Field(
         "nearest", description="from an exponential delay to whole periods"
     )
@@ -93,7 +96,7 @@ class Supplier(Schema):
 class Factory(Schema):
     name: Name
     capacity: ByPeriod
-    overtime_capacity: ByPeriod = 0
+    overtime_capacity: ByPeriod = 0.0
 
 
 class Retailer(Schema):
@@ -105,7 +108,7 @@ class Demand(Schema):
     """Gamma: for fresh product, at one retailer in one period."""
 
     mean: ByPeriod | dict[str, ByPeriod]
-    deviation: ByPeriod | dict[str, ByPeriod] = 0
+    deviation: ByPeriod | dict[str, ByPeriod] = 0.0
 
 
 class Product(Schema):
@@ -117,7 +120,7 @@ class Product(Schema):
     production_cost: ByFactory
     overtime_cost: ByFactory
     """Of a unit made in overtime, in place of `production_cost`."""
-    capacity_use: PositiveFloat | dict[str, PositiveFloat] = 1
+    capacity_use: PositiveFloat | dict[str, PositiveFloat] = 1.0
     demand: Demand
 
 

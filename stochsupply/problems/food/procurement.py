@@ -82,15 +82,19 @@ class Procurement:
         return inflow, (in_advance + on_the_spot).sum()
 
     def store(self, used: Expression) -> None:
-        """Stock raw material until it is `used`, by u, t, f and a, or spoils: (5) and (6).
-
-        What is left of an age at the end of a period is the next period's stock of the next age.
-        """
-        second, usable = self.model.second, self.usable
-        left = second.variables("raw_left", *self.inflow.shape, where=usable)
-        stock = self.inflow + shifted(left, (1, 3), 1) * usable
-        second.require("raw_balance", left == stock - used, where=usable)
-        self.cost += (self.data.raw_holding * stock.sum((1, 2, 3))).sum()
+        """Stock raw material until it is `used`, by u, t, f and a, or spoils."""
+        data, second, usable = self.data, self.model.second, self.usable
+        u, t, _, a = np.indices(usable.shape, sparse=True)
+        last = usable & ((a == data.raw_life[u] - 1) | (t == data.periods - 1))
+        stock = second.variables("raw_stock", *self.inflow.shape, where=usable)  # ŵ
+        left = second.variables("raw_left", *self.inflow.shape, where=last)
+        carried = shifted(stock - used, (1, 3), 1)
+        second.require("raw_balance", stock == self.inflow + carried, where=usable)  # (5), (6)
+        second.require("raw_expiry", left == stock - used, where=last)
+        # Without this, (6) lets the next period's late arrivals make up a shortfall.
+        if not data.readings.early_use:
+            second.require("raw_on_hand", used <= stock, where=usable & ~last)
+        self.cost += (data.raw_holding * stock.sum((1, 2, 3))).sum()
 
     def program(self, margin: Expression, served: Expression) -> TwoStageProgram:
         """Maximise (1), given revenue less other costs, and the sum of the fractions served."""
