@@ -44,7 +44,8 @@ class TwoStageProgram:
     def scenarios(self) -> Scenarios:
         if self.listed is None:
             raise UnsupportedError(
-                f"{self.name} has too many scenarios to list: sample them, with the method 'saa'"
+                f"{self.name} has too many scenarios to list: sample them, with the method 'saa' "
+                "or, for one sample of N, the option sample=N"
             )
         return self.listed
 

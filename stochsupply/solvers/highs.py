@@ -63,6 +63,13 @@ def _load(model: LinearModel, unit: float) -> Any:
     return highs
 
 
+def _run(highs: Any) -> None:
+    if highs.run() == _ERROR and highs.getModelStatus() == _Model.kNotset:
+        # The caller's own use of HiGHS has fixed another thread count, so we take that one.
+        _set(highs, threads=0)
+        highs.run()
+
+
 class HighsLP:
     def __init__(self, model: LinearModel) -> None:
         self._unit = cost_unit(model.cost)
@@ -96,7 +103,7 @@ class HighsLP:
         highs, self._solution = self._highs, None
         # The limit counts all solves of one object.
         highs.setOptionValue("time_limit", highs.getRunTime() + max(time_limit, 0.0))
-        highs.run()
+        _run(highs)
         verdict = _VERDICTS.get(highs.getModelStatus())
         return verdict or self._solve_afresh()
 
@@ -106,7 +113,7 @@ class HighsLP:
         for attempt in ({}, {"simplex_strategy": 4}, {"presolve": "on"}, {"solver": "ipm"}):
             highs.clearSolver()
             _set(highs, **attempt)
-            highs.run()
+            _run(highs)
             status = highs.getModelStatus()
             _set(highs, presolve="off", solver="simplex", simplex_strategy=1)
             if status in _VERDICTS:
@@ -149,11 +156,11 @@ def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
         highs.setCallback(listen, None)
         highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
         highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipImprovingSolution)
-    highs.run()
+    _run(highs)
     if highs.getModelStatus() == _Model.kSolveError:
         # Seen when a solution of the presolved model misses a tolerance in the original.
         _set(highs, presolve="off")
-        highs.run()
+        _run(highs)
     status, info = highs.getModelStatus(), highs.getInfo()
 
     if status in (_Model.kUnbounded, _Model.kUnboundedOrInfeasible):

@@ -3,7 +3,10 @@
 Where a test calls a solver directly, its failure means that a new version has lost the habit.
 """
 
+import subprocess
+import sys
 import threading
+from pathlib import Path
 
 import highspy
 import numpy as np
@@ -99,3 +102,20 @@ def test_other_threads_run_during_a_solve(name):
         done.set()
         thread.join()
     assert len(ticks) > 10
+
+
+def test_a_caller_may_have_run_highs_on_other_threads_before():
+    script = """
+import highspy
+theirs = highspy.Highs()
+theirs.silent()
+theirs.setOptionValue("threads", 2)
+theirs.addVar(0, 1)
+theirs.run()
+
+from stochsupply import solve
+from tests.programs import newsvendor
+for method in ("extensive", "benders"):
+    assert round(solve(newsvendor(), method).objective) == 50
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])
