@@ -15,9 +15,6 @@ from stochsupply.methods.progress import OutOfTime, Progress
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.solvers import MipSettings, get_solver
 
-# The relaxed rounds end once one raises the bound by less than this share of it.
-_STALLED = 1e-5
-
 
 class IntegerMasterOptions(Options):
     by_scenario: bool = Field(
@@ -25,7 +22,6 @@ class IntegerMasterOptions(Options):
         description="keep the first stage in the master and cut by scenario; "
         "if not, all continuous variables form one LP with one cut a round",
     )
-    root: bool = Field(True, description="first solve the LP relaxation by cuts")
 
 
 def solve_integer_master(program: TwoStageProgram, options: IntegerMasterOptions) -> Result:
@@ -54,41 +50,30 @@ class _Loop:
         self.rounds = self.nodes = 0
 
     def run(self) -> None:
-        progress = self._progress
-        while not self._estimated:
-            if not self._round(relaxed=False):
-                return
-        # Leave time for solutions, even where the relaxation converges slowly.
-        until, before = progress.remaining / 2, -np.inf
-        while self._options.root and progress.remaining >= until and self._round(relaxed=True):
-            if progress.bound - before < _STALLED * abs(progress.bound):
-                break
-            before = progress.bound
-        while self._round(relaxed=False):
+        while self._round():
             pass
 
-    def _round(self, relaxed: bool) -> bool:
+    def _round(self) -> bool:
         """True if it added a cut, and there is more to prove."""
         progress, own = self._progress, self._parts.master
-        if progress.closed or (values := self._solve_master(relaxed)) is None:
+        if progress.closed or (values := self._solve_master()) is None:
             return False
         self.rounds += 1
-        point = (own.relaxed() if relaxed else own).rounded(values[: own.columns])
+        point = own.rounded(values[: own.columns])
         answer = self._parts.answer(point, progress.check_time())
         cuts = violated(answer.cuts, values) if self._estimated else answer.cuts
         self._master = self._master.with_rows(*cuts, np.full(len(cuts.lower), np.inf))
         if answer.first_stage is not None:
             self._estimated = True
-            if not relaxed:
-                self._price(answer.first_stage)
+            self._price(answer.first_stage)
         return len(cuts.lower) > 0
 
-    def _solve_master(self, relaxed: bool) -> Vector | None:
+    def _solve_master(self) -> Vector | None:
         progress, model = self._progress, self._master
         if not self._estimated:
             model = replace(model, cost=np.zeros(model.columns))
         settings = MipSettings(progress.check_time(), progress.gap / 2, self._options.jobs)
-        found = self._solver.solve_mip(model.relaxed() if relaxed else model, settings)
+        found = self._solver.solve_mip(model, settings)
         self.nodes += found.nodes
         if found.status is Status.UNBOUNDED:
             raise Unbounded

@@ -1,17 +1,24 @@
 """Sourcing with discounts under supplier disruption, loss of capacity and uncertain demand."""
 
+from collections.abc import Iterable
+
 from stochsupply.errors import InputError
+from stochsupply.problems.disruption.claims import claims
 from stochsupply.problems.disruption.data import Data
+from stochsupply.problems.disruption.exhibits import exhibits
 from stochsupply.problems.disruption.generator import MOST_DEMANDS, DisruptionKeys, generate
 from stochsupply.problems.disruption.instance import DisruptionInstance
 from stochsupply.problems.disruption.model import build_model
+from stochsupply.problems.disruption.presets import METHODS
 from stochsupply.problems.disruption.sample_size import (
     PILOT_DEMANDS,
     SampleSizeOptions,
     sample_size,
 )
 from stochsupply.problems.disruption.summary import orders, shortfall
+from stochsupply.problems.exhibits import Claim, Figure, Table
 from stochsupply.problems.problem import Formulation, Problem
+from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
 
 
@@ -21,6 +28,7 @@ class Disruption(Problem[DisruptionInstance, DisruptionKeys]):
     citation = "Yavari Shahreza, Fatemi Ghomi and Jolai (2025)"
     instance_type = DisruptionInstance
     keys_type = DisruptionKeys
+    methods = METHODS
 
     def generate(self, keys: DisruptionKeys, seed: int) -> DisruptionInstance:
         if not keys.sample_rule:
@@ -40,6 +48,12 @@ class Disruption(Problem[DisruptionInstance, DisruptionKeys]):
 
     def why_infeasible(self, instance: DisruptionInstance) -> str:
         return shortfall(instance)
+
+    def exhibits(self, runs: Runs) -> Iterable[Table | Figure]:
+        return exhibits(runs)
+
+    def claims(self, runs: Runs) -> Iterable[Claim]:
+        return claims(runs)
 
 
 PROBLEM = Disruption()

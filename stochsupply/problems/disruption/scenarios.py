@@ -5,6 +5,9 @@ import numpy as np
 from stochsupply.problems.disruption.data import Data
 from stochsupply.program import Builder, Expression, Indices, Scenarios, Vector
 
+DEMAND_PARAMETER = 1
+"""The place, in a scenario, of one over its demand."""
+
 
 class Parameters:
     """Declares a model's random parameters. Each depends on the state, and may be per demand."""
@@ -45,7 +48,7 @@ class Parameters:
 
     def identify(self, outcomes: Vector) -> tuple[Indices, Vector] | None:
         """Each scenario's state and one over its demand; None if one is a blend of states."""
-        states, per_unit = outcomes[:, 0].astype(np.intp), outcomes[:, 1]
+        states, per_unit = outcomes[:, 0].astype(np.intp), outcomes[:, DEMAND_PARAMETER]
         same = np.array_equal(outcomes, self._table[states] * self._scales(per_unit))
         return (states, per_unit) if same else None
 
