@@ -49,7 +49,7 @@ class _Terms(NamedTuple):
         return cls(*(np.concatenate(arrays) for arrays in zip(empty, *parts, strict=True)))
 
     def where(self, chosen: Mask) -> _Terms:
-        return _Terms(*(array[chosen] for array in self))
+        return self._make(array[chosen] for array in self)
 
     def of_stage(self, stage: int) -> _Terms:
         """The terms with a variable of this stage, which they then name by column."""

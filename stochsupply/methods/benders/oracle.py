@@ -41,7 +41,7 @@ class Oracle:
         count = len(program.scenarios)
         self.groups = np.arange(count) * min(options.groups or count, count) // count
         self.recourse = Recourse(program, self.solver, options.jobs, self.groups, lift=options.lift)
-        weights = np.bincount(self.groups, program.scenarios.probabilities)
+        weights = self.by_group(np.ones(count))
         self.master = Master(self.witnesses.master_part, weights, start.scale)
         self.start = start.point[self.witnesses.kept]
         self.interior = self.start
@@ -56,6 +56,11 @@ class Oracle:
     @property
     def finished(self) -> bool:
         return self.progress.closed or self.progress.bound == np.inf
+
+    def by_group(self, values: Vector) -> Vector:
+        """The sum of the scenarios' values in each group, weighted by probability."""
+        weighted = self.program.scenarios.probabilities * values
+        return np.bincount(self.groups, weighted).astype(float)
 
     def linearise(self, first_stage: Vector, integrality: bool = False) -> Answer:
         """Cuts from the relaxed recourse. A point that proves a solution is offered as one."""
@@ -157,7 +162,7 @@ class Oracle:
             # The relaxed cut bounds the recourse everywhere. It is raised to the true cost at this
             # point, by an amount that is gone one flip away.
             slopes = relaxed.slopes[:, self.witnesses.kept]
-            true = np.bincount(self.groups, probabilities * found.bounds)
+            true = self.by_group(found.bounds)
             rise = np.maximum(true - relaxed.constants - slopes @ first_stage, 0.0)
             constants = relaxed.constants + rise * (1 - ones)
             every = np.ones(master.groups, dtype=bool)

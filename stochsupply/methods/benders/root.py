@@ -65,9 +65,8 @@ class _RelaxedMaster:
         bounds = wait_and_see_bounds(oracle.progress, oracle.solver)
         if np.any(bounds == np.inf):
             return False
-        probabilities = oracle.program.scenarios.probabilities
-        shares = np.bincount(oracle.groups, probabilities) / probabilities.sum()
-        constants = np.bincount(oracle.groups, probabilities * bounds)
+        weights, constants = oracle.by_group(np.ones(len(bounds))), oracle.by_group(bounds)
+        shares = weights / weights.sum()
         every = np.ones(master.groups, dtype=bool)
         self.add(master.optimality_cuts(constants, -np.outer(shares, master.first.cost), every))
         return True

@@ -1,5 +1,6 @@
 """Where Benders decomposition begins: a first point, an interior one, and bounds on the recourse."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -37,7 +38,7 @@ def find_start(progress: Progress, solver: Solver) -> Start | None:
     if solved(lp, progress) is Status.OPTIMAL:
         point = lp.values()[: program.first.columns]
         size = max(abs(lp.objective() - program.first.value(point)), abs(lp.objective()))
-        return Start(point, 2.0 ** np.round(np.log2(max(size, program.cost_unit()) / 1024)))
+        return Start(point, 2.0 ** round(math.log2(max(size, program.cost_unit()) / 1024)))
     lp = solver.load_lp(replace(program.first, cost=np.zeros(program.first.columns)))
     if solved(lp, progress) is Status.OPTIMAL:
         return Start(lp.values(), program.cost_unit())

@@ -69,7 +69,7 @@ class KnapsackLifting:
         side = np.where(binding, side, 0.0)
         closed, opened = gain(side) * binding, gain(side - self._switch) * binding
         constants += closed.sum(axis=1)
-        np.add.at(slopes, (slice(None), self._binaries), opened - closed)
+        np.add.at(slopes.T, self._binaries, (opened - closed).T)
 
 
 def _capacity_rows(program: TwoStageProgram) -> Indices:
