@@ -147,7 +147,9 @@ def _run(instance: FoodInstance, formulation: Formulation, options: IntegratedOp
     with suppress(OutOfTime):
         planner = _aimed(_Planner(instance, formulation, link), options, progress)
         sampled = _by_sampling(planner.first_step(), _within(options, progress, _SAMPLING_SHARE))
-        decision = planner.second_step(_decision(sampled), _within(options, progress, 0.5))
+        if not sampled.first_stage:
+            return progress.result(message=sampled.message)
+        decision = planner.second_step(sampled.first_stage, _within(options, progress, 0.5))
         priced = program.decision(decision)
         cost = Evaluator(program, options, once=True).cost(priced, progress.check_time())
         if not progress.offer(priced, cost):

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
+from stochsupply.formats.validation import validated
 from stochsupply.problems.food.instance import MOST_SCENARIOS, FoodInstance, Periods, Readings
 from stochsupply.program import keyed_seed
 
@@ -49,10 +50,11 @@ def generate(keys: FoodKeys, seed: int) -> FoodInstance:
     rng = np.random.default_rng(keyed_seed("food products", seed))
     scales = 1 + keys.product_spread * rng.uniform(-1, 1, (keys.products, 2))
     scales[: len(_PRODUCTS)] = 1
-    products = [_product(k, *scales[k].tolist(), keys) for k in range(keys.products)]
+    products = [_product(k, scales[k].tolist(), keys) for k in range(keys.products)]
     demand = len(_RETAILER_TRANSPORT) * sum(product["demand"]["mean"] for product in products)
     raw = {"shelf_life": keys.raw_shelf_life, "holding_cost": _HOLDING_COST}
-    return FoodInstance.model_validate(
+    return validated(
+        FoodInstance,
         {
             "periods": keys.periods,
             "gamma": keys.gamma,
@@ -73,12 +75,13 @@ def generate(keys: FoodKeys, seed: int) -> FoodInstance:
             "products": products,
             "sample": {"count": keys.scenarios, "seed": seed},
             "readings": {name: getattr(keys, name) for name in Readings.model_fields},
-        }
+        },
     )
 
 
-def _product(k: int, price_scale: float, demand_scale: float, keys: FoodKeys) -> dict[str, Any]:
+def _product(k: int, scales: list[float], keys: FoodKeys) -> dict[str, Any]:
     shelf_life, price, mean, deviation = _PRODUCTS[k % len(_PRODUCTS)]
+    price_scale, demand_scale = scales
     price = round(price * price_scale, 2)
     return {
         "name": f"p{k + 1}",

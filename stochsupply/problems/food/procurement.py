@@ -84,7 +84,7 @@ class Procurement:
     def store(self, used: Expression) -> None:
         """Stock raw material until it is `used`, by u, t, f and a, or spoils."""
         data, second, usable = self.data, self.model.second, self.usable
-        u, t, _, a = np.indices(usable.shape, sparse=True)
+        u, t, _, a = np.ogrid[:2, : data.periods, :1, : data.raw_ages]
         last = usable & ((a == data.raw_life[u] - 1) | (t == data.periods - 1))
         stock = second.variables("raw_stock", *self.inflow.shape, where=usable)  # ŵ
         left = second.variables("raw_left", *self.inflow.shape, where=last)

@@ -1,5 +1,6 @@
 """Demand, delays, availability and spot prices: drawn or listed, and as a program's parameters."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -20,7 +21,11 @@ from stochsupply.program import (
 
 # A spot price stays above this share of the price in advance.
 _LEAST_SPOT_PRICE = 0.01
-_ROUNDING = {"nearest": lambda delay: np.floor(delay + 0.5), "down": np.floor, "up": np.ceil}
+_ROUNDING: dict[str, Callable[[Vector], Vector]] = {
+    "nearest": lambda delay: np.floor(delay + 0.5),
+    "down": np.floor,
+    "up": np.ceil,
+}
 _CACHED_NUMBERS = 4_000_000
 
 
