@@ -14,6 +14,7 @@ experiments:
         sample_size: {from: 10, to: 60, step: 10}
         evaluation_size: 2000
         paired_gap: true
+        gap: 1e-5  # the default would add as much to the estimated gap as sampling does
       mean_value: &mean_value {evaluation_size: 2000}
 
   # Figures 4 and 5.

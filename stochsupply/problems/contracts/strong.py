@@ -46,7 +46,7 @@ class _Network:
         optional = np.minimum(data.options.volume[:, None, :, None], spare[:, :, None, :])
         receipts = np.zeros((len(self.holding), data.periods))
         np.add.at(receipts, self.depot, outcome.warehouse_capacity)
-        all_outsourced = np.sum(outcome.spot_price * outcome.demand)
+        all_outsourced = np.asarray(np.sum(outcome.spot_price * outcome.demand))
         return [*outcome, all_outsourced, firm, optional, receipts]
 
     def flat_parameters(self, flat: Vector) -> Vector:

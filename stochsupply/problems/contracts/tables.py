@@ -99,7 +99,7 @@ def _dimensions() -> Table:
 
 def _times(setting: Setting) -> Table:
     runs = timed(setting)
-    published = {row["scenarios"]: row for row in read_published(_PACKAGE, "table_05")}
+    published = {int(str(row["scenarios"])): row for row in read_published(_PACKAGE, "table_05")}
     rows = []
     for count in sorted({*published, *(run["scenarios"] for run in runs)}):
         row: dict[str, Cell] = {f"published_{k}": x for k, x in published.get(count, {}).items()}
