@@ -92,7 +92,7 @@ class _Search:
     def run(self) -> None:
         progress, master = self.progress, self._master
         root = master.tightened(master.whole)
-        start = root and master.minimum(root, np.zeros(len(root.corners)))
+        start = master.minimum(root, np.zeros(len(root.corners))) if root else None
         if root is None or start is None:
             progress.raise_bound(np.inf)
             return

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from stochsupply.errors import SolverError
+from stochsupply.errors import InputError, SolverError
 from stochsupply.methods.fixed_charge.enumeration import Enumeration
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import OutOfTime
@@ -86,6 +86,11 @@ class FixedChargeRecourse:
             stages = hook(self._program.scenarios.values(batch.tolist())) if hook else None
             if stages is None or len(stages.needs) > MOST_SWITCHES:
                 raise NotCovered
+            if stages.limits.shape[-1] != len(point):
+                raise InputError(
+                    f"the hint 'fixed_charges' is for {stages.limits.shape[-1] - 1} linking "
+                    f"variables, but {self._program.name} has {len(point) - 1}"
+                )
             return read(batch, Enumeration(stages, point, self._solver))
 
         batches = np.array_split(scenarios, -(-len(scenarios) // _BATCH))

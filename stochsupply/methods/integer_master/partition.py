@@ -30,29 +30,25 @@ class Partition:
         """`by_scenario` keeps the whole first stage in the master, so the LP falls into blocks."""
         self._solver, self._first = solver, program.first
         scenarios, first, second = program.scenarios, program.first, program.second
-        count = len(scenarios)
-        if by_scenario:
-            # A block's cost is weighted in the master, so unlikely blocks are solved as accurately.
-            even = replace(scenarios, probabilities=np.ones(count))
-            whole = extensive_form(program.with_scenarios(even))
-            weighted = extensive_form(program)
-        else:
-            whole = weighted = extensive_form(program)
+        count, whole = len(scenarios), extensive_form(program)
         self._kept = kept = whole.integer.copy()
         kept[: first.columns] |= by_scenario
         passed = abs(whole.matrix) @ ~kept > 0
-        self._model = replace(whole.part(passed, ~kept), offset=0.0)
-        self._links = whole.matrix[passed][:, kept]
-        self._lp = solver.load_lp(self._model)
+        self.master = whole.part(~passed, kept)
+        self.weights = scenarios.probabilities if by_scenario else np.ones(1)
+        """Of each block's cost in the objective."""
 
         def blocks(own: int, each: int) -> np.ndarray:
             return np.pad(np.arange(count).repeat(each), (own, 0)) * by_scenario
 
         self._row_block = blocks(first.rows, second.rows)[passed]
         self._column_block = blocks(first.columns, second.columns)[~kept]
-        self.weights = scenarios.probabilities if by_scenario else np.ones(1)
-        """Of each block's cost in the objective."""
-        self.master = weighted.part(~passed, kept)
+        # Without their weights, unlikely blocks are solved as accurately as the others.
+        weights = np.where(self.weights > 0, self.weights, 1.0)[self._column_block]
+        model = whole.part(passed, ~kept)
+        self._model = replace(model, cost=model.cost / weights, offset=0.0)
+        self._links = whole.matrix[passed][:, kept]
+        self._lp = solver.load_lp(self._model)
 
     def answer(self, point: Vector, time_limit: float) -> Answer:
         """Solve the LP with the master's variables at `point`."""

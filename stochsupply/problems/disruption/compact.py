@@ -125,4 +125,8 @@ class CompactRecourse:
         needs[each[:, None], rows.reorder] = True
         needs[suppliers + np.arange(lines), rows.reorder] = True
         needs[suppliers + np.arange(1, lines), rows.held] = True
+
+        # A share that arrives after the horizon is no linking variable.
+        if (late := 1 + np.flatnonzero(data.lead_time >= len(data.periods))).size:
+            base, charges, limits = (np.delete(part, late, -1) for part in (base, charges, limits))
         return FixedCharges(base, charges, needs, cost, rows.matrix[states], limits)

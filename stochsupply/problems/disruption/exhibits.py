@@ -187,10 +187,16 @@ def _readings(runs: Runs) -> Table:
             if result.first_stage
         ]
         rows.append(
-            {"size": case.size, "changes": case.changes, "draws": len(optima), "mean": mean(optima)}
-            | {"least": min(optima, default=None), "most": max(optima, default=None)}
-            | {"largest_share": mean(shares)}
-            | {"published_exact": published("table_09")[case.size]["exact"]}
+            {
+                "size": case.size,
+                "changes": case.changes,
+                "draws": len(optima),
+                "mean": mean(optima),
+                "least": min(optima, default=None),
+                "most": max(optima, default=None),
+                "largest_share": mean(shares),
+                "published_exact": published("table_09")[case.size]["exact"],
+            }
         )
     columns = [
         *_CASE,

@@ -175,9 +175,9 @@ def _levels(keys: DisruptionKeys, count: int, reliable: float) -> list[dict[str,
 
 def _resupply(keys: DisruptionKeys, share: float, order_cost: float) -> dict[str, Any]:
     """Table 4, with the shares that it lacks interpolated."""
-    shares, times, multiples = zip(*_RESUPPLY, strict=True)
+    shares, times, multiples = np.transpose(_RESUPPLY)
     if keys.resupply_times == "monotone":
-        times = tuple(sorted(times, reverse=True))
+        times = np.sort(times)[::-1]
     return {
         "recovery_time": round(float(np.interp(share, shares, times))),
         "recovery_cost": round(float(np.interp(share, shares, multiples) * order_cost), 2),

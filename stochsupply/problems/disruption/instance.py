@@ -1,5 +1,6 @@
 """The instance file: suppliers and lines with what can befall them, start periods and demands."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from math import prod
 from typing import Literal, Self
@@ -86,11 +87,14 @@ class DisruptionInstance(Instance):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for place, units in (("suppliers", self.suppliers), ("lines", self.lines)):
+        parts: dict[str, Sequence[Supplier | Line]] = {
+            "suppliers": self.suppliers,
+            "lines": self.lines,
+        }
+        for place, units in parts.items():
             check_unique(place, [unit.name for unit in units])
-            for at, unit in enumerate(units):
-                chances = [level.probability for level in unit.levels]
-                check_probabilities(f"{place}.{at}.levels", chances)
+            for at, levels in enumerate(unit.levels for unit in units):
+                check_probabilities(f"{place}.{at}.levels", [level.probability for level in levels])
         for at, supplier in enumerate(self.suppliers):
             _check_breakpoints(f"suppliers.{at}.breakpoints", supplier.breakpoints)
         check_probabilities("starts", [start.probability for start in self.starts])

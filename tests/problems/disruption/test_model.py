@@ -71,6 +71,13 @@ def test_discounts_and_recourse_binaries_decide_the_small_instance():
     assert solved(type(instance)(**flat), "auto").first_stage["qpo[overseas]"] < 0.6
 
 
+def test_a_supplier_that_cannot_deliver_within_the_horizon():
+    data = random_instance(3).model_dump()
+    data["suppliers"][0]["lead_time"] = data["horizon"]
+    instance = PROBLEM.instance_type(**data)
+    assert solved(instance, "auto").objective == pytest.approx(printed_optimum(instance), rel=1e-4)
+
+
 def test_a_mean_of_scenarios_is_solved_without_the_hint():
     program = PROBLEM.build(random_instance(0), "paper")
     mean = program.with_scenarios(Scenarios.table([program.scenarios.mean()]))
