@@ -1,0 +1,104 @@
+"""Simulated annealing over plans and their routes."""
+
+from dataclasses import dataclass
+from time import perf_counter
+
+import numpy as np
+
+from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.routes import routing_costs
+from stochsupply.problems.consolidation.search.moves import anneal, route_all
+from stochsupply.problems.consolidation.search.network import Network
+from stochsupply.problems.consolidation.search.routing import LIFTED, Schedule
+from stochsupply.problems.consolidation.search.shifts import anneal_one
+from stochsupply.program import Indices, Mask, Vector
+
+_STAGES = 100
+_LAST_HEAT = 0.03
+_REPLANNING = 0.9
+_LEAST_ODDS = 0.03
+# No move changes more routes than this for each order of its site, in one scenario.
+_JOURNAL_DEPTH = 64
+# Model 3.1's overflow, in prices of capacity: it grows slowly, and at the end forbids.
+_OVERFLOW = {0.0: 2.0, 0.85: 12.0, 1.0: 3000.0}
+
+
+@dataclass(frozen=True)
+class Candidate:
+    plan: Mask
+    slot: Indices
+    """By scenario, order and leg."""
+    recourse: Vector
+    """Each scenario's cost on these routes."""
+    cost: float
+    """Expected, so at least the plan's true cost. Infinite if the routes break a rule."""
+
+    @classmethod
+    def of(cls, data: Data, plan: Mask, slot: Indices) -> "Candidate":
+        recourse = routing_costs(data, plan, data.volume, slot)
+        return cls(plan, slot, recourse, data.expected_cost(plan, recourse))
+
+
+class Annealer:
+    def __init__(self, data: Data, net: Network, rng: np.random.Generator) -> None:
+        self._data, self._net, self._rng = data, net, rng
+        if data.model == "3.1":
+            # An order without a route waits in the spot market's slot, at a price that forbids.
+            rates = data.rates.copy()
+            dearest = rates[np.isfinite(rates)].max()
+            rates[:, -1, :] = rates[:, :, -1] = 10 * dearest + 1e3 * data.unit_price
+            self._net = net._replace(rates=rates, overflow_price=data.unit_price * _OVERFLOW[1.0])
+        changes = (_JOURNAL_DEPTH + 2 * data.slots) * (int(np.diff(net.starts).max()) + 1)
+        self._journal = np.zeros((changes * len(net.volume), 4), dtype=np.intp)
+
+    def routed(self, plan: Mask) -> Candidate:
+        """`plan` with quickly found routes."""
+        return self._candidate(self._schedule(plan))
+
+    def improve(self, plan: Mask, odds: Vector, heat: float, seconds: float) -> Candidate:
+        """The best found from `plan`, cooling from `heat`, a share of an option's cost.
+
+        Options are proposed by their `odds`, which lie between zero and one.
+        """
+        data, net, began = self._data, self._net, perf_counter()
+        schedule = self._schedule(plan)
+        best = self._candidate(schedule)
+        appeal = np.cumsum((odds + _LEAST_ODDS) * data.offered, axis=1)
+        former, moves = np.zeros(data.slots, dtype=bool), 8
+        done = 0.0
+        while done < 1:
+            now = perf_counter()
+            # The last tenth freezes.
+            share = np.interp(done, [0, 0.9, 1], np.log([heat, _LAST_HEAT, _LAST_HEAT / 10]))
+            settings = (moves, _REPLANNING, data.typical_cost * float(np.exp(share)), self._rng)
+            if data.model == "3.1":
+                price = np.interp(done, list(_OVERFLOW), np.log(list(_OVERFLOW.values())))
+                net = net._replace(overflow_price=data.unit_price * float(np.exp(price)))
+                anneal_one(net, schedule, appeal, former, *settings)
+            else:
+                anneal(net, schedule, appeal, former, *settings)
+            stage = min(seconds / _STAGES, 0.1) / max(perf_counter() - now, 1e-6)
+            moves = int(moves * min(stage, 2.0)) + 1
+            best = min(best, self._candidate(schedule), key=lambda found: found.cost)
+            done = (perf_counter() - began) / max(seconds, 1e-9)
+        return best
+
+    def _schedule(self, plan: Mask) -> Schedule:
+        net = self._net
+        schedule = Schedule(
+            reserved=plan.copy(),
+            choices=np.zeros(net.capacity.shape, dtype=np.intp),
+            counts=np.zeros(len(plan), dtype=np.intp),
+            slot=np.full((*net.volume.shape, 2), LIFTED),
+            load=np.zeros((len(net.volume), *net.capacity.shape)),
+            journal=self._journal,
+            written=np.zeros(1, dtype=np.intp),
+        )
+        route_all(net, schedule)
+        return schedule
+
+    def _candidate(self, schedule: Schedule) -> Candidate:
+        """Costed from the routes alone, with the options that carry nothing given back."""
+        used = np.zeros(self._net.capacity.shape, dtype=bool)
+        used[self._data.site, schedule.slot] = True
+        return Candidate.of(self._data, schedule.reserved & used[:, :-1], schedule.slot.copy())

@@ -1,0 +1,65 @@
+"""The arrays of the Lagrangian relaxation."""
+
+from typing import NamedTuple
+
+from stochsupply.program import Indices, Mask, Vector
+
+FREE, CLOSED, OPEN = -1, 0, 1
+
+
+class Legs(NamedTuple):
+    """By order, leg and then slot or wave, as in `Data`."""
+
+    wave: Indices
+    spot_slot: Indices
+    holding: Vector
+    """The slot's part of the holding cost: plus or minus its time, times the rate."""
+    spot_price: Vector
+    waves: Indices
+    """How many each order has."""
+
+
+class Prices(NamedTuple):
+    """The multipliers, or a direction in their space."""
+
+    leg: Vector
+    """By scenario and order: what carrying it on either leg earns."""
+    wave: Vector
+    """By scenario, order and wave: what arriving earns and leaving pays. It never rises."""
+    shortage: Vector
+    """By site and scenario."""
+
+
+class Subsets(NamedTuple):
+    """What cannot be packed into subsets of a site's options, each a bit mask."""
+
+    offset: Indices
+    """Of each site in `row`; negative for a site without a table."""
+    row: Indices
+    """Of each subset in `shortage`, whose first row is zero."""
+    shortage: Vector
+    mask: Indices
+    value: Vector
+    last: Indices
+    """The subset that each site chose last."""
+    covers: Vector
+    """Work space for covering a site's volume, where that is a must; else empty."""
+
+
+class Response(NamedTuple):
+    """The relaxation's solution."""
+
+    worth: Vector
+    """By site and slot: the option's cost, less what its knapsacks earn."""
+    share: Vector
+    """By site and slot: the weight of the subsets that hold the option."""
+    regret: Vector
+    """By site, slot and `CLOSED` or `OPEN`: how much that raises the bound, at least."""
+    carried: Mask
+    """By scenario, order, leg and slot."""
+    overflow: Vector
+    """By scenario, site and slot."""
+    spot_wave: Indices
+    """By scenario, order and leg; negative if it does not go by the spot market."""
+    unmet: Vector
+    """By site and scenario: its subsets' shortage, less its spot volume and overflow."""

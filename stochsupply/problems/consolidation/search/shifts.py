@@ -1,0 +1,139 @@
+"""Kernels of the annealing for Model 3.1, whose one scenario has many orders on full vehicles.
+
+Overflow is allowed at a price, so small, cheap shifts of single orders do most of the work.
+"""
+
+import numpy as np
+
+from stochsupply.problems.consolidation.search.moves import propose, room_of
+from stochsupply.problems.consolidation.search.network import Network, entry, kernel
+from stochsupply.problems.consolidation.search.routing import (
+    LIFTED,
+    Schedule,
+    fee,
+    insert,
+    lift,
+    list_choices,
+    move,
+    undo,
+)
+from stochsupply.program import Mask, Vector
+
+_ONLY = np.intp(0)
+"""The scenario."""
+# A change of options gets rounds of shifts while it is within this many options' cost of passing.
+_HOPE = 0.5
+_ROUNDS = 6
+
+
+@kernel
+def _insert_on(net: Network, schedule: Schedule, order: int, leg: int, slot: int) -> float:
+    """Give a lifted order this slot on one leg, and the cheapest on the other."""
+    here, there = net.site[order, leg], net.site[order, 1 - leg]
+    volume, load, price = net.volume[_ONLY, order], schedule.load, net.overflow_price
+    least, best = np.inf, 0
+    for at in range(schedule.counts[there]):
+        other = schedule.choices[there, at]
+        cost = volume * (net.rates[order, other, slot] if leg else net.rates[order, slot, other])
+        cost += fee(load[_ONLY, there, other], volume, net.capacity[there, other], price)
+        if cost < least:
+            least, best = cost, other
+    least += fee(load[_ONLY, here, slot], volume, net.capacity[here, slot], price)
+    move(net, schedule, _ONLY, order, best if leg else slot, slot if leg else best)
+    return least
+
+
+@kernel
+def _shift(
+    net: Network, schedule: Schedule, site: int, allowed: float, rng: np.random.Generator
+) -> float:
+    """Put an order on another's option, which that one may leave, if it costs below `allowed`."""
+    start, count = net.starts[site], net.starts[site + 1] - net.starts[site]
+    draw = rng.random() * count
+    order, other = net.members[start + int(draw)], net.members[start + int(draw % 1 * count)]
+    leg, mark = int(site >= net.suppliers), schedule.written[0]
+    slot = schedule.slot[_ONLY, other, leg]
+    change = lift(net, schedule, _ONLY, order)
+    if order == other or slot == schedule.journal[mark, 2 + leg]:
+        change += insert(net, schedule, _ONLY, order)
+    else:
+        change += lift(net, schedule, _ONLY, other)
+        change += _insert_on(net, schedule, order, leg, slot)
+        if change < allowed:
+            change += insert(net, schedule, _ONLY, other)
+    if change < allowed:
+        return change
+    undo(net, schedule, mark)
+    return 0.0
+
+
+@kernel
+def _follow(
+    net: Network,
+    schedule: Schedule,
+    site: int,
+    former: Mask,
+    allowed: float,
+    rng: np.random.Generator,
+) -> bool:
+    """Adapt the routes to the site's new options. Is the change in cost below `allowed`?"""
+    start, end = net.starts[site], net.starts[site + 1]
+    leg, spot, change = int(site >= net.suppliers), len(former), 0.0
+    for at in range(start, end):
+        slot = schedule.slot[_ONLY, net.members[at], leg]
+        if slot == spot or not schedule.reserved[site, slot]:
+            change += lift(net, schedule, _ONLY, net.members[at])
+    for at in range(start, end):
+        if schedule.slot[_ONLY, net.members[at], leg] == LIFTED:
+            change += insert(net, schedule, _ONLY, net.members[at])
+    hope = 0.0
+    for choice in range(schedule.counts[site] - 1):
+        slot = schedule.choices[site, choice]
+        hope += _HOPE * net.cost[site, slot] / (schedule.counts[site] - 1)
+        for at in range(start, start if former[slot] else end):
+            order, mark = net.members[at], schedule.written[0]
+            own = lift(net, schedule, _ONLY, order) + _insert_on(net, schedule, order, leg, slot)
+            if own < 0:
+                change += own
+            else:
+                undo(net, schedule, mark)
+    for _ in range(_ROUNDS):
+        if change < allowed or change > allowed + hope:
+            break
+        for _ in range(end - start):
+            change += _shift(net, schedule, site, 0.0, rng)
+        hope *= 0.5
+    return change < allowed
+
+
+@entry
+def anneal_one(
+    net: Network,
+    schedule: Schedule,
+    appeal: Vector,
+    former: Mask,
+    moves: int,
+    replanning: float,
+    temperature: float,
+    rng: np.random.Generator,
+) -> None:
+    """As `moves.anneal`. A move that keeps the options shifts as many orders as the site has."""
+    for _ in range(moves):
+        site = int(rng.random() * len(net.cost))
+        schedule.written[0] = 0
+        count = net.starts[site + 1] - net.starts[site]
+        if not count or rng.random() >= replanning:
+            for _ in range(count):
+                _shift(net, schedule, site, -0.25 * temperature * np.log(1 - rng.random()), rng)
+            continue
+        for slot in range(len(former)):
+            former[slot] = schedule.reserved[site, slot]
+        allowed = -temperature * np.log(1 - rng.random())
+        allowed -= propose(net, schedule, site, appeal, rng)
+        list_choices(schedule, site)
+        roomy = room_of(net, schedule, site) >= net.total[site, _ONLY]
+        if not (roomy and _follow(net, schedule, site, former, allowed, rng)):
+            undo(net, schedule, np.intp(0))
+            for slot in range(len(former)):
+                schedule.reserved[site, slot] = former[slot]
+            list_choices(schedule, site)

@@ -1,0 +1,149 @@
+"""Best-first branch and bound on the options, with the Lagrangian relaxation at each node."""
+
+import heapq
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from stochsupply.methods.progress import Progress
+from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.search.annealing import Annealer, Candidate
+from stochsupply.problems.consolidation.search.incumbent import Incumbent
+from stochsupply.problems.consolidation.search.multipliers import CLOSED, FREE, OPEN, Prices
+from stochsupply.problems.consolidation.search.relaxation import Ascent, Relaxation
+from stochsupply.program import Indices, Mask, Vector
+
+_STEPS = {"3.1": np.geomspace(0.3, 0.01, 120)}
+_USUAL_STEPS = np.geomspace(0.3, 0.015, 70)
+# Beyond this many bytes of stored multipliers, a node passes on those that it was given.
+_MEMORY = 300e6
+# A node's plan is priced exactly if quick routes bring it within this share of the best.
+_CLOSE = 0.003
+
+
+@dataclass(order=True)
+class _Node:
+    bound: float
+    fixed: Indices = field(compare=False)
+    prices: Prices = field(compare=False)
+
+
+class Tree:
+    def __init__(
+        self,
+        data: Data,
+        relaxation: Relaxation,
+        annealer: Annealer,
+        incumbent: Incumbent,
+        progress: Progress,
+    ) -> None:
+        self._data, self._relaxation, self._annealer = data, relaxation, annealer
+        self._incumbent, self._progress = incumbent, progress
+        used = np.isin(np.arange(len(data.offered)), data.site)
+        fixed = np.where(data.offered & used[:, None], FREE, CLOSED).astype(np.int8)
+        # No cost is negative.
+        self._open = [_Node(0.0, fixed, relaxation.first_prices())]
+        self._discarded = np.inf
+        """The least bound of what has been cut off."""
+        self.odds = np.zeros(fixed.shape)
+        """How much the relaxations of late have used each option."""
+        self.nodes = 0
+
+    @property
+    def exhausted(self) -> bool:
+        return not self._open
+
+    def tighten_root(self, steps: Vector, until: float) -> None:
+        """Raise the bound before any branching, until that many seconds have elapsed."""
+        root = self._open[0]
+        found = self._ascend(root, steps, until)
+        self._open[0] = _Node(max(root.bound, found.bound), root.fixed, found.prices)
+        self.odds = found.share
+        self._report()
+
+    def search(self, until: float, deadline: float) -> None:
+        """Take up nodes until so many seconds have elapsed, and drop all work at `deadline`."""
+        while self._open and self._progress.elapsed < until and not self._progress.closed:
+            node = heapq.heappop(self._open)
+            self.nodes += 1
+            if node.bound >= self._cutoff:
+                self._discard(node.bound)
+            else:
+                self._expand(node, deadline)
+            self._report()
+
+    @property
+    def _cutoff(self) -> float:
+        cost = self._progress.cost
+        return cost if cost == np.inf else cost - 0.9 * self._progress.allowance(cost)
+
+    def _report(self) -> None:
+        least = self._open[0].bound if self._open else np.inf
+        self._progress.raise_bound(min(least, self._discarded))
+
+    def _discard(self, bound: float) -> None:
+        self._discarded = min(self._discarded, bound)
+
+    def _ascend(self, node: _Node, steps: Vector, until: float) -> Ascent:
+        def proceed(bound: float) -> bool:
+            return bound < self._cutoff and self._progress.elapsed < until
+
+        return self._relaxation.ascend(node.prices, node.fixed, steps, proceed)
+
+    def _expand(self, node: _Node, deadline: float) -> None:
+        found = self._ascend(node, _STEPS.get(self._data.model, _USUAL_STEPS), deadline)
+        bound = max(node.bound, found.bound)
+        if bound >= self._cutoff:
+            return self._discard(bound)
+        self.odds = self.odds + 0.02 * (found.share - self.odds)
+        if not (node.fixed == FREE).any():
+            return self._settle(_Node(bound, node.fixed, node.prices), deadline)
+        if np.minimum(found.share, 1 - found.share).max() < 0.3:
+            self._try_plan(found.share > 0.5, deadline)
+
+        cutoff, free = self._cutoff, node.fixed == FREE
+        window = min(cutoff - bound, 1e3 * self._data.typical_cost) * 1.05
+        if_fixed = self._relaxation.bounds_if_fixed(found.prices, node.fixed, max(window, 1e-9))
+        hopeless = free[:, :, None] & (if_fixed >= cutoff)
+        self._discard(if_fixed[hopeless].min(initial=np.inf))
+        if hopeless.all(axis=2).any():
+            return None
+        fixed = node.fixed.copy()
+        fixed[hopeless[..., CLOSED]], fixed[hopeless[..., OPEN]] = OPEN, CLOSED
+        prices = self._stored(found.prices, node.prices)
+        if not (fixed == FREE).any():
+            return heapq.heappush(self._open, _Node(bound, fixed, prices))
+        score = (found.share * (1 - found.share) + 1e-3 * found.share) * (
+            self._data.cost + 1e-9
+        ) ** 2
+        option = np.unravel_index(np.where(fixed == FREE, score, -1).argmax(), fixed.shape)
+        for state in (OPEN, CLOSED):
+            child = fixed.copy()
+            child[option] = state
+            heapq.heappush(self._open, _Node(max(bound, if_fixed[option][state]), child, prices))
+        return None
+
+    def _stored(self, own: Prices, given: Prices) -> Prices:
+        if len(self._open) * sum(part.size for part in own) * 4 > _MEMORY:
+            return given
+        return Prices(*(part.astype(np.float32) for part in own))
+
+    def _try_plan(self, plan: Mask, deadline: float) -> None:
+        found = self._annealer.routed(plan)
+        if self._data.model != "3.1" and found.cost < self._progress.cost * (1 + _CLOSE):
+            left = deadline - self._progress.elapsed
+            self._incumbent.price(found, min(left / 10, 1 + self._progress.elapsed / 10))
+        self._incumbent.offer(found)
+
+    def _settle(self, leaf: _Node, deadline: float) -> None:
+        """All options are fixed, so the plan's true cost is the node's bound."""
+        plan, left = leaf.fixed == OPEN, deadline - self._progress.elapsed
+        if self._data.model == "3.1":
+            bound = self._incumbent.schedule(plan, left)
+        else:
+            routes = self._annealer.routed(plan).slot
+            bound = self._incumbent.price(Candidate.of(self._data, plan, routes), left)
+        if bound is None:
+            heapq.heappush(self._open, leaf)
+        else:
+            self._discard(bound)
