@@ -1,5 +1,6 @@
 """`stochsupply verify`."""
 
+import sys
 from collections import Counter
 from pathlib import Path
 
@@ -19,12 +20,17 @@ def command(folder: Path, problem: str | None, jobs: int | None) -> None:
     from stochsupply.experiments.store import Store
     from stochsupply.experiments.verification import Check, verify
 
+    store = Store.existing(folder)
+    stored = sum(bool(store.record(key)) for key in {e.key for e in store.manifest().entries})
+    findings = verify(store, problem, jobs or usable_cpus())
     counts: Counter[Check] = Counter()
     with exit_on_interrupt():
-        for finding in verify(Store.existing(folder), problem, jobs or usable_cpus()):
+        for finding in findings:
             counts[finding.check] += 1
             if finding.cause:
                 click.echo(f"{finding.entry}: {finding.cause}")
+            if sys.stderr.isatty():
+                click.echo(f"{counts.total()}/{stored}\r", nl=False, err=True)
     parts = [f"{counts[check]} {check}" for check in Check if counts[check]]
     click.echo(f"{counts.total()} results: {'; '.join(parts) or 'nothing to verify'}.")
     if counts[Check.DISAGREES]:

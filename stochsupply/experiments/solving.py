@@ -54,9 +54,10 @@ def subject_of(task: Task, files: Files, problem: Problem[Any, Any] | None) -> S
         assert problem is not None and task.seed is not None
         return generated(problem, task.keys, task.seed)
     with TemporaryDirectory(prefix="stochsupply-") as folder, _no_warnings():
-        paths = [Path(folder, name) for name in task.files]
-        for path in paths:
-            path.write_bytes(files[path.name])
+        # Messages name a program after its file.
+        paths = [Path(folder, f"instance{Path(name).suffix}") for name in task.files]
+        for path, name in zip(paths, task.files, strict=True):
+            path.write_bytes(files[name])
         time_file, stoch_file = paths[1:] or (None, None)
         return load_file(paths[0], time_file, stoch_file, problem)
 

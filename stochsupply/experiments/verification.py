@@ -96,9 +96,11 @@ class _Judge:
             return Check.DISAGREES, "its decision breaks a first-stage constraint"
         if "objective_half_width" in result.metrics:
             return Check.FEASIBLE_ONLY, ""
-        if decision.tobytes() not in self._values:
-            self._values[decision.tobytes()] = evaluate(self._program, decision, self._options)
-        cause = self._fault(record, self._values[decision.tobytes()])
+        # Methods often agree on a decision but for its last digits.
+        same = (decision.round(9) + 0.0).tobytes()
+        if same not in self._values:
+            self._values[same] = evaluate(self._program, decision, self._options)
+        cause = self._fault(record, self._values[same])
         return (Check.DISAGREES if cause else Check.AGREES), cause
 
     def _fault(self, record: Record, value: float | None) -> str:

@@ -25,7 +25,8 @@ def test_a_store_of_format_1_still_opens(tmp_path):
     """Never write that folder again: it stands for the stores that users have."""
     folder = shutil.copytree(FORMAT_1, tmp_path / "old")
     assert invoke("report", folder).exit_code == 0
-    assert invoke("compare", FORMAT_1, folder).output == "3 runs compared; disagreements: none.\n"
+    for old, new in zip(rows(FORMAT_1), rows(folder), strict=True):
+        assert all(new[name] == old[name] for name in ("instance", "status", "objective", "bound"))
     assert invoke("verify", folder).output == "3 results: 3 verified.\n"
     assert len(rows(folder, "tables/failures.csv")) == 1
 
