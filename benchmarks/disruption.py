@@ -67,7 +67,7 @@ def closed(study: Study) -> None:
 def speed(study: Study) -> None:
     limit = 900 if study.bench.full else 120
     rows, ratios, agree = [], [], []
-    for case in study.cases([(1, 1), (1, 2), (2, 1)], largest=8):
+    for case in study.cases([(1, 1), (1, 2), (1, 3), (2, 3)], largest=8):
         auto = study.auto(case)
         whole = study.solve(case, "extensive", formulation="paper", time_limit=limit)
         if whole.optimal and auto.optimal:
@@ -113,7 +113,7 @@ def hedging(study: Study) -> None:
     study.bench.bar(
         "Hedging",
         "augmented hedging within 1 % of the optimum on average, and faster than plain hedging",
-        f"{fmean(excesses):.2f} % on {len(excesses)} instances; "
+        f"{fmean(excesses):z.2f} % on {len(excesses)} instances; "
         f"at least {min(ratios):.1f} times faster on {len(ratios)}",
         study.verdict(fmean(excesses) <= 1 and min(ratios) > 1),
     )
@@ -129,7 +129,7 @@ def _hedged(name: str, run: Measured, excess: float) -> dict[str, Any]:
     return {
         f"{name} seconds": run.seconds,
         f"{name} iterations": run.iterations,
-        f"{name} excess %": round(excess, 3),
+        f"{name} excess %": round(excess, 3) + 0.0,
     }
 
 
