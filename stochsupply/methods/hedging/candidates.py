@@ -36,6 +36,8 @@ class Candidates:
         self._seen: set[bytes] = set()
         self.seconds = 0.0
         """The longest that pricing a candidate has taken."""
+        self.caveat = ""
+        """What the exact method that found the best decision had to say about it."""
 
     def try_rounded(self, average: Vector) -> None:
         """Round by the model's own rule or to the nearest, and repair what that breaks."""
@@ -63,7 +65,8 @@ class Candidates:
             cost = self._evaluator.cost(decision, progress.check_time() + progress.grace)
             if cost == -np.inf:
                 raise Unbounded
-            progress.offer(decision, cost)
+            if progress.offer(decision, cost):
+                self.caveat = ""
         self.seconds = max(self.seconds, perf_counter() - start)
         return True
 
@@ -74,7 +77,9 @@ class Candidates:
         limit = None if time_limit == np.inf else time_limit
         result = solve_auto(restricted, Options(**self._options.common(time_limit=limit)))
         if result.objective is not None:
-            progress.offer(program.decision(result.first_stage), program.sign * result.objective)
+            decision = program.decision(result.first_stage)
+            if progress.offer(decision, program.sign * result.objective):
+                self.caveat = result.message
         return result
 
     def _completed(self, fixed: LinearModel) -> Vector | None:

@@ -8,9 +8,8 @@ from stochsupply.methods.hedging.proximal import Pull
 from stochsupply.methods.hedging.subproblems import Sweep
 from stochsupply.program import LinearModel, Mask, TwoStageProgram, Vector
 
-# Chosen on instances that no benchmark uses; see docs/hedging.md.
-_INTEGER_PENALTY, _INTEGER_GROWTH = 0.1, 1.1
-_CONTINUOUS_PENALTY, _CONTINUOUS_GROWTH = 1.0, 1.0
+# A growing ρ ends the cycling of integer variables, but stops continuous ones short.
+_INTEGER_GROWTH, _CONTINUOUS_GROWTH = 1.2, 1.0
 # However long ρ grows, costs must stay within what a solver can tell apart.
 _MOST_GROWTH = 1e6
 
@@ -25,7 +24,7 @@ class Consensus:
         self.columns = np.flatnonzero(hedged)
         self.integer = first.integer[hedged]
         self.penalised = self.integer | (options.continuous == "penalised")
-        self._binary, self._widths = first.binary[hedged], (first.upper - first.lower)[hedged]
+        self.binary, self._widths = first.binary[hedged], (first.upper - first.lower)[hedged]
         self._base, growth = _schedule(program, options)
         self._base, self._growth = self._base[hedged], growth[hedged]
         self._grown = np.ones(len(self.columns))
@@ -42,7 +41,7 @@ class Consensus:
     def aim(self, target: Vector, sizes: Vector, cost: float) -> None:
         """Set the first target, and scale ρ to variables of these `sizes` at about this `cost`."""
         self.average = target
-        used = sizes[~self._binary & (sizes > 1e-9)]
+        used = sizes[~self.binary & (sizes > 1e-9)]
         sizes = np.maximum(sizes, used.mean() / 2 if used.size else 1.0)
         sizes = np.where(self._widths > 0, np.minimum(sizes, self._widths), sizes)
         self._sizes = np.where(self.integer, np.maximum(sizes, 1.0), sizes)
@@ -96,16 +95,16 @@ class Consensus:
     @property
     def agreed(self) -> Mask:
         """Continuous variables must also have come to rest: equal values can still drift."""
-        spread = np.maximum(np.ptp(self.points[self.solved], axis=0), np.abs(self._moved))
-        same = np.ptp(self.points[self.solved], axis=0) == 0
-        return np.where(self.integer, same, spread <= self._options.tolerance * self._sizes)
+        spread = np.ptp(self.points[self.solved], axis=0)
+        near = np.maximum(spread, np.abs(self._moved)) <= self._options.tolerance * self._sizes
+        return np.where(self.integer, spread == 0, near)
 
     @property
     def residual(self) -> float:
-        """Of the continuous variables. On a convex program it falls in every iteration."""
+        """Spread and movement of the variables that are not binary, relative to their size."""
         assert self.average is not None
         squares = self._weights[self.solved] @ (self.points[self.solved] - self.average) ** 2
-        return float(((squares + self._moved**2) / self._sizes**2)[~self.integer].sum())
+        return float(((squares + self._moved**2) / self._sizes**2)[~self.binary].sum())
 
     def spanned(self, first: LinearModel) -> tuple[Vector, Vector]:
         """Bounds that keep each variable among the subproblems' values: fixed, where they agree."""
@@ -120,10 +119,10 @@ class Consensus:
 
 def _schedule(program: TwoStageProgram, options: HedgingOptions) -> tuple[Vector, Vector]:
     """The first ρ and its growth, for every first-stage variable."""
-    integer = program.first.integer
-    penalty = np.where(integer, _INTEGER_PENALTY, _CONTINUOUS_PENALTY)
-    growth = np.where(integer, _INTEGER_GROWTH, _CONTINUOUS_GROWTH)
-    penalty[:], growth[:] = options.penalty or penalty, options.growth or growth
+    first = program.first
+    penalty = np.full(first.columns, options.penalty)
+    growth = np.where(first.integer, _INTEGER_GROWTH, _CONTINUOUS_GROWTH)
+    growth[:] = options.growth or growth
     stems = np.array([name.partition("[")[0] for name in program.names])
     for name, own in options.blocks.items():
         if not (chosen := stems == name).any():

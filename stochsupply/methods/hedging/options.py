@@ -32,12 +32,13 @@ class HedgingOptions(Options):
         None, ge=0, description="instead, bundle the scenarios equal in this parameter (from 0)"
     )
 
-    penalty: float | None = Field(
-        None, gt=0, description="the first ρ; null for a default by the kind of variable"
-    )
+    penalty: float = Field(0.1, gt=0, le=1e9, description="ρ in the first iteration")
     scaled: bool = Field(True, description="ρ is relative to the costs and the variable's size")
     growth: float | None = Field(
-        None, ge=1, le=10, description="factor on ρ each iteration; null for a default by kind"
+        None,
+        ge=1,
+        le=10,
+        description="factor on ρ each iteration; null for 1.2 on integers, else 1",
     )
     blocks: dict[str, BlockPenalty] = Field(
         {}, description="`penalty` and `growth` for the first-stage variables of a given name"
@@ -58,10 +59,10 @@ class HedgingOptions(Options):
     )
 
     iterations: int | None = Field(
-        None, ge=1, description="at most; null for 15, or 100 with a continuous penalty"
+        None, ge=1, description="at most; null for 15 if only binaries are penalised, else 100"
     )
     patience: int | None = Field(
-        None, ge=1, description="iterations without more consensus; null for 3, or 20 likewise"
+        None, ge=1, description="iterations without more consensus; null for 3, or likewise 20"
     )
     tolerance: float = Field(
         1e-3, gt=0, lt=1, description="continuous values agree within this share of their size"

@@ -14,7 +14,7 @@ from stochsupply.solvers import LP, MipSolution
 
 _WHOLE = 1e-6
 # Beyond this, a MIP solver's presolve and cuts are worth more than a warm basis.
-_MOST_NODES = 150
+_MOST_NODES = 60
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Limits:
     seconds: float = np.inf
     """For branching. The relaxation may take until the deadline."""
     nodes: float = np.inf
-    """After which any solution will do."""
+    """After which any solution will do, once the first dive has ended."""
     threads: int = 1
 
 
@@ -38,6 +38,7 @@ def search(
     best, values = (np.inf, None) if start is None else (model.value(start), start)
     stack = [(-np.inf, model.lower[columns], model.upper[columns])]
     until = min(perf_counter() + limits.seconds, limits.deadline)
+    most = _MOST_NODES + (limits.nodes if limits.nodes < np.inf else 0)
     pruned, nodes = np.inf, 0
 
     def cutoff() -> float:
@@ -50,7 +51,7 @@ def search(
         if not diving and bound >= cutoff():
             pruned = min(pruned, stack.pop()[0])
             continue
-        enough = nodes >= _MOST_NODES or (nodes >= limits.nodes and values is not None)
+        enough = nodes >= most or (nodes >= limits.nodes and values is not None and not diving)
         if nodes and (enough or perf_counter() > until):
             break
         lp.set_bounds(columns, lower, upper)

@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from stochsupply.methods.benders import obstacle
+from stochsupply.methods import benders, branching
 from stochsupply.methods.hedging.bundles import bundled
 from stochsupply.methods.hedging.candidates import Candidates, Unbounded
 from stochsupply.methods.hedging.consensus import Consensus
@@ -20,7 +20,7 @@ from stochsupply.program import Result, Status, TwoStageProgram
 from stochsupply.solvers import get_solver
 
 # The most iterations, and the most without progress.
-_INTEGER_STOPS, _CONTINUOUS_STOPS = (15, 3), (100, 20)
+_BINARY_STOPS, _OTHER_STOPS = (15, 3), (100, 20)
 # A MIP solver overruns its time limit on an extensive form with more columns than this.
 _LARGEST_FINISH = 200_000
 _PHASES = ("start", "subproblem", "rounding", "bound", "finish")
@@ -67,7 +67,7 @@ class _Hedging:
             iterations=self.iteration,
             metrics=self.metrics | {"bundles": len(self.bundles)},
             series=self.series,
-            message=self.message,
+            message=f"{self.message} {self.candidates.caveat}".strip(),
         )
 
     @property
@@ -110,8 +110,8 @@ class _Hedging:
 
     def _iterate(self) -> None:
         options, consensus = self.options, self.consensus
-        smooth = bool((consensus.penalised & ~consensus.integer).any())
-        most, patience = _CONTINUOUS_STOPS if smooth else _INTEGER_STOPS
+        smooth = bool((consensus.penalised & ~consensus.binary).any())
+        most, patience = _OTHER_STOPS if smooth else _BINARY_STOPS
         most, patience = options.iterations or most, options.patience or patience
         # Variables with multipliers alone never settle, so they are not waited for.
         watched = consensus.penalised
@@ -182,7 +182,6 @@ class _Hedging:
             spared = self.metrics["subproblem_seconds"] / self.iteration * self.options.bound
             limit = min(limit - min(2 * spared, limit / 3), self.options.finish_time or np.inf)
         result = self.candidates.solve_within(lower, upper, limit)
-        self.message = result.message
         if np.array_equal(lower, first.lower) and np.array_equal(upper, first.upper):
             self._take_bound(result)
         elif result.status is Status.UNBOUNDED:
@@ -195,7 +194,7 @@ class _Hedging:
         first, limit = self.program.first, self.progress.check_time()
         with self._phase("finish"):
             result = self.candidates.solve_within(first.lower, first.upper, limit)
-        self.message = f"{reason}, so the program was solved as by 'auto'. {result.message}".strip()
+        self.message = f"{reason}, so the program was solved as by 'auto'."
         self._take_bound(result)
         return result.status is Status.UNBOUNDED
 
@@ -208,7 +207,7 @@ class _Hedging:
     def _too_large(self) -> bool:
         program = self.program
         large = len(program.scenarios) * program.second.columns > _LARGEST_FINISH
-        if large and obstacle(program):
+        if large and benders.obstacle(program) and branching.obstacle(program):
             self.message = "The last problem was left out: it needs too large an extensive form."
             return True
         return False

@@ -1,11 +1,18 @@
 """Supplier selection with total quantity discounts and activation costs (CTQD-AC)."""
 
+from collections.abc import Iterable
+
+from stochsupply.problems.ctqd import method_tables, value_tables
+from stochsupply.problems.ctqd.claims import claims
 from stochsupply.problems.ctqd.data import Data
 from stochsupply.problems.ctqd.generator import CtqdKeys, generate
 from stochsupply.problems.ctqd.instance import CtqdInstance
 from stochsupply.problems.ctqd.model import paper_model, strong_model
+from stochsupply.problems.ctqd.presets import METHODS
 from stochsupply.problems.ctqd.summary import contracts, shortfall
+from stochsupply.problems.exhibits import Claim, Table
 from stochsupply.problems.problem import Formulation, Problem
+from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
 
 
@@ -15,6 +22,7 @@ class Ctqd(Problem[CtqdInstance, CtqdKeys]):
     citation = "Manerba and Perboli (2017), CIRRELT-2017-68"
     instance_type = CtqdInstance
     keys_type = CtqdKeys
+    methods = METHODS
 
     def generate(self, keys: CtqdKeys, seed: int) -> CtqdInstance:
         return generate(keys, seed)
@@ -27,6 +35,12 @@ class Ctqd(Problem[CtqdInstance, CtqdKeys]):
 
     def why_infeasible(self, instance: CtqdInstance) -> str:
         return shortfall(instance)
+
+    def exhibits(self, runs: Runs) -> Iterable[Table]:
+        return [*method_tables.tables(runs), *value_tables.tables(runs)]
+
+    def claims(self, runs: Runs) -> Iterable[Claim]:
+        return claims(runs)
 
 
 PROBLEM = Ctqd()
