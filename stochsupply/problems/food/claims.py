@@ -22,6 +22,8 @@ Indicators = Mapping[Setting, Mapping[str, float]]
 _VALUE_SCENARIOS, _SAMPLE_SIZE = 1296, 81
 _SETTINGS: list[Setting] = list(product((0.0, 0.1), (9, 3), (0.9, 0.95)))
 _LEAST_CONTESTS = 2
+# In per cent: two solves at the default gap can differ by this much for no reason.
+_NOISE = 0.02
 
 
 def claims(runs: Runs) -> Iterator[Claim]:
@@ -87,7 +89,7 @@ def _on_uncertainty(runs: Runs) -> Iterator[Claim]:
         "Each is higher with γ above 0 than with γ = 0, by over 0.02 % of RP, or two gaps.",
         "The smaller rise in % of RP",
         rises,
-        lambda rise: rise > 0.02,
+        lambda rise: rise > _NOISE,
     )
 
 
@@ -115,13 +117,13 @@ def _on_approaches(runs: Runs) -> Iterator[Claim]:
     integrated, decoupled = _indicators(runs, "integrated"), _indicators(runs, "decoupled")
     yield _claim(
         "The integrated approach earns more than the decoupled one (Tables 4 and 5).",
-        "Its profit is higher in all eight settings, on the same evaluation scenarios.",
+        "In all eight settings its profit is higher by over 0.02 %, or two gaps, on common draws.",
         "Gain in %",
         [
             100 * (integrated[key]["profit"] / decoupled[key]["profit"] - 1)
             for key in integrated.keys() & decoupled.keys()
         ],
-        lambda gain: gain > 0,
+        lambda gain: gain > _NOISE,
     )
     yield _claim(
         "Even at a premium of 10 %, the decoupled approach brands nothing as local (Table 4).",

@@ -88,13 +88,17 @@ def _effects(runs: Runs) -> Iterator[Effect]:
 def _explanation(comparison: Comparison, effects: list[Effect]) -> str:
     if abs(comparison.difference) <= TOLERANCE:
         return f"within {TOLERANCE:g} %"
+    near = min(TOLERANCE, abs(comparison.difference) / 2)
+
+    def closes(change: float) -> bool:
+        return (
+            abs(comparison._replace(ours=comparison.ours * (1 + change / 100)).difference) <= near
+        )
+
     closing = [
         effect.reading
         for effect in effects
-        if effect.method == comparison.method
-        and effect.change is not None
-        and abs(comparison._replace(ours=comparison.ours * (1 + effect.change / 100)).difference)
-        <= TOLERANCE
+        if effect.method == comparison.method and effect.change and closes(effect.change)
     ]
     return f"traced to {' or '.join(closing)}" if closing else "unexplained"
 
@@ -119,8 +123,8 @@ def fidelity_tables(runs: Runs) -> Iterator[Table]:
         ],
         notes=[
             "A difference is traced to a reading if that reading's change, in the table of "
-            f"readings, would bring it within {TOLERANCE:g} %. That makes it a possible cause, "
-            "and does not show that the paper took that reading."
+            f"readings, would halve it and bring it within {TOLERANCE:g} %. That makes it a "
+            "possible cause, and does not show that the paper took that reading."
         ],
     )
     yield Table(

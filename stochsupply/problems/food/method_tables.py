@@ -181,6 +181,11 @@ def convergence(runs: Runs) -> Figure:
 
     chosen = list(max(method_runs(runs).by("instance").values(), key=preference, default=Runs()))
     chosen.sort(key=lambda run: list(METHOD_TITLES).index(run.method))
+    best = max((run.result.objective or 0.0 for run in chosen), default=0.0)
+
+    def shown(value: float | None) -> float | None:
+        return None if value is None or abs(value - best) > best / 2 else value
+
     panels = [
         Panel(
             "Seconds",
@@ -189,7 +194,7 @@ def convergence(runs: Runs) -> Figure:
                 Series(
                     METHOD_TITLES.get(run.label, run.label),
                     [point[0] for point in run.result.trace],
-                    [point[at] for point in run.result.trace],
+                    [shown(point[at]) for point in run.result.trace],
                 )
                 for run in chosen
             ],
@@ -199,5 +204,6 @@ def convergence(runs: Runs) -> Figure:
         for title, at in (("Upper bound", 1), ("Lower bound", 2))
     ]
     notes = [f"Instance: {run.instance}." for run in chosen[:1]]
+    notes.append("Bounds more than 50 % from the best profit are left out.")
     notes.append("The paper prints no figures for its curves; their ends are in Table 9.")
     return Figure("figure_03", "How the bounds of each method converge", panels, notes)

@@ -109,5 +109,7 @@ def test_a_difference_is_traced_only_to_a_reading_that_closes_it():
     runs = [auto("main", 40_000), auto("readings", 100), auto("readings", 99, final_demand=1)]
     assert tables(runs)["fidelity"].rows[0]["explanation"] == "unexplained"
     assert "not reproduced" in {claim.verdict for claim in PROBLEM.claims(Runs(runs))}
+    slight = [auto("main", 36_500), *runs[1:]]  # 5.4 % above, and 4.4 % under that reading
+    assert tables(slight)["fidelity"].rows[0]["explanation"] == "unexplained"
     runs.append(auto("readings", 88, late_delivery="paid"))
     assert tables(runs)["fidelity"].rows[0]["explanation"] == "traced to late_delivery=paid"
