@@ -7,12 +7,12 @@ from stochsupply.program import Builder, Expression, TwoStageProgram
 
 
 class Portfolio(NamedTuple):
-    """The first stage: yc, yst, yo and yl, and what they cost."""
+    """The first stage: engagements, reservation, options and long-term levels, and their cost."""
 
-    engaged: Expression
-    reserved: Expression
-    option: Expression
-    long_term: Expression
+    yc: Expression
+    yst: Expression
+    yo: Expression
+    yl: Expression
     cost: Expression
 
 

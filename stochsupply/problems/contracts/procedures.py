@@ -14,7 +14,7 @@ from stochsupply.problems.contracts.data import Data
 from stochsupply.problems.contracts.formulations import build
 from stochsupply.problems.contracts.inequalities import with_demand_covered, with_valid_inequalities
 from stochsupply.problems.contracts.instance import ContractsInstance, Variability
-from stochsupply.problems.problem import Formulation, Procedure
+from stochsupply.problems.problem import Formulation, Preset, Procedure
 from stochsupply.program import Result, Status, TwoStageProgram
 
 _RESTRICTED = "The inequalities (17) to (19) can cut off the optimum, so nothing is proved."
@@ -141,13 +141,12 @@ def mean_value(
     )
 
 
+def _as_printed(procedure: Procedure[ContractsInstance]) -> Preset:
+    return Preset(procedure.name, procedure.summary, procedure, formulation="paper")
+
+
 PROCEDURES = (
-    Procedure("accelerated", "the paper's accelerated Benders loop", Switches, accelerated),
-    Procedure("saa_accelerated", "SAA over accelerated Benders", SaaSwitches, saa_accelerated),
-    Procedure(
-        "mean_value",
-        "plan for mean data, then evaluate out of sample",
-        MeanValueOptions,
-        mean_value,
-    ),
+    _as_printed(Procedure("accelerated", "the paper's Benders loop", Switches, accelerated)),
+    _as_printed(Procedure("saa_accelerated", "SAA over that loop", SaaSwitches, saa_accelerated)),
+    Procedure("mean_value", "the plan for mean data, out of sample", MeanValueOptions, mean_value),
 )

@@ -8,19 +8,16 @@ and (2-1), (2-2) and (2-4) become two bounds that are exact for every pair.
 import numpy as np
 
 from stochsupply.problems.contracts.data import Data
+from stochsupply.problems.contracts.hints import priorities, rounding, totals
 from stochsupply.problems.contracts.model import Portfolio, portfolio
 from stochsupply.program import (
     Builder,
     Expression,
     Hints,
-    Indices,
     Scenarios,
     TwoStageProgram,
     Vector,
 )
-
-# Beyond this, a solver's tolerance on a binary could amount to a whole step of a sum.
-_MOST_STEPS = 10_000
 
 
 class _Network:
@@ -57,7 +54,11 @@ def strong_model(data: Data) -> TwoStageProgram:
     model, network = Builder("contracts"), _Network(data)
     chosen = portfolio(model, data)
     pair = _pairs(model, data, chosen)
-    _totals(model, data, chosen)
+    for total in totals(data):
+        count = model.first.variables(total.name, upper=total.most, integer=True)
+        model.first.require(
+            f"{total.name}_sum", count == (total.weights * getattr(chosen, total.of)).sum()
+        )
     demand, spot_price, _, _, all_outsourced, firm, optional, receipts = (
         model.random(*part.shape) for part in network.parameters(np.vstack(data.mean).ravel())
     )
@@ -70,10 +71,10 @@ def strong_model(data: Data) -> TwoStageProgram:
     later = np.arange(periods + 1) > 0
     stock = second.variables("stock", depots, periods + 1, where=later)
 
-    delivered = (firm * chosen.long_term[..., None]).sum(1).sum_by(network.pool, pools)
+    delivered = (firm * chosen.yl[..., None]).sum(1).sum_by(network.pool, pools)
     second.require("long_term", taken.sum(1) <= delivered)
     second.require("option", exercised.sum(1) <= (optional * pair[..., None]).sum((1, 2)))
-    second.require("strategic", received.sum(0) <= (data.reserved_volume * chosen.reserved).sum())
+    second.require("strategic", received.sum(0) <= (data.reserved_volume * chosen.yst).sum())
     second.require("parts", taken.sum(0) + exercised.sum(0) == received)
     second.require("balance", stock[:, 1:] == stock[:, :-1] + received - shipped.sum(1))
     second.require("demand", shipped.sum(0) <= demand, where=depots > 1)
@@ -89,7 +90,7 @@ def strong_model(data: Data) -> TwoStageProgram:
     return model.build(
         Scenarios(listed.probabilities, lambda n: network.flat_parameters(listed.outcome(n))),
         lambda rng: network.flat_parameters(data.draw(rng)),
-        Hints(priorities=_priorities(model.blocks)),
+        Hints(priorities(data, model.blocks), rounding(data, model.blocks)),
     )
 
 
@@ -100,31 +101,7 @@ def _pairs(model: Builder, data: Data, chosen: Portfolio) -> Expression:
     offered = levels[:, :, None] & data.options.offered[:, None, :]
     labels = [str(k) for k in range(levels.shape[1])]
     pair = first.binaries("pair", data.suppliers, labels, offered.shape[2], where=offered)
-    first.require("pair_option", pair.sum(1) == chosen.option, where=data.options.offered)
-    first.require("pair_long_term", pair[:, 1:].sum(2) <= chosen.long_term, where=levels[:, 1:])
-    first.require("pair_alone", pair[:, 0].sum(1) + chosen.long_term.sum(1) <= chosen.engaged)
+    first.require("pair_option", pair.sum(1) == chosen.yo, where=data.options.offered)
+    first.require("pair_long_term", pair[:, 1:].sum(2) <= chosen.yl, where=levels[:, 1:])
+    first.require("pair_alone", pair[:, 0].sum(1) + chosen.yl.sum(1) <= chosen.yc)
     return pair
-
-
-def _totals(model: Builder, data: Data, chosen: Portfolio) -> None:
-    """Sums to branch on: suppliers stand in for one another, so fixing one achieves little."""
-    first, volumes = model.first, data.long_term.volume
-    totals = {"reservations": chosen.reserved.sum(), "engagements": chosen.engaged.sum()}
-    most = {"reservations": 1.0, "engagements": float(len(data.suppliers))}
-    whole = np.all(volumes == np.round(volumes))
-    if (step := np.gcd.reduce(volumes.astype(np.int64), axis=None)) and whole:
-        totals["long_term_steps"] = (volumes / step * chosen.long_term).sum()
-        most["long_term_steps"] = volumes.max(axis=1).sum() / step
-    for name, total in totals.items():
-        if most[name] <= _MOST_STEPS:
-            count = first.variables(name, upper=most[name], integer=True)
-            first.require(f"{name}_sum", count == total)
-
-
-def _priorities(blocks: dict[str, Indices]) -> Indices:
-    order = ("pair", "yo", "yst", "yl", "yc", "engagements", "reservations", "long_term_steps")
-    ranked = [(rank, np.ravel(blocks[name])) for rank, name in enumerate(order) if name in blocks]
-    priorities = np.zeros(max(columns.max() for _, columns in ranked) + 1, dtype=int)
-    for rank, columns in ranked:
-        priorities[columns[columns >= 0]] = rank
-    return priorities

@@ -76,10 +76,19 @@ def test_any_portfolio_costs_the_same_in_both_formulations(name):
         ones += [f"pair[foundry,{firm},{option}]", other]
         ones += ["yc[importer]"] if steps else ["yc[workshop]", "pair[workshop,0,1]"]
         sums = {"reservations": level > 0, "engagements": 2, "long_term_steps": 4 * firm + steps}
+        sums["long_term_contracts"] = int(firm > 0) + int(steps > 0)
         values = {variable: variable in ones for variable in strong.names} | sums
         costs = [evaluate(model, model.decision(values), Options()) for model in (printed, strong)]
         assert costs[0] is not None
         assert costs[1] == pytest.approx(costs[0])
+
+
+def test_the_rounding_gives_feasible_portfolios_and_keeps_the_optimal_one():
+    strong = PROBLEM.build(example(), "strong")
+    for point in np.random.default_rng(1).random((20, strong.first.columns)) / 2:
+        assert strong.first.admits(strong.hints.rounding(point))
+    best = strong.decision(solved(example(), gap=0).first_stage)
+    assert strong.hints.rounding(best) == pytest.approx(best)
 
 
 def test_the_description_names_the_contracts():
