@@ -13,10 +13,10 @@ from stochsupply.solvers.gurobi_model import Loaded, picked, plain_errors
 from stochsupply.solvers.protocols import Cuts, Separator, TreeSolution
 
 _AT = GRB.Callback
-_BOUND_CODES = {
-    _AT.MIP: _AT.MIP_OBJBND,
-    _AT.MIPSOL: _AT.MIPSOL_OBJBND,
-    _AT.MIPNODE: _AT.MIPNODE_OBJBND,
+_BOUND_AND_NODES = {
+    _AT.MIP: (_AT.MIP_OBJBND, _AT.MIP_NODCNT),
+    _AT.MIPSOL: (_AT.MIPSOL_OBJBND, _AT.MIPSOL_NODCNT),
+    _AT.MIPNODE: (_AT.MIPNODE_OBJBND, _AT.MIPNODE_NODCNT),
 }
 _PARAMETERS = {
     "LazyConstraints": 1,
@@ -44,12 +44,12 @@ class _LazyCuts:
         self.bound = -np.inf
 
     def __call__(self, where: int) -> None:
-        if where not in _BOUND_CODES:
+        if where not in _BOUND_AND_NODES:
             return
         gurobi, variables = self.gurobi, self.loaded.variables
-        tree = self.loaded.unscaled(gurobi.cbGet(_BOUND_CODES[where]))
-        self.bound = min(tree, self.separator.cutoff())
-        if not self.separator.proceed(self.bound):
+        tree, nodes = map(gurobi.cbGet, _BOUND_AND_NODES[where])
+        self.bound = min(self.loaded.unscaled(tree), self.separator.cutoff())
+        if not self.separator.proceed(self.bound, int(nodes)):
             raise _Stop
         if where == _AT.MIPSOL:
             self._enforce(np.array(gurobi.cbGetSolution(variables)))

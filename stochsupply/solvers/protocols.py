@@ -81,8 +81,8 @@ class Separator(Protocol):
     def separate(self, point: Vector) -> Cuts:
         """Cuts that a fractional point violates, if they seem worth looking for."""
 
-    def proceed(self, bound: float) -> bool:
-        """Take note of the tree's bound, and say whether to go on."""
+    def proceed(self, bound: float, nodes: int) -> bool:
+        """Take note of the tree's bound and size, and say whether to go on."""
 
 
 class TreeSolution(NamedTuple):

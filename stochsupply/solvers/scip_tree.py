@@ -101,7 +101,7 @@ class _LazyCuts(pyscipopt.Conshdlr):
         """Run a callback. An exception would not reach the caller, so it is kept for later."""
         if self.error is None:
             try:
-                if not self.separator.proceed(self.bound()):
+                if not self.separator.proceed(self.bound(), self.model.getNTotalNodes()):
                     raise _Stop
                 result = step()
                 self.tighten()

@@ -57,7 +57,7 @@ class Planes:
     def separate(self, point):
         return self.deepest_cut(point) if self.fractional else no_cuts(SIZE + 1)
 
-    def proceed(self, bound):
+    def proceed(self, bound, nodes):
         self.bounds.append(bound)
         return True
 
@@ -104,7 +104,7 @@ def test_the_bound_is_infinite_if_every_point_is_cut_off(solver):
 @pytest.mark.parametrize("patience", [0, 1, 3])
 def test_an_early_stop_leaves_a_valid_bound(solver, patience):
     planes = Planes()
-    planes.proceed = lambda bound: planes.enforced < patience
+    planes.proceed = lambda bound, nodes: planes.enforced < patience
     found = search(solver, planes)
     assert planes.enforced == patience
     assert found.bound < planes.optimum - 1e-3

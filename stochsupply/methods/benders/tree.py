@@ -18,7 +18,7 @@ class _Search:
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle, self.progress, self.master = oracle, oracle.progress, oracle.master
-        self._credit = 0
+        self._credit, self._earlier_nodes = 0, oracle.nodes
 
     def run(self, time_limit: float) -> None:
         oracle, hinted = self.oracle, self.oracle.program.hints.priorities
@@ -27,13 +27,13 @@ class _Search:
             priorities = np.pad(hinted[oracle.witnesses.kept], (0, self.master.groups))
         model, cuts = self.master.model, self.master.cuts
         found = oracle.solver.solve_tree(model, cuts, self, priorities, time_limit)
-        oracle.nodes += found.nodes
-        self.progress.raise_bound(found.bound)
+        self.proceed(found.bound, found.nodes)
 
     def cutoff(self) -> float:
         return self.progress.cost
 
-    def proceed(self, bound: float) -> bool:
+    def proceed(self, bound: float, nodes: int) -> bool:
+        self.oracle.nodes = self._earlier_nodes + nodes
         self.progress.raise_bound(bound)
         return not self.progress.closed
 
