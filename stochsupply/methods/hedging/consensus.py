@@ -58,11 +58,11 @@ class Consensus:
         penalties = self.penalties * self.penalised
         return Pull(self.multipliers[bundle], penalties, self.average, self._sizes)
 
-    def priced(self, bundle: int) -> Pull:
-        """The multipliers without the penalty: the Lagrangian relaxation."""
+    def priced(self, bundle: int, share: float = 1.0) -> Pull:
+        """A `share` of the multipliers without the penalty: the Lagrangian relaxation."""
         nothing = np.zeros(len(self.columns))
         target = nothing if self.average is None else self.average
-        return Pull(self.multipliers[bundle], nothing, target, self._sizes)
+        return Pull(share * self.multipliers[bundle], nothing, target, self._sizes)
 
     def update(self, sweep: Sweep, cost_unit: float) -> None:
         """Take new solutions. A subproblem that has none keeps its last, or else has no say."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -23,6 +24,7 @@ from stochsupply.solvers import get_solver
 _BINARY_STOPS, _OTHER_STOPS = (15, 3), (100, 20)
 # A MIP solver overruns its time limit on an extensive form with more columns than this.
 _LARGEST_FINISH = 200_000
+_MULTIPLIER_SHARES = (1.0, 0.99, 0.9, 0.5, 0.0)
 _PHASES = ("start", "subproblem", "rounding", "bound", "finish")
 
 
@@ -90,8 +92,16 @@ class _Hedging:
                 self._finish()
         if options.bound and not self._settled:
             with self._phase("bound"):
-                sweep = self._sweep(consensus.priced, self.progress.check_time())
+                self._bound()
+
+    def _bound(self) -> None:
+        """Without the penalty a subproblem may be unbounded; smaller multipliers are valid too."""
+        for share in _MULTIPLIER_SHARES:
+            priced = partial(self.consensus.priced, share=share)
+            sweep = self._sweep(priced, self.progress.check_time())
+            if not sweep.unbounded:
                 self.progress.raise_bound(self.bundles.expected(sweep.bounds))
+                return
 
     def _start(self) -> None:
         """Aim at the mean-value solution, if there is one, and price it."""

@@ -1,0 +1,76 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from stochsupply import solve
+from stochsupply.analysis.value import evpi, solve_expected_value, solve_wait_and_see, vss
+from stochsupply.formats.smps import read_smps
+from stochsupply.methods import Options
+from stochsupply.program import Builder, Result, Scenarios, Status
+from tests.programs import newsvendor, random_program, reference
+from tests.shared import shared_file
+
+
+def test_newsvendor_by_hand():
+    program = newsvendor()
+    best, eev = solve(program), solve_expected_value(program, Options())
+    ws = solve_wait_and_see(program, Options())
+    assert (eev.first_stage["order"], eev.metrics["ev"]) == pytest.approx((20, 60))
+    assert (ws.bound, ws.objective, ws.first_stage) == (pytest.approx(60), None, {})
+    assert vss(best, eev, maximise=True) == pytest.approx((10 / 3, 10 / 3))
+    assert evpi(best, ws, maximise=True) == pytest.approx((10, 10))
+    assert solve_expected_value(program, Options(), np.array([10.0])).objective == pytest.approx(30)
+
+
+def test_farmer_as_in_birge_and_louveaux():
+    program = read_smps(shared_file("smps/farmer/farmer.cor"))
+    # The file plants whole acres on 500.5; the book, any share of 500.
+    land = program.first.row_upper.clip(max=500)
+    program = replace(program, first=replace(program.first.relaxed(), row_upper=land))
+    best = solve(program, gap=0)
+    assert vss(best, solve_expected_value(program, Options())).low == pytest.approx(1150, abs=1)
+    assert evpi(best, solve_wait_and_see(program, Options())).high == pytest.approx(7016, abs=1)
+
+
+@pytest.mark.parametrize("gap", [0.0, 0.3])
+def test_wait_and_see_encloses_each_scenario_solved_alone(gap):
+    left_open = 0
+    for seed in range(10):
+        program = random_program(seed, "integer", integer_recourse=True)
+        if reference(program)[0] != "optimal":
+            continue
+        scenarios, total = program.scenarios, program.scenarios.probabilities.sum()
+        alone = [scenarios.subset(np.array([s]), np.array([total])) for s in range(len(scenarios))]
+        optima = [reference(program.with_scenarios(own))[1] for own in alone]
+        true = program.sign * scenarios.probabilities @ optima / total
+        result = solve_wait_and_see(program, Options(gap=gap))
+        low, high = program.sign * result.bound, program.sign * result.metrics["ws_attained"]
+        assert low - 1e-6 <= true <= high + 1e-6
+        left_open += result.metrics["ws_gap"] > 1e-6
+    assert bool(left_open) == bool(gap)
+
+
+def test_mean_value_decision_may_be_infeasible():
+    model = Builder("capacity")
+    built = model.first.variables("built")
+    model.second.require("enough", model.second.variables("used", lower=model.random()) <= built)
+    model.minimise(built)
+    program = model.build(Scenarios.table([1, 3]))
+    eev = solve_expected_value(program, Options())
+    assert (eev.status, eev.metrics["ev"]) == ("no_solution", pytest.approx(2))
+    assert "EEV is infinite" in eev.message
+    assert vss(solve(program), eev) is None
+
+
+def test_open_gaps_widen_the_intervals():
+    best = Result(Status.FEASIBLE, objective=100.0, bound=98.0)
+    assert vss(best, Result(Status.FEASIBLE, objective=99.0)) == (0, 1)
+    assert evpi(best, Result(Status.NO_SOLUTION, bound=90, metrics={"ws_attained": 93})) == (5, 10)
+    assert evpi(best, Result(Status.NO_SOLUTION, bound=90)) == (0, 10)
+
+
+def test_wait_and_see_out_of_time_has_no_bound():
+    result = solve_wait_and_see(newsvendor(), Options(time_limit=1e-9))
+    assert result.bound is None
+    assert "Time ran out" in result.message
