@@ -37,7 +37,7 @@ class Measured:
     seconds: float
     """Wall time of building and solving."""
     peak_mb: float
-    """Of the whole process."""
+    """Of the whole process, and of a solver's child process if there was one."""
     nodes: int | None = None
     iterations: int | None = None
     metrics: dict[str, float] = field(default_factory=dict)
@@ -121,7 +121,8 @@ class Benchmark:
 
 def _with_peak(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:
     figures = function(*arguments)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    peak = sum(resource.getrusage(who).ru_maxrss for who in whose)
     return {"peak_mb": peak / (2**20 if sys.platform == "darwin" else 2**10), **figures}
 
 

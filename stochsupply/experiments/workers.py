@@ -137,21 +137,32 @@ class _Worker:
 
     def _memory(self) -> int:
         """Resident bytes; zero if there is no process."""
-        try:
-            return self._process.memory_info().rss if self._process else 0
-        except psutil.NoSuchProcess:
-            return 0
+        return _resident(self._process) if self._process else 0
+
+    def _memory_with_children(self) -> int:
+        """A large model is solved in a child process. Finding children is slow."""
+        with suppress(psutil.NoSuchProcess):
+            children = self._process.children() if self._process else []
+            return self._memory() + sum(map(_resident, children))
+        return 0
 
     def _enforce(self, limits: Limits, time_limit: float | None, seconds: float) -> None:
         if seconds > limits.deadline(time_limit):
             raise _OverLimit(
                 f"it overran its time limit of {time_limit:g} s and was stopped at {seconds:.1f} s"
             )
-        if limits.memory and (memory := self._memory()) > limits.memory:
+        if limits.memory and (memory := self._memory_with_children()) > limits.memory:
             raise _OverLimit(
                 f"it exceeded the memory limit of {limits.memory / 1e6:.0f} MB "
                 f"and was stopped at {memory / 1e6:.0f} MB"
             )
+
+
+def _resident(process: psutil.Process) -> int:
+    try:
+        return process.memory_info().rss
+    except psutil.NoSuchProcess:
+        return 0
 
 
 def _crash(error: BrokenProcessPool) -> str:

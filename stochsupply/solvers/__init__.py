@@ -38,8 +38,8 @@ def get_solver(name: str) -> Solver:
         from stochsupply.solvers import gurobi
 
         return gurobi.solver()
-    from stochsupply.solvers import highs, scip, scip_tree
+    from stochsupply.solvers import highs, highs_process, scip, scip_tree
 
     # HiGHS takes no lazy cuts and SCIP's duals are unreliable, so each stands in for the other.
-    solve_mip = highs.solve_mip if name == "highs" else scip.solve_mip
+    solve_mip = highs_process.solve_mip if name == "highs" else scip.solve_mip
     return Solver(name, highs.HighsLP, solve_mip, scip_tree.solve_tree)

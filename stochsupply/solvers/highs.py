@@ -1,5 +1,6 @@
 """HiGHS: re-solvable LPs and MIPs."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from stochsupply.solvers.protocols import MipSettings, MipSolution
 from stochsupply.solvers.unbounded import unbounded_or_infeasible
 
 _Model = highspy.HighsModelStatus
+_Callback = highspy.cb.HighsCallbackType
 _ERROR = highspy.HighsStatus.kError
 _VERDICTS = {
     _Model.kOptimal: Status.OPTIMAL,
@@ -139,7 +141,10 @@ class HighsLP:
         return np.fromiter(numbers, float, len(numbers))
 
 
-def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
+def solve_mip(
+    model: LinearModel, settings: MipSettings, keep: Callable[[Vector], None] | None = None
+) -> MipSolution:
+    """`keep` is given each improving solution, if the settings ask for reports."""
     unit = cost_unit(model.cost)
     highs = _load(model, unit)
     _set(highs, time_limit=max(settings.time_limit, 0.0), mip_rel_gap=settings.gap, mip_abs_gap=0.0)
@@ -150,12 +155,14 @@ def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
         highs.setSolution(model.columns, np.arange(model.columns), settings.start)
     if (report := settings.report) and discrete:
 
-        def listen(_kind: int, _text: str, state: Any, *_: object) -> None:
+        def listen(kind: int, _text: str, state: Any, *_: object) -> None:
+            if keep and kind == int(_Callback.kCallbackMipImprovingSolution):
+                keep(np.array(state.mip_solution))
             report(state.mip_dual_bound * unit, state.mip_primal_bound * unit)
 
         highs.setCallback(listen, None)
-        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipInterrupt)
-        highs.startCallback(highspy.cb.HighsCallbackType.kCallbackMipImprovingSolution)
+        highs.startCallback(_Callback.kCallbackMipInterrupt)
+        highs.startCallback(_Callback.kCallbackMipImprovingSolution)
     _run(highs)
     if highs.getModelStatus() == _Model.kSolveError:
         # Seen when a solution of the presolved model misses a tolerance in the original.
