@@ -3,6 +3,7 @@
 # `size` is a problem of the paper's Table 8, and a seed is one of its five draws.
 problem: disruption
 options: {gap: 1e-4}
+limits: {overrun: 60}   # HiGHS looks at its clock seldom on the extensive form
 
 experiments:
   # Table 9: every instance, by our exact method.
@@ -15,8 +16,11 @@ experiments:
   exact:
     order: 2
     instances:
-      - {size: 1, seed: [1, 2, 3]}
-      - {size: [3, 4], seed: 1}
+      - {size: 1, seed: {from: 1, to: 5}}
+      - {size: 3, seed: [1, 2, 3]}
+    exclude:
+      - {method: [benders, printed_benders], size: 3}
+      - {method: benders, seed: [4, 5]}
     options: {time_limit: 120}
     methods:
       extensive: {formulation: paper}
@@ -27,9 +31,11 @@ experiments:
   hedging:
     order: 1
     instances:
-      - {size: 1, seed: [1, 2, 3]}
-      - {size: {from: 2, to: 9}, seed: 1}
+      - {size: 1, seed: {from: 1, to: 5}}
+      - {size: 3, seed: [1, 2, 3]}
+      - {size: [2, 4, 5, 6, 7, 8, 9], seed: 1}
     exclude:
+      - {method: plain_hedging, seed: [4, 5]}
       - {method: plain_hedging, size: {from: 2, to: 9}}
     methods:
       augmented_hedging: {time_limit: 300}
@@ -68,6 +74,7 @@ profiles:
       exact:
         instances: &small
           - {size: 1, capacity_levels: 1, demand_samples: 2, seed: [1, 2, 3]}
+        exclude: null
         methods:
           printed_benders: {gap: 0.01}
       hedging:
@@ -87,6 +94,7 @@ profiles:
       exact:
         instances: &all
           - {size: {from: 1, to: 10}, seed: {from: 1, to: 5}}
+        exclude: null
         options: {time_limit: 7200}
       hedging:
         instances: *all

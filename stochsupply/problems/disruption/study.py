@@ -12,6 +12,7 @@ from stochsupply.program import Result, Status
 
 # The experiments of the config that do not feed Table 9.
 SIDE_STUDIES = ("variance", "mean", "readings", "sample_size")
+_PROVED_GAP = 1.001e-4
 _DEFAULTS = DisruptionKeys().model_dump(mode="json")
 
 Draw = dict[str, Result]
@@ -49,7 +50,12 @@ class Case:
 
 
 def optimum(draw: Draw) -> float | None:
-    proved = (result.objective for result in draw.values() if result.status == Status.OPTIMAL)
+    """A run that was allowed a wider gap proves too little to measure others by."""
+    proved = (
+        result.objective
+        for result in draw.values()
+        if result.status == Status.OPTIMAL and (result.gap or 0.0) <= _PROVED_GAP
+    )
     return min((value for value in proved if value is not None), default=None)
 
 
