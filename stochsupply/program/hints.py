@@ -51,3 +51,17 @@ class Hints:
     These are solved by the thousand without a solver. The hook returns None for parameters that
     it does not cover, such as the mean of several scenarios.
     """
+
+    heuristic: Callable[[Vector, float], Vector | None] | None = None
+    """From the relaxation's first stage and the seconds it may take, to a good one or None.
+
+    Benders decomposition calls it once, before branching, and checks and prices the answer.
+    """
+
+    integer_cuts: Callable[[Vector, Vector, float], tuple[Vector, Vector]] | None = None
+    """From a scenario's parameters, binary linking variables and the seconds left, to cuts.
+
+    It returns `constants` and `slopes` of one cut or more: the scenario's integer recourse costs
+    at least `constants[k] + slopes[k] @ x` for all feasible linking variables x, in their order
+    in the first stage. They join the integer L-shaped cuts. It may raise `OutOfTime`.
+    """

@@ -1,6 +1,6 @@
 """The options of Benders decomposition."""
 
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -29,6 +29,14 @@ class BendersOptions(Options):
     convex: int = Field(
         0, ge=0, description="also cut at the best mix of every so many master solutions; 0: never"
     )
+    alternate: bool = Field(
+        True, description="solve integer recourse only where its relaxation gives no cut"
+    )
+    retain: int = Field(0, ge=0, description="scenarios kept whole in the master")
+    retain_by: Literal["random", "kmeans"] = Field(
+        "random", description="draw them, or take one from each cluster"
+    )
+    retain_seed: int = Field(1, ge=0, description="of that choice")
 
     @model_validator(mode="after")
     def _loop_only(self) -> Self:

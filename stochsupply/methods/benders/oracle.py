@@ -7,6 +7,7 @@ import numpy as np
 from stochsupply.methods.benders.convex import ConvexCombinations
 from stochsupply.methods.benders.master import Master, joined, violated
 from stochsupply.methods.benders.options import BendersOptions
+from stochsupply.methods.benders.own_cuts import own_cuts
 from stochsupply.methods.benders.start import MayBeUnbounded, Start, interior_point
 from stochsupply.methods.benders.witness import Witnesses
 from stochsupply.methods.evaluation import expected_cost
@@ -17,6 +18,7 @@ from stochsupply.solvers import Cuts, get_solver
 
 # Among the many duals of a degenerate subproblem, a step this far inwards picks a strong one.
 _NUDGE = 1e-5
+_HEURISTIC_SECONDS = 60.0
 
 
 @dataclass(frozen=True)
@@ -118,11 +120,28 @@ class Oracle:
             return joined(cuts, self._convex_cuts(point)) if len(cuts.lower) else cuts
         first_stage = self.master.first.rounded(point[: self.master.size])
         if (known := self._settled.get(first_stage.tobytes())) is not None:
-            return violated(known, point)
+            return self._due(known, point)
         answer = self.relaxed_cuts(point, -np.inf)
-        if len(answer.cuts.lower):
+        if len(answer.cuts.lower) and self.options.alternate:
             return answer.cuts
-        return violated(self.settle(first_stage, answer.recourse), point)
+        return joined(answer.cuts, self._due(self.settle(first_stage, answer.recourse), point))
+
+    def _due(self, cuts: Cuts, point: Vector) -> Cuts:
+        """A model's own cuts may be meant for other points, so they come all or none."""
+        broken = violated(cuts, point)
+        return cuts if self.program.hints.integer_cuts and len(broken.lower) else broken
+
+    def try_heuristic(self) -> None:
+        """Price what the model's own heuristic makes of the root's solution."""
+        heuristic, first = self.program.hints.heuristic, self.master.first
+        if heuristic is None:
+            return
+        seconds = min(self.progress.check_time() / 4, _HEURISTIC_SECONDS)
+        found = heuristic(self.witnesses.padded(self.start), seconds)
+        if found is None or not first.admits(guess := first.rounded(found[self.witnesses.kept])):
+            return
+        discrete = self.program.integer_recourse
+        self.master.keep(self.settle(guess) if discrete else self.linearise(guess).cuts)
 
     def _convex_cuts(self, point: Vector) -> Cuts:
         mix = self._convex.best(self.witnesses.padded(point[: self.master.size]))
@@ -167,6 +186,10 @@ class Oracle:
             constants = relaxed.constants + rise * (1 - ones)
             every = np.ones(master.groups, dtype=bool)
             cuts = master.optimality_cuts(constants, slopes - np.outer(rise, flips), every)
+            own = own_cuts(
+                progress, master, self.groups, self._linking, first_stage, self.options.jobs
+            )
+            cuts = joined(cuts, own)
         self._settled[first_stage.tobytes()] = cuts
         return cuts
 

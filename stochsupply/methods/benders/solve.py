@@ -8,6 +8,7 @@ from stochsupply.errors import UnsupportedError
 from stochsupply.methods.benders.loop import classical_loop
 from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.oracle import Oracle
+from stochsupply.methods.benders.partial import solve_partially
 from stochsupply.methods.benders.root import root_loop
 from stochsupply.methods.benders.start import MayBeUnbounded, find_start
 from stochsupply.methods.benders.tree import single_tree
@@ -31,6 +32,8 @@ def obstacle(program: TwoStageProgram) -> str:
 def solve_benders(program: TwoStageProgram, options: BendersOptions) -> Result:
     if reason := obstacle(program):
         raise UnsupportedError(reason)
+    if options.retain:
+        return solve_partially(program, options, solve_benders)
     progress, oracle = Progress(program, options), None
     try:
         with suppress(OutOfTime):
@@ -50,6 +53,9 @@ def _search(oracle: Oracle) -> None:
     root_loop(oracle)
     if np.isfinite(progress.bound):
         oracle.metrics["root_bound"] = progress.program.sign * progress.bound
+    if oracle.finished:
+        return
+    oracle.try_heuristic()
     if oracle.finished:
         return
     # A lazy-cut callback may never fire on a master without integer variables.
