@@ -127,6 +127,12 @@ class CompactRecourse:
         needs[suppliers + np.arange(1, lines), rows.held] = True
 
         # A share that arrives after the horizon is no linking variable.
-        if (late := 1 + np.flatnonzero(data.lead_time >= len(data.periods))).size:
-            base, charges, limits = (np.delete(part, late, -1) for part in (base, charges, limits))
-        return FixedCharges(base, charges, needs, cost, rows.matrix[states], limits)
+        kept = np.delete(np.arange(width), 1 + each[data.lead_time >= len(data.periods)])
+        return FixedCharges(
+            base[:, kept],
+            charges.take(kept, 2),
+            needs,
+            cost,
+            rows.matrix[states],
+            limits.take(kept, 2),
+        )
