@@ -16,6 +16,8 @@ _HOMES = {
     "extensive": "extensive",
     "benders": "benders",
     "multicut": "benders",
+    "branching": "branching",
+    "integer_master": "integer_master",
     "sph": "hedging",
     "pph": "hedging",
     "saa": "saa",

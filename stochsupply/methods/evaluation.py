@@ -1,9 +1,11 @@
 """The true cost of a given first stage."""
 
+from contextlib import suppress
 from time import perf_counter
 
 import numpy as np
 
+from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.options import Options
 from stochsupply.methods.recourse import Recourse, integer_costs
 from stochsupply.program import TwoStageProgram, Vector
@@ -23,10 +25,14 @@ class Evaluator:
         """Unless it is used just `once`, subproblems stay loaded for the next first stage."""
         self.program = program
         self._recourse = Recourse(program, get_solver(options.solver), options.jobs, once=once)
+        self._hinted = FixedChargeRecourse(program, options)
 
     def recourse_costs(self, decision: Vector, time_limit: float = np.inf) -> Vector:
         """Each scenario's second-stage cost: infinite where it has no solution."""
         discrete, deadline = self.program.integer_recourse, perf_counter() + time_limit
+        if self.program.hints.fixed_charges:
+            with suppress(NotCovered):
+                return self._hinted.costs(decision, time_limit)
         relaxed = self._recourse.solve(decision, time_limit, cuts=False, integrality=discrete)
         if not discrete:
             return relaxed.costs
@@ -52,7 +58,12 @@ def expected_cost(program: TwoStageProgram, decision: Vector, recourse_costs: Ve
 def evaluate(program: TwoStageProgram, decision: Vector, options: Options) -> float | None:
     """The expected objective of `decision` in the model's own sense; None if it is infeasible.
 
-    The time limit of `options` does not apply.
+    The time limit of `options` does not apply. Costs that come from a hint are spot-checked.
     """
-    cost = Evaluator(program, options, once=True).cost(decision)
+    if not program.first.admits(decision):
+        return None
+    costs = Evaluator(program, options, once=True).recourse_costs(decision)
+    if program.hints.fixed_charges:
+        FixedChargeRecourse(program, options).audit(decision, costs)
+    cost = expected_cost(program, decision, costs)
     return None if cost == np.inf else program.sign * cost
