@@ -1,12 +1,20 @@
 """Distribution planning with a consolidation centre, under uncertain demand."""
 
+from collections.abc import Iterable
+
 from stochsupply.problems.consolidation.auto import AUTO
+from stochsupply.problems.consolidation.claims import claims
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
+from stochsupply.problems.consolidation.hints import hinted_model
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
-from stochsupply.problems.consolidation.model import paper_model, strong_model
+from stochsupply.problems.consolidation.procedures import THESIS_METHODS
+from stochsupply.problems.consolidation.stability import STABILITY
 from stochsupply.problems.consolidation.summary import obstacles, reservations
+from stochsupply.problems.consolidation.tables import tables
+from stochsupply.problems.exhibits import Claim, Table
 from stochsupply.problems.problem import Formulation, Problem
+from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
 
 
@@ -16,19 +24,25 @@ class Consolidation(Problem[ConsolidationInstance, ConsolidationKeys]):
     citation = "Alnaggar (2017), master's thesis, University of Waterloo"
     instance_type = ConsolidationInstance
     keys_type = ConsolidationKeys
-    methods = (AUTO,)
+    methods = (AUTO, *THESIS_METHODS, STABILITY)
 
     def generate(self, keys: ConsolidationKeys, seed: int) -> ConsolidationInstance:
         return generate(keys, seed)
 
     def build(self, instance: ConsolidationInstance, formulation: Formulation) -> TwoStageProgram:
-        return (paper_model if formulation == "paper" else strong_model)(Data(instance))
+        return hinted_model(Data(instance), formulation)
 
     def describe(self, instance: ConsolidationInstance, result: Result) -> str:
         return reservations(Data(instance), result)
 
     def why_infeasible(self, instance: ConsolidationInstance) -> str:
         return obstacles(Data(instance))
+
+    def exhibits(self, runs: Runs) -> Iterable[Table]:
+        return tables(runs)
+
+    def claims(self, runs: Runs) -> Iterable[Claim]:
+        return claims(runs)
 
 
 PROBLEM = Consolidation()

@@ -1,6 +1,5 @@
 """This problem's `auto`."""
 
-from contextlib import suppress
 from dataclasses import replace
 from time import perf_counter
 
@@ -10,7 +9,8 @@ from pydantic import Field
 from stochsupply.methods import Options
 from stochsupply.methods.auto import solve_auto
 from stochsupply.methods.extensive import finish_by_extensive
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.method import O
+from stochsupply.methods.progress import Progress
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.model import paper_model, strong_model
@@ -31,10 +31,10 @@ class AutoOptions(Options):
     seed: int = Field(1, ge=0, description="of the annealing")
 
 
-def remaining(options: Options, began: float) -> dict[str, float | None]:
-    """An update of `options` that takes the time since `began` off its limit."""
-    limit = options.time_limit
-    return {"time_limit": limit and max(limit - (perf_counter() - began), 1e-3)}
+def less_elapsed(options: O, began: float) -> O:
+    """`options` with the time since `began` taken off their limit."""
+    limit = options.time_limit and max(options.time_limit - (perf_counter() - began), 1e-3)
+    return options.model_copy(update={"time_limit": limit})
 
 
 def solve(
@@ -44,13 +44,13 @@ def solve(
     if obstacles(data):
         return Result(Status.INFEASIBLE)
     if formulation == "paper":
-        return solve_auto(paper_model(data), options.model_copy(update=remaining(options, began)))
+        return solve_auto(paper_model(data), less_elapsed(options, began))
     # Importing numba takes a while, and no other method needs it.
     from stochsupply.problems.consolidation.search.compilation import compiled_within
     from stochsupply.problems.consolidation.search.solve import Search
 
     program = strong_model(data)
-    progress = Progress(program, options.model_copy(update=remaining(options, began)))
+    progress = Progress(program, less_elapsed(options, began))
     if not compiled_within(data.model, _COMPILING_SHARE * progress.remaining):
         return replace(_without_kernels(data, progress, options), message=_NOT_COMPILED)
     return Search(data, progress, options, options.seed).run()
@@ -60,9 +60,9 @@ def _without_kernels(data: Data, progress: Progress, options: Options) -> Result
     if data.model == "3.1":
         return finish_by_extensive(progress, options)
     plan = around_one_time(data)
-    with suppress(OutOfTime):
-        seconds = progress.remaining + progress.grace / 2
-        recourse = recourse_costs(data, plan, data.scenarios, options, seconds)
+    seconds = progress.remaining + progress.grace / 2
+    recourse = recourse_costs(data, plan, data.scenarios, options, seconds)
+    if len(recourse) == len(data.scenarios):
         progress.offer(plan[data.offered].astype(np.float64), data.expected_cost(plan, recourse))
     return progress.result()
 

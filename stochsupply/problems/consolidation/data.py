@@ -135,14 +135,17 @@ class Data:
             return np.inf
         return float(self.cost[plan].sum() + self.probability @ recourse)
 
+    @cached_property
+    def _option_names(self) -> list[str]:
+        sites = [f"x[{name}" for name in self.suppliers] + [f"y[{name}" for name in self.customers]
+        return [f"{sites[n]},{q + 1}]" for n, q in np.argwhere(self.offered)]
+
+    def named(self, plan: Mask) -> dict[str, float]:
+        return dict(zip(self._option_names, (plan[self.offered] * 1.0).tolist(), strict=True))
+
     def plan(self, first_stage: Mapping[str, float]) -> Mask:
         """The reserved options of a decision given by name."""
-        names = [f"x[{name}," for name in self.suppliers]
-        names += [f"y[{name}," for name in self.customers]
-        plan = np.zeros_like(self.offered)
-        for n, q in np.argwhere(self.offered):
-            plan[n, q] = first_stage[f"{names[n]}{q + 1}]"] > 0.5
-        return plan
+        return self.reserved(np.array([first_stage[name] for name in self._option_names]))
 
     def reserved(self, decision: Vector) -> Mask:
         """The plan of a first stage, which starts with the options in every model."""

@@ -1,6 +1,7 @@
 """The second stage for a fixed plan: each order takes a route, a pair of slots."""
 
 import itertools
+from contextlib import suppress
 from dataclasses import dataclass
 from time import perf_counter
 
@@ -143,15 +144,19 @@ class Router:
 def recourse_costs(
     data: Data, plan: Mask, scenarios: Scenarios, options: Options, seconds: float = np.inf
 ) -> Vector:
-    """Each scenario's true cost, streamed through `options.jobs` threads. Raises `OutOfTime`."""
+    """Each scenario's true cost, streamed through threads; the first few if time runs out."""
     router, deadline = Router(data, plan, get_solver(options.solver)), perf_counter() + seconds
 
     def cost(s: int) -> float:
-        if (left := deadline - perf_counter()) <= 0:
-            raise OutOfTime
-        return router.route(scenarios.outcome(s) * data.unit_volume, left).cost
+        with suppress(OutOfTime):
+            if (left := deadline - perf_counter()) > 0:
+                return router.route(scenarios.outcome(s) * data.unit_volume, left).cost
+        return np.nan
 
-    costs, count = [], len(scenarios)
-    for first in range(0, count, _BATCH):
-        costs += parallel_map(cost, range(first, min(first + _BATCH, count)), options.jobs)
+    costs: list[float] = []
+    for first in range(0, len(scenarios), _BATCH):
+        batch = parallel_map(cost, range(first, min(first + _BATCH, len(scenarios))), options.jobs)
+        costs += itertools.takewhile(np.isfinite, batch)
+        if len(costs) < first + len(batch):
+            break
     return np.array(costs)

@@ -13,14 +13,14 @@ from stochsupply.problems.consolidation.search.routing import LIFTED, Schedule
 from stochsupply.problems.consolidation.search.shifts import anneal_one
 from stochsupply.program import Indices, Mask, Vector
 
+# Temperatures, as shares of an option's cost: to start afresh, and to rework a good plan.
+HOT, WARM = 0.5, 0.2
 _STAGES = 100
-_LAST_HEAT = 0.03
-_REPLANNING = 0.9
 _LEAST_ODDS = 0.03
 # No move changes more routes than this for each order of its site, in one scenario.
 _JOURNAL_DEPTH = 64
 # Model 3.1's overflow, in prices of capacity: it grows slowly, and at the end forbids.
-_OVERFLOW = {0.0: 2.0, 0.85: 12.0, 1.0: 3000.0}
+_OVERFLOW = {0.0: 1.0, 0.85: 5.0, 1.0: 3000.0}
 
 
 @dataclass(frozen=True)
@@ -65,12 +65,13 @@ class Annealer:
         best = self._candidate(schedule)
         appeal = np.cumsum((odds + _LEAST_ODDS) * data.offered, axis=1)
         former, moves = np.zeros(data.slots, dtype=bool), 8
+        cool, replanning = (0.09, 0.6) if data.model == "3.1" else (0.03, 0.9)
         done = 0.0
         while done < 1:
             now = perf_counter()
-            # The last tenth freezes.
-            share = np.interp(done, [0, 0.9, 1], np.log([heat, _LAST_HEAT, _LAST_HEAT / 10]))
-            settings = (moves, _REPLANNING, data.typical_cost * float(np.exp(share)), self._rng)
+            # The last part freezes.
+            share = np.interp(done, [0, 0.85, 1], np.log([heat, cool, 0.003]))
+            settings = (moves, replanning, data.typical_cost * float(np.exp(share)), self._rng)
             if data.model == "3.1":
                 price = np.interp(done, list(_OVERFLOW), np.log(list(_OVERFLOW.values())))
                 net = net._replace(overflow_price=data.unit_price * float(np.exp(price)))

@@ -20,12 +20,12 @@ from stochsupply.problems.consolidation.search.shifts import anneal_one
 
 # With this many seconds in hand, compiling cannot endanger a time limit.
 _AMPLE = 90.0
+_PARTS = ("plan", "bound")
 
 
 def compiled_within(model: str, seconds: float) -> bool:
     """Make this model's kernels ready, if that takes no longer. What is done stays done."""
-    parts = {"plan": anneal_one if model == "3.1" else anneal, "bound": climb}
-    missing = [part for part, last in parts.items() if not _ready(last)]
+    missing = [part for part in _PARTS if not is_compiled(model, part)]
     if missing and seconds < _AMPLE:
         # A compiler cannot be interrupted, but a process can.
         command = [sys.executable, "-m", __name__, model]
@@ -40,12 +40,14 @@ def compiled_within(model: str, seconds: float) -> bool:
             for child in children:
                 child.kill()
                 child.wait()
-    for part in parts:
+    for part in _PARTS:
         _exercise(model, part)
     return True
 
 
-def _ready(kernel: Any) -> bool:
+def is_compiled(model: str, part: str) -> bool:
+    """Is the last kernel of this part in memory, or in numba's cache?"""
+    kernel: Any = climb if part == "bound" else anneal_one if model == "3.1" else anneal
     if kernel.signatures:
         return True
     source = Path(kernel.py_func.__code__.co_filename)

@@ -8,7 +8,7 @@ from stochsupply.methods import Options
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
-from stochsupply.problems.consolidation.search.annealing import Annealer, Candidate
+from stochsupply.problems.consolidation.search.annealing import HOT, WARM, Annealer, Candidate
 from stochsupply.problems.consolidation.search.incumbent import Incumbent
 from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.problems.consolidation.search.relaxation import Relaxation
@@ -16,8 +16,6 @@ from stochsupply.problems.consolidation.search.tree import Tree
 from stochsupply.program import Result, keyed_seed
 from stochsupply.solvers import get_solver
 
-# Temperatures, as shares of an option's cost: to start afresh, and to rework the best plan.
-_HOT, _WARM = 0.45, 0.18
 _FIRST_STEPS = np.geomspace(1.0, 0.02, 150)
 _ROOT_STEPS = np.geomspace(0.4, 0.003, 1000)
 # Seconds of the first turn, for each order in each scenario.
@@ -89,9 +87,9 @@ class Search:
         """From the relaxation's plan, and then from the best one known."""
         odds, best = self._tree.odds, self._incumbent.best
         start = self._data.offered if self._data.model == "3.1" else odds > 0.3
-        fresh = self._annealer.improve(start, odds, _HOT, 0.65 * seconds)
+        fresh = self._annealer.improve(start, odds, HOT, 0.65 * seconds)
         plan = fresh.plan if best is None or fresh.cost < best.cost else best.plan
-        return [fresh, self._annealer.improve(plan, odds, _WARM, 0.35 * seconds)]
+        return [fresh, self._annealer.improve(plan, odds, WARM, 0.35 * seconds)]
 
     def _take(self, candidates: list[Candidate], seconds: float) -> None:
         found = min(candidates, key=lambda candidate: candidate.cost)

@@ -1,0 +1,51 @@
+"""The models, with what the general methods can use of their structure."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.model import paper_model, strong_model
+from stochsupply.problems.consolidation.simple_plans import with_enough_room
+from stochsupply.problems.consolidation.summary import obstacles
+from stochsupply.problems.problem import Formulation
+from stochsupply.program import Hints, TwoStageProgram, Vector
+
+# Seconds of annealing for each order in each scenario.
+_ANNEALING = 2e-3
+
+
+def hinted_model(data: Data, formulation: Formulation) -> TwoStageProgram:
+    """The printed model gets only a rounding, in place of a MIP solver's own heuristics."""
+    program = paper_model(data) if formulation == "paper" else strong_model(data)
+    if data.model == "3.1" or obstacles(data):
+        return program
+    heuristic = partial(_annealed, data) if formulation == "strong" else None
+    return replace(program, hints=Hints(rounding=partial(_rounded, data), heuristic=heuristic))
+
+
+def _shares(data: Data, point: Vector) -> Vector:
+    shares = np.zeros(data.offered.shape)
+    shares[data.offered] = point.clip(0.0, 1.0)
+    return shares
+
+
+def _rounded(data: Data, point: Vector) -> Vector:
+    return with_enough_room(data, -_shares(data, point))[data.offered].astype(float)
+
+
+def _annealed(data: Data, point: Vector, seconds: float) -> Vector:
+    # Importing numba takes a while, and few methods need it.
+    from stochsupply.problems.consolidation.search.annealing import HOT, Annealer
+    from stochsupply.problems.consolidation.search.compilation import is_compiled
+    from stochsupply.problems.consolidation.search.network import Network
+
+    if not is_compiled(data.model, "plan"):
+        return _rounded(data, point)
+    annealer, odds = (
+        Annealer(data, Network.of(data), np.random.default_rng(0)),
+        _shares(data, point),
+    )
+    found = annealer.improve(odds > 0.3, odds, HOT, min(seconds, _ANNEALING * data.volume.size))
+    return found.plan[data.offered].astype(float)

@@ -1,0 +1,96 @@
+import pytest
+
+from stochsupply.problems.consolidation import PROBLEM
+from stochsupply.problems.consolidation.generator import ConsolidationKeys
+from stochsupply.problems.exhibits import Verdict
+from stochsupply.problems.runs import Run, Runs
+from stochsupply.program import Result, Status
+
+NAMES = ["3_1", "6_1", "6_2", "6_3", "6_4", "6_5", "6_6", "a_1", "a_2", "a_3"]
+
+
+def run(experiment, label, seed, gap, options=None, metrics=None, trace=(), **keys):
+    parameters = ConsolidationKeys(**keys).model_dump() | {"seed": seed}
+    bound = None if gap is None else 100 - gap
+    result = Result(Status.FEASIBLE, 100, bound, metrics=metrics or {}, trace=list(trace))
+    return Run(
+        experiment, str(parameters), parameters, label, label, "paper", options or {}, result
+    )
+
+
+def rows(name, *runs):
+    return next(t for t in PROBLEM.exhibits(Runs(runs)) if t.name == f"table_{name}").rows
+
+
+def verdict(start, *runs):
+    return next(c.verdict for c in PROBLEM.claims(Runs(runs)) if c.claim.startswith(start))
+
+
+def test_without_runs_every_table_exists_and_no_claim_is_judged():
+    assert [table.name for table in PROBLEM.exhibits(Runs())] == [f"table_{n}" for n in NAMES]
+    assert {claim.verdict for claim in PROBLEM.claims(Runs())} == {Verdict.NOT_COMPARABLE}
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "printed"),
+    [
+        ("3_1", "early", [7.62, 8.15, 12.49, 12.2, 14.25, 15.44, 15.29]),
+        ("3_1", "later", [6.82, 7.42, 10.34, 10.46, 13.36, 15.30, 15.27]),
+        ("3_1", "monolithic", [6.08, 5.99, 7.72, 9.54, 11.39, 12.18, 13.01]),
+        ("6_6", "monolithic", [3.18, 10.17, 14.06]),
+        ("6_6", "cut_3a", [1.18, 10.66, 16.10]),
+        ("6_6", "cut_3ab", [2.29, 10.23, 16.18]),
+        ("6_6", "l_cut", [4.011, 11.46, 16.42]),
+    ],
+)
+def test_the_published_rows_give_the_printed_averages(name, key, printed):
+    assert [row[f"published_{key}"] for row in rows(name)] == pytest.approx(printed, abs=0.006)
+
+
+def test_the_appendix_tables_agree_where_they_repeat_each_other():
+    first, second, third = (rows(name)[0] for name in ("a_1", "a_2", "a_3"))
+    for key in ("published_orders", "published_monolithic"):
+        assert first[key] == second[key] == third[key]
+    assert first["published_relaxed"] == second["published_relaxed"]
+    assert second["published_relaxed_benders"] == third["published_relaxed_benders"]
+
+
+def test_published_figures_stand_beside_averages_only():
+    one, two, average = rows("6_6", run("main", "auto", 1, 1), run("main", "auto", 2, 3))[:3]
+    assert [row["auto"] for row in (one, two, average)] == pytest.approx([1, 3, 2])
+    assert "published_l_cut" not in one
+    assert average["l_cut"] is None
+
+
+def test_a_run_without_a_gap_leaves_no_flattering_average():
+    assert (
+        rows("6_6", run("main", "l_cut", 1, 1), run("main", "l_cut", 2, None))[2]["l_cut"] is None
+    )
+
+
+def test_table_3_1_reads_earlier_gaps_from_the_trace():
+    trace = [(5, 50, 200), (15, 60, 100), (90, 90, 100)]
+    own = run("deterministic", "monolithic", 1, 10, {"time_limit": 100}, trace=trace, model="3.1")
+    row = rows("3_1", own)[0]
+    assert [row[key] for key in ("early", "later", "monolithic")] == pytest.approx([75, 40, 10])
+
+
+@pytest.mark.parametrize(
+    ("gap", "seeds", "expected"),
+    [(1, 3, Verdict.REPRODUCED), (9, 3, Verdict.NOT_REPRODUCED), (1, 2, Verdict.NOT_COMPARABLE)],
+)
+def test_the_verdict_on_cut_3a_follows_the_gaps(gap, seeds, expected):
+    gaps = {"cut_3a": gap, "cut_1": 5, "cut_2": 6}
+    runs = [run("cuts", label, seed, gaps[label]) for label in gaps for seed in range(seeds)]
+    assert verdict("Cut 3A beats", *runs) is expected
+
+
+def test_the_verdicts_on_the_use_of_cut_1_tell_penalty_from_retention():
+    runs = [
+        run("penalty", "cut_1", seed, 5, {"retain": kept}, {"cut_1_used": kept / pi}, penalty=pi)
+        for seed in (1, 2)
+        for kept in (2, 5)
+        for pi in (100, 500)
+    ]
+    assert verdict("Cut 1 is used less as the penalty", *runs) is Verdict.REPRODUCED
+    assert verdict("Cut 1 is used less as more", *runs) is Verdict.NOT_REPRODUCED

@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+
+from stochsupply.methods import Options
+from stochsupply.methods.evaluation import evaluate
+from stochsupply.problems.consolidation import PROBLEM
+from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
+from stochsupply.problems.consolidation.search import compilation
+from stochsupply.problems.consolidation.search.multipliers import CLOSED, FREE, OPEN
+from stochsupply.problems.consolidation.search.network import Network
+from stochsupply.problems.consolidation.search.relaxation import Relaxation
+from stochsupply.problems.consolidation.search.solve import Search
+from stochsupply.program import Status
+from tests.problems.consolidation.enumeration import enumerated, solved, tiny
+
+
+@pytest.mark.parametrize("model", ["3.1", "4.1", "4.2"])
+def test_lagrangian_bounds_hold_under_any_fixing_and_come_close(model):
+    shares = []
+    for seed in range(20):
+        truth, data = enumerated(model, seed), Data(tiny(model, seed))
+        if truth.optimum == np.inf:
+            continue
+        relaxation, rng = Relaxation(data, Network.of(data), np.inf), np.random.default_rng(seed)
+        for odds in ([1, 0, 0], [0.6, 0.1, 0.3]):
+            states = rng.choice([FREE, CLOSED, OPEN], len(truth.options), p=odds)
+            fixed = np.full(data.offered.shape, CLOSED, dtype=np.int8)
+            fixed[data.offered] = states
+            allowed = ((truth.plans == states) | (states == FREE)).all(axis=1)
+            costs = np.where(allowed, truth.costs, np.inf)
+            steps = np.geomspace(3, 0.01, 150)
+            found = relaxation.ascend(relaxation.first_prices(), fixed, steps, np.isfinite)
+            assert found.bound <= costs.min() + 1e-6
+            if costs.min() == np.inf:
+                continue
+            shares.append(found.bound / costs.min())
+            if_fixed = relaxation.bounds_if_fixed(found.prices, fixed, 30.0)[data.offered]
+            for option in np.flatnonzero(states == FREE):
+                for state in (CLOSED, OPEN):
+                    least = costs[truth.plans[:, option] == state].min()
+                    assert if_fixed[option, state] <= least + 1e-6
+    assert np.median(shares) > 0.95
+
+
+@pytest.mark.parametrize("model", ["3.1", "4.1", "4.2"])
+def test_the_tree_finds_the_optimum_without_the_annealing(model, monkeypatch):
+    """Pruning errors would hide behind a heuristic that finds the optimum first."""
+
+    def everything(search, _seconds):
+        return [search._annealer.routed(search._data.offered)]
+
+    monkeypatch.setattr(Search, "_anneal", everything)
+    nodes = 0
+    for seed in range(20):
+        truth, result = enumerated(model, seed), solved(tiny(model, seed), "auto", gap=0)
+        expected = None if truth.optimum == np.inf else pytest.approx(truth.optimum, rel=1e-5)
+        assert result.objective == expected
+        nodes += result.nodes or 0
+    assert nodes > 0
+
+
+@pytest.mark.parametrize(("model", "seed"), [("3.1", 2), ("4.2", 1), ("4.2", 2)])
+def test_auto_agrees_with_the_extensive_form_on_generated_instances(model, seed):
+    keys = ConsolidationKeys(model=model, suppliers=2, customers=2, pairs=3, scenarios=3)
+    instance = generate(keys, seed)
+    ours, theirs = solved(instance, "auto"), solved(instance, "extensive")
+    assert ours.status is theirs.status is Status.OPTIMAL
+    assert ours.objective == pytest.approx(theirs.objective, rel=2e-4)
+
+
+def test_without_compiled_kernels_a_simple_plan_is_priced_truly(monkeypatch):
+    monkeypatch.setattr(compilation, "compiled_within", lambda _model, _seconds: False)
+    instance = generate(ConsolidationKeys(suppliers=2, customers=2, pairs=3, scenarios=3), 1)
+    result, printed = solved(instance, "auto", time_limit=60), PROBLEM.build(instance, "paper")
+    assert result.status is Status.FEASIBLE
+    assert "not compiled" in result.message
+    true = evaluate(printed, printed.decision(result.first_stage), Options())
+    assert result.objective == pytest.approx(true)
+
+
+def test_compiling_stops_at_its_time_limit(monkeypatch):
+    monkeypatch.setattr(compilation, "is_compiled", lambda _model, _part: False)
+    assert not compilation.compiled_within("4.2", 0.01)
