@@ -33,7 +33,7 @@ class Candidates:
         unhedged = program.linking
         unhedged[hedged] = False
         self._recourse_sees_more = bool(unhedged.any())
-        self._seen: set[bytes] = set()
+        self._priced: set[bytes] = set()
         self.seconds = 0.0
         """The longest that pricing a candidate has taken."""
         self.caveat = ""
@@ -52,13 +52,13 @@ class Candidates:
 
     def try_values(self, values: Vector) -> bool:
         """Price the best first stage with these values. False if the first stage has none."""
-        if values.tobytes() in self._seen:
+        if values.tobytes() in self._priced:
             return True
-        self._seen.add(values.tobytes())
         progress, start = self._progress, perf_counter()
         fixed = self._program.first.fixed(self._hedged, values)
         if (decision := self._completed(fixed)) is None:
             return False
+        self._priced.add(values.tobytes())
         if self._recourse_sees_more:
             self.solve_within(fixed.lower, fixed.upper, progress.check_time())
         else:

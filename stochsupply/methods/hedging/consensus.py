@@ -72,7 +72,7 @@ class Consensus:
         weights = self._weights * self.solved / (self._weights @ self.solved)
         average = weights @ self.points
         if self.average is None:
-            cost = weights[fresh] @ np.abs(sweep.costs[fresh])
+            cost = float(weights[fresh] @ np.abs(sweep.costs[fresh]))
             self.aim(average, weights @ np.abs(self.points), max(cost, cost_unit))
         else:
             self._moved, self.average = average - self.average, average

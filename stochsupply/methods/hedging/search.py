@@ -27,6 +27,8 @@ class Limits:
     nodes: float = np.inf
     """After which any solution will do, once the first dive has ended."""
     threads: int = 1
+    insist: bool = False
+    """Go on past `seconds` until there is a solution."""
 
 
 def search(
@@ -52,7 +54,8 @@ def search(
             pruned = min(pruned, stack.pop()[0])
             continue
         enough = nodes >= most or (nodes >= limits.nodes and values is not None and not diving)
-        if nodes and (enough or perf_counter() > until):
+        late = perf_counter() > until and not (limits.insist and values is None)
+        if nodes and (enough or late):
             break
         lp.set_bounds(columns, lower, upper)
         status = lp.solve(limits.deadline - perf_counter())

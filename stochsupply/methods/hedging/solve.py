@@ -25,6 +25,7 @@ _BINARY_STOPS, _OTHER_STOPS = (15, 3), (100, 20)
 # A MIP solver overruns its time limit on an extensive form with more columns than this.
 _LARGEST_FINISH = 200_000
 _MULTIPLIER_SHARES = (1.0, 0.99, 0.9, 0.5, 0.0)
+_LEFT_OUT = "The last problem was left out: it needs too large an extensive form."
 _PHASES = ("start", "subproblem", "rounding", "bound", "finish")
 
 
@@ -51,7 +52,8 @@ class _Hedging:
             consensus.penalised,
         )
         self.candidates = Candidates(self.progress, options, consensus.columns)
-        self.iteration, self.message = 0, ""
+        self.iteration = 0
+        self.messages: list[str] = []
         self.metrics = {f"{phase}_seconds": 0.0 for phase in _PHASES}
         self.series: dict[str, list[float]] = {"consensus": [], "dispersion": []}
 
@@ -69,7 +71,7 @@ class _Hedging:
             iterations=self.iteration,
             metrics=self.metrics | {"bundles": len(self.bundles)},
             series=self.series,
-            message=f"{self.message} {self.candidates.caveat}".strip(),
+            message=" ".join([*self.messages, self.candidates.caveat]).strip(),
         )
 
     @property
@@ -82,7 +84,12 @@ class _Hedging:
             with self._phase("start"):
                 self._start()
         self._iterate()
-        if self._settled or not consensus.solved.any():
+        if self._settled:
+            return
+        if not consensus.solved.all():
+            solved = f"{consensus.solved.sum():,} of {len(self.bundles):,} subproblems"
+            self.messages.append(f"In the time for iterations, {solved} found a solution.")
+        if not consensus.solved.any():
             return
         assert consensus.average is not None
         with self._phase("rounding"):
@@ -145,7 +152,7 @@ class _Hedging:
         """One iteration. False if it found nothing."""
         consensus = self.consensus
         with self._phase("subproblem"):
-            sweep = self._sweep(consensus.pull, self._loop_time())
+            sweep = self._sweep(consensus.pull, self._loop_time(), insist=True)
         if sweep.unbounded:
             raise Unbounded
         bound = self.bundles.expected(sweep.bounds)
@@ -158,7 +165,7 @@ class _Hedging:
         consensus.update(sweep, self.program.cost_unit())
         return True
 
-    def _sweep(self, pull: Callable[[int], Pull], time_limit: float) -> Sweep:
+    def _sweep(self, pull: Callable[[int], Pull], time_limit: float, insist: bool = False) -> Sweep:
         options = self.options
         limits = Limits(
             options.subproblem_gap,
@@ -166,6 +173,7 @@ class _Hedging:
             seconds=options.subproblem_time or np.inf,
             nodes=options.subproblem_nodes or np.inf,
             threads=options.jobs // self.together,
+            insist=insist,
         )
         return self.subproblems.sweep(pull, limits, self.together)
 
@@ -204,7 +212,7 @@ class _Hedging:
         first, limit = self.program.first, self.progress.check_time()
         with self._phase("finish"):
             result = self.candidates.solve_within(first.lower, first.upper, limit)
-        self.message = f"{reason}, so the program was solved as by 'auto'."
+        self.messages.append(f"{reason}, so the program was solved as by 'auto'.")
         self._take_bound(result)
         return result.status is Status.UNBOUNDED
 
@@ -218,7 +226,8 @@ class _Hedging:
         program = self.program
         large = len(program.scenarios) * program.second.columns > _LARGEST_FINISH
         if large and benders.obstacle(program) and branching.obstacle(program):
-            self.message = "The last problem was left out: it needs too large an extensive form."
+            if _LEFT_OUT not in self.messages:
+                self.messages.append(_LEFT_OUT)
             return True
         return False
 

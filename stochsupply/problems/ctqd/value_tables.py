@@ -114,9 +114,9 @@ def _readings_table(runs: Runs) -> Table:
     ]
     theirs = printed([Column("vss", "VSS%", "", ".1f"), Column("evpi", "EVPI%", "", ".1f")])
     figures = [*vss, *evpi, *theirs]
+    measures = [column.key for column in figures]
     rows: list[Row] = [
-        {"generator": name or "defaults", "instances": len(each)}
-        | averages(each, [column.key for column in figures])
+        {"generator": name or "defaults", "instances": len(each), **averages(each, measures)}
         for name, each in sorted(groups.items())
     ]
     notes = [

@@ -129,6 +129,13 @@ def test_scenarios_that_are_feasible_only_apart():
 def test_a_limit_that_has_passed_gives_no_solution():
     result = solve(facilities(), "sph", time_limit=1e-9)
     assert (result.status, result.objective, result.bound) == ("no_solution", None, None)
+    assert "0 of 6 subproblems" in result.message
+
+
+def test_a_subproblem_out_of_time_still_finds_a_solution():
+    result = solve(facilities(), "sph", subproblem_time=1e-9, finish=False, start="independent")
+    assert result.iterations > 0
+    assert (result.status, result.message) == ("feasible", "")
 
 
 @pytest.mark.parametrize(
