@@ -30,7 +30,7 @@ expected: $(PAPERS:%=expected-%)
 expected-%: quick-%
 	rm -rf tests/tables/$* && mkdir -p tests/tables/$*/tables
 	cp out/$*-quick/runs.csv tests/tables/$*
-	cp out/$*-quick/tables/*.csv tests/tables/$*/tables
+	cp out/$*-quick/tables/claims.csv out/$*-quick/tables/table_*.csv tests/tables/$*/tables
 
 # A stored result would be reused, and hide what the code now gives.
 quick-%: $(VENV)/installed
