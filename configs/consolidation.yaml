@@ -38,9 +38,7 @@ experiments:
       - {suppliers: 10, customers: 10, pairs: 50, scenarios: 90, seed: 2}
       - {suppliers: 10, customers: 20, pairs: 100, scenarios: [50, 60, 70]}
       - {suppliers: 20, customers: 20, pairs: 100, scenarios: 80}
-      - {suppliers: 20, customers: [20, 50], pairs: 300, scenarios: 50}
-      - {suppliers: [20, 50], customers: 50, pairs: 500, scenarios: 50}
-    options: {time_limit: 40}
+    options: {time_limit: 60}
     methods: [stability]
   out_of_sample:
     order: 1
@@ -79,7 +77,12 @@ experiments:
   # Tables 6.3 and 6.4.
   penalty:
     order: 3
-    instances: {suppliers: 5, customers: 5, pairs: 20, scenarios: 20, penalty: [100, 300, 500, 1000]}
+    instances:
+      suppliers: 5
+      customers: 5
+      pairs: 20
+      scenarios: 20
+      penalty: &penalties [100, 300, 500, 1000]
     options: {time_limit: 30}
     methods:
       monolithic: {}
@@ -103,29 +106,37 @@ profiles:
   quick:
     experiments:
       main:
-        instances: &tiny {suppliers: 1, customers: 1, pairs: 1, scenarios: 3, seed: [1, 2]}
+        methods: {auto: {time_limit: 120}}
+        instances: &tiny [{suppliers: 1, customers: 1, pairs: 1, scenarios: 3, seed: [1, 3]}]
       main_small:
         instances: *tiny
         methods: {cut_3a: {retain: 1}, cut_3ab: {retain: 1}, l_cut: {retain: 1}}
       main_auto:
         instances: {suppliers: 3, customers: 3, pairs: 6, scenarios: 10, seed: [1, 2]}
-        methods: {auto: {time_limit: 90}}
+        methods: [auto]
       deterministic:
-        instances: &one_pair {model: "3.1", suppliers: 1, customers: 1, pairs: 1, seed: [1, 2]}
+        instances: &one_pair [{model: "3.1", suppliers: 1, customers: 1, pairs: 1, seed: [1, 2]}]
+        options: {time_limit: 120}
       deterministic_printed: {instances: *one_pair}
       in_sample:
-        instances: {suppliers: 10, customers: 10, pairs: 50, scenarios: 50}
+        instances: [{suppliers: 10, customers: 10, pairs: 50, scenarios: 50, seed: [1, 2, 3]}]
       out_of_sample:
-        instances: {suppliers: 5, customers: 5, pairs: 20, scenarios: 50}
+        instances: [{suppliers: 5, customers: 5, pairs: 20, scenarios: 50}]
         options: {reference: 500}
       cuts:
         instances: *tiny
-        methods: {cut_1: {retain: 1}, cut_2: {retain: 1}, cut_3a: {retain: 1}, l_cut: {retain: 1}}
+        methods:
+          cut_1: {retain: 1}
+          cut_2: {retain: 1}
+          cut_3a: {retain: 1}
+          l_cut: {retain: 1}
+          auto: {time_limit: 120}
       penalty:
         instances: {suppliers: 1, customers: 1, pairs: 1, scenarios: 3, penalty: [100, 500]}
-        methods: {cut_1: {retain: [1, 2]}, l_cut: {retain: [1, 2]}}
+        methods: {cut_1: {retain: [1, 2]}, l_cut: {retain: [1, 2]}, auto: {time_limit: 120}}
       appendix:
         instances: {model: "4.1", suppliers: 1, customers: 1, pairs: 1, scenarios: 3, seed: 1}
+        options: {time_limit: 120}
 
   paper:
     experiments:
@@ -144,6 +155,13 @@ profiles:
       deterministic: {options: {time_limit: 36000}}
       deterministic_printed: {instances: *deterministic, options: {time_limit: 36000}}
       in_sample: {options: {time_limit: null}}
+      # With this many orders, one scenario is a hard MIP.
+      in_sample_large:
+        instances:
+          - {suppliers: 20, customers: [20, 50], pairs: 300, scenarios: 50}
+          - {suppliers: [20, 50], customers: 50, pairs: 500, scenarios: 50}
+        options: {time_limit: 36000}
+        methods: [stability]
       out_of_sample: {options: {time_limit: null}}
       cuts:
         options: {time_limit: 3600}
@@ -155,7 +173,7 @@ profiles:
           auto: {time_limit: 3600}
       penalty:
         instances:
-          - {suppliers: 5, customers: 5, pairs: 20, scenarios: 20, penalty: &penalties [100, 300, 500, 1000], seed: [1, 2]}
+          - {suppliers: 5, customers: 5, pairs: 20, scenarios: 20, penalty: *penalties, seed: [1, 2]}
           - {suppliers: 10, customers: 10, pairs: 50, scenarios: 50, penalty: *penalties}
         options: {time_limit: 3600}
       appendix:

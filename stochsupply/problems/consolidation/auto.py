@@ -20,7 +20,7 @@ from stochsupply.problems.consolidation.summary import obstacles
 from stochsupply.problems.problem import Formulation, Procedure
 from stochsupply.program import Result, Status
 
-_COMPILING_SHARE = 0.8
+_COMPILING_SHARE = 0.7
 _NOT_COMPILED = (
     "The search was not compiled in time, so this is a simple plan. Compiling takes some seconds, "
     "once for an installation, and goes on at the next solve."
@@ -59,11 +59,12 @@ def solve(
 def _without_kernels(data: Data, progress: Progress, options: Options) -> Result:
     if data.model == "3.1":
         return finish_by_extensive(progress, options)
-    plan = around_one_time(data)
-    seconds = progress.remaining + progress.grace / 2
-    recourse = recourse_costs(data, plan, data.scenarios, options, seconds)
-    if len(recourse) == len(data.scenarios):
-        progress.offer(plan[data.offered].astype(np.float64), data.expected_cost(plan, recourse))
+    # Reserving nothing is priced at once, so there is an answer whatever the time.
+    for plan in (np.zeros_like(data.offered), around_one_time(data)):
+        seconds = progress.remaining + progress.grace / 2
+        recourse = recourse_costs(data, plan, data.scenarios, options, seconds)
+        if len(recourse) == len(data.scenarios):
+            progress.offer(plan[data.offered] * 1.0, data.expected_cost(plan, recourse))
     return progress.result()
 
 

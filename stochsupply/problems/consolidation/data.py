@@ -135,17 +135,11 @@ class Data:
             return np.inf
         return float(self.cost[plan].sum() + self.probability @ recourse)
 
-    @cached_property
-    def _option_names(self) -> list[str]:
-        sites = [f"x[{name}" for name in self.suppliers] + [f"y[{name}" for name in self.customers]
-        return [f"{sites[n]},{q + 1}]" for n, q in np.argwhere(self.offered)]
-
-    def named(self, plan: Mask) -> dict[str, float]:
-        return dict(zip(self._option_names, (plan[self.offered] * 1.0).tolist(), strict=True))
-
     def plan(self, first_stage: Mapping[str, float]) -> Mask:
         """The reserved options of a decision given by name."""
-        return self.reserved(np.array([first_stage[name] for name in self._option_names]))
+        sites = [f"x[{name}" for name in self.suppliers] + [f"y[{name}" for name in self.customers]
+        names = [f"{sites[n]},{q + 1}]" for n, q in np.argwhere(self.offered)]
+        return self.reserved(np.array([first_stage[name] for name in names]))
 
     def reserved(self, decision: Vector) -> Mask:
         """The plan of a first stage, which starts with the options in every model."""

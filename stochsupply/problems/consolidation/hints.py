@@ -37,7 +37,7 @@ def _rounded(data: Data, point: Vector) -> Vector:
 
 def _annealed(data: Data, point: Vector, seconds: float) -> Vector:
     # Importing numba takes a while, and few methods need it.
-    from stochsupply.problems.consolidation.search.annealing import HOT, Annealer
+    from stochsupply.problems.consolidation.search.annealing import Annealer
     from stochsupply.problems.consolidation.search.compilation import is_compiled
     from stochsupply.problems.consolidation.search.network import Network
 
@@ -47,5 +47,5 @@ def _annealed(data: Data, point: Vector, seconds: float) -> Vector:
         Annealer(data, Network.of(data), np.random.default_rng(0)),
         _shares(data, point),
     )
-    found = annealer.improve(odds > 0.3, odds, HOT, min(seconds, _ANNEALING * data.volume.size))
+    found = annealer.improve(odds > 0.3, odds, min(seconds, _ANNEALING * data.volume.size))
     return found.plan[data.offered].astype(float)

@@ -15,8 +15,8 @@ from stochsupply.problems.consolidation.data import SLACK, Data
 from stochsupply.program import Indices, LinearModel, Mask, Scenarios, Status, Vector
 from stochsupply.solvers import MipSettings, Solver, get_solver
 
+# Too small to show in any figure.
 _GAP = 1e-7
-_LAZY_ROUNDS = 3
 _BATCH = 256
 
 
@@ -26,18 +26,18 @@ def open_rates(data: Data, plan: Mask) -> Vector:
     return np.where(usable[:, 0, :, None] & usable[:, 1, None, :], data.rates, np.inf)
 
 
-def loads(data: Data, volume: Vector, slot: Indices) -> Vector:
+def _loads(data: Data, volume: Vector, slot: Indices) -> Vector:
     """By scenario, site and slot. `volume` and `slot` start with scenario and order."""
     shape = (len(volume), len(data.capacity), data.slots + 1)
     place = (np.arange(len(volume))[:, None, None] * shape[1] + data.site) * shape[2] + slot
     load = np.bincount(place.ravel(), np.repeat(volume.ravel(), 2), np.prod(shape))
-    return load.reshape(shape)[:, :, :-1]
+    return load.astype(float).reshape(shape)[:, :, :-1]
 
 
 def routing_costs(data: Data, plan: Mask, volume: Vector, slot: Indices) -> Vector:
     """Each scenario's cost on these routes: infinite if they break a capacity that is firm."""
     rate = data.rates[np.arange(len(data.orders)), slot[..., 0], slot[..., 1]]
-    excess = loads(data, volume, slot) - data.capacity * plan
+    excess = _loads(data, volume, slot) - data.capacity * plan
     excess = np.where(excess > 2 * SLACK * data.capacity, excess, 0.0).sum(axis=(1, 2))
     costs = (volume * rate).sum(axis=1)
     costs[excess > 0] += data.overflow_price * excess[excess > 0]
@@ -56,7 +56,7 @@ class Router:
     """Finds a scenario's best routes for one plan of Model 4.1 or 4.2. Threads may share it."""
 
     def __init__(self, data: Data, plan: Mask, solver: Solver) -> None:
-        self._data, self._plan, self._solver = data, plan, solver
+        self._data, self._solver = data, solver
         rates = open_rates(data, plan)
         # A route is useless if it costs no less with a leg on the spot market, which has room.
         useful = np.isfinite(rates)
@@ -74,18 +74,18 @@ class Router:
     ) -> Routing:
         """Each order takes its cheapest route; capacities are added as they prove to bind.
 
-        With a `start`, the capacities that it is thought to press on are there from the outset.
+        Good routes to `start` from suggest a tight plan, so then all capacities come at once.
         """
         deadline = perf_counter() + time_limit
         taken, binding = self._cheapest, np.zeros(len(self._capacity), dtype=bool)
         bound = float(volume @ self._rate[taken])
-        for attempt in itertools.count():
+        while True:
             load = np.bincount(self._option[taken].ravel(), np.repeat(volume, 2), len(binding))
             broken = (load > self._capacity * (1 + SLACK)) & ~binding
             if not broken.any():
                 break
             binding |= broken
-            if attempt >= _LAZY_ROUNDS or start is not None:
+            if start is not None:
                 binding[self._option] = np.isfinite(self._capacity[self._option])
             taken, bound = self._solve(volume, binding, deadline - perf_counter(), start)
         slot = self._slot[taken]

@@ -69,11 +69,11 @@ def measure_stability(
     return Result(
         Status.FEASIBLE,
         objective=values[0],
-        first_stage=data.named(plan),
         seconds=perf_counter() - began,
         metrics=metrics,
-        series={"sample_costs": values},
-        message="The plan is arbitrary." + ("" if complete else " Time ran out during the tests."),
+        series={"sample_costs": values, "plan": (plan[data.offered] * 1.0).tolist()},
+        message="The plan is arbitrary, not a decision."
+        + ("" if complete else " Time ran out during the tests."),
         maximise=False,
     )
 

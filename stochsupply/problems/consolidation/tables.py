@@ -27,6 +27,7 @@ _NOTES = (
     "Our instances are new draws, so the published figures, which are means over the thesis's "
     "instances of that row, stand beside our averages only.",
     "A mean is empty unless the method has a figure for every instance on which it ran.",
+    "A gap is a share of the objective, and is shown as 100 % where the bound is below zero.",
 )
 
 
@@ -52,8 +53,13 @@ def _figure(label: str, key: str, title: str, style: str, read: Callable[..., Ce
     return Measure(Column(key, title, _TITLES.get(label, ""), style), cell, label)
 
 
+def _capped(share: float | None) -> float | None:
+    """In per cent. No cost is negative, so a bound below zero is as good as zero."""
+    return None if share is None else 100 * min(share, 1.0)
+
+
 def gap(label: str) -> Measure:
-    return _figure(label, label, "Gap %", ".2f", lambda result: percent(result.gap, 1))
+    return _figure(label, label, "Gap %", ".2f", lambda result: _capped(result.gap))
 
 
 def metric(label: str, name: str, key: str, title: str) -> Measure:
@@ -68,7 +74,7 @@ def gap_at(key: str, share: float) -> Measure:
             until = share * (run["time_limit"] or run.result.seconds)
             known = [(cost, bound) for seconds, bound, cost in run.result.trace if seconds <= until]
             if known and known[-1][0] is not None and known[-1][1] is not None:
-                return 100 * relative_gap(known[-1][0], known[-1][1])
+                return _capped(relative_gap(known[-1][0], known[-1][1]))
         return None
 
     column = Column(key, f"Gap % at {share:.0%} of the limit", _TITLES["monolithic"], ".2f")

@@ -113,7 +113,7 @@ def test_stability_prices_its_plan_truly_with_any_number_of_jobs():
     one, two = (solved(instance, "stability", reference=300, jobs=jobs) for jobs in (1, 2))
     assert (one.metrics, one.series) == (two.metrics, two.series)
     printed = PROBLEM.build(instance, "paper")
-    true = evaluate(printed, printed.decision(one.first_stage), Options())
+    true = evaluate(printed, np.array(one.series["plan"]), Options())
     costs, reference = np.array(one.series["sample_costs"]), one.metrics["reference_cost"]
     assert one.objective == costs[0] == pytest.approx(true)
     assert len(set(costs)) == 4

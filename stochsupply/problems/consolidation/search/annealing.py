@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from time import perf_counter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,14 +14,28 @@ from stochsupply.problems.consolidation.search.routing import LIFTED, Schedule
 from stochsupply.problems.consolidation.search.shifts import anneal_one
 from stochsupply.program import Indices, Mask, Vector
 
-# Temperatures, as shares of an option's cost: to start afresh, and to rework a good plan.
-HOT, WARM = 0.5, 0.2
+
+class _Cooling(NamedTuple):
+    """Temperatures, as shares of an option's cost, and the share of moves that change options."""
+
+    hot: float
+    """To start afresh."""
+    warm: float
+    """To rework a good plan."""
+    cool: float
+    replanning: float
+
+
+_DETERMINISTIC = _Cooling(hot=0.4, warm=0.2, cool=0.09, replanning=0.85)
+_STOCHASTIC = _Cooling(hot=0.45, warm=0.18, cool=0.03, replanning=0.9)
+_FROZEN = 0.003
 _STAGES = 100
 _LEAST_ODDS = 0.03
-# No move changes more routes than this for each order of its site, in one scenario.
+# Twice the most changes that a move makes for each order of its site, in one scenario.
 _JOURNAL_DEPTH = 64
-# Model 3.1's overflow, in prices of capacity: it grows slowly, and at the end forbids.
-_OVERFLOW = {0.0: 1.0, 0.85: 5.0, 1.0: 3000.0}
+# The price of Model 3.1's overflow over the run: it grows slowly, and at last forbids. Its unit is
+# that of capacity, divided by a site's mean number of orders, as more orders are easier to repack.
+_OVERFLOW = {0.0: 18.0, 0.78: 70.0, 0.88: 400.0, 0.96: 1e5, 1.0: 1e5}
 
 
 @dataclass(frozen=True)
@@ -47,35 +62,30 @@ class Annealer:
             rates = data.rates.copy()
             dearest = rates[np.isfinite(rates)].max()
             rates[:, -1, :] = rates[:, :, -1] = 10 * dearest + 1e3 * data.unit_price
-            self._net = net._replace(rates=rates, overflow_price=data.unit_price * _OVERFLOW[1.0])
-        changes = (_JOURNAL_DEPTH + 2 * data.slots) * (int(np.diff(net.starts).max()) + 1)
+            self._net = net._replace(rates=rates, overflow_price=self._overflow_price(1.0))
+        changes = _JOURNAL_DEPTH * (int(np.diff(net.starts).max()) + 1)
         self._journal = np.zeros((changes * len(net.volume), 4), dtype=np.intp)
 
     def routed(self, plan: Mask) -> Candidate:
         """`plan` with quickly found routes."""
         return self._candidate(self._schedule(plan))
 
-    def improve(self, plan: Mask, odds: Vector, heat: float, seconds: float) -> Candidate:
-        """The best found from `plan`, cooling from `heat`, a share of an option's cost.
-
-        Options are proposed by their `odds`, which lie between zero and one.
-        """
+    def improve(self, plan: Mask, odds: Vector, seconds: float, afresh: bool = True) -> Candidate:
+        """The best found from `plan`. Options are proposed by their `odds`, from zero to one."""
         data, net, began = self._data, self._net, perf_counter()
+        cooling = _DETERMINISTIC if data.model == "3.1" else _STOCHASTIC
+        heats = [cooling.hot if afresh else cooling.warm, cooling.cool, _FROZEN]
         schedule = self._schedule(plan)
         best = self._candidate(schedule)
         appeal = np.cumsum((odds + _LEAST_ODDS) * data.offered, axis=1)
-        former, moves = np.zeros(data.slots, dtype=bool), 8
-        cool, replanning = (0.09, 0.6) if data.model == "3.1" else (0.03, 0.9)
-        done = 0.0
+        former, moves, done = np.zeros(data.slots, dtype=bool), 8, 0.0
         while done < 1:
             now = perf_counter()
-            # The last part freezes.
-            share = np.interp(done, [0, 0.85, 1], np.log([heat, cool, 0.003]))
-            settings = (moves, replanning, data.typical_cost * float(np.exp(share)), self._rng)
+            temperature = data.typical_cost * _between(done, [0, 0.85, 1], heats)
+            settings = (moves, cooling.replanning, temperature, self._rng)
             if data.model == "3.1":
-                price = np.interp(done, list(_OVERFLOW), np.log(list(_OVERFLOW.values())))
-                net = net._replace(overflow_price=data.unit_price * float(np.exp(price)))
-                anneal_one(net, schedule, appeal, former, *settings)
+                price = self._overflow_price(done)
+                anneal_one(net._replace(overflow_price=price), schedule, appeal, former, *settings)
             else:
                 anneal(net, schedule, appeal, former, *settings)
             stage = min(seconds / _STAGES, 0.1) / max(perf_counter() - now, 1e-6)
@@ -83,6 +93,11 @@ class Annealer:
             best = min(best, self._candidate(schedule), key=lambda found: found.cost)
             done = (perf_counter() - began) / max(seconds, 1e-9)
         return best
+
+    def _overflow_price(self, done: float) -> float:
+        data = self._data
+        unit = data.unit_price * len(data.capacity) / data.site.size
+        return unit * _between(done, list(_OVERFLOW), list(_OVERFLOW.values()))
 
     def _schedule(self, plan: Mask) -> Schedule:
         net = self._net
@@ -103,3 +118,8 @@ class Annealer:
         used = np.zeros(self._net.capacity.shape, dtype=bool)
         used[self._data.site, schedule.slot] = True
         return Candidate.of(self._data, schedule.reserved & used[:, :-1], schedule.slot.copy())
+
+
+def _between(at: float, places: list[float], values: list[float]) -> float:
+    """Geometric interpolation."""
+    return float(np.exp(np.interp(at, places, np.log(values))))

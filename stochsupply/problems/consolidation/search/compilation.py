@@ -60,7 +60,7 @@ def _exercise(model: str, part: str) -> None:
     data = Data(generate(ConsolidationKeys.model_validate(keys), seed=1))
     net = Network.of(data)
     if part == "plan":
-        Annealer(data, net, np.random.default_rng(0)).improve(data.offered, data.cost * 0, 1.0, 0.0)
+        Annealer(data, net, np.random.default_rng(0)).improve(data.offered, data.cost * 0, 0.0)
     else:
         relaxation = Relaxation(data, net, np.inf)
         fixed = np.where(data.offered, FREE, CLOSED).astype(np.int8)

@@ -4,6 +4,7 @@ import numpy as np
 
 from stochsupply.problems.consolidation.search.network import Network, entry, kernel
 from stochsupply.problems.consolidation.search.routing import (
+    FIRST,
     Schedule,
     insert,
     lift,
@@ -72,7 +73,7 @@ def _adapt(net: Network, schedule: Schedule, s: int, site: int) -> float:
         slot = schedule.slot[s, net.members[at], leg]
         if slot < schedule.reserved.shape[1] and not schedule.reserved[site, slot]:
             change += lift(net, schedule, s, net.members[at])
-    return change + repair(net, schedule, s, site, np.intp(0))
+    return change + repair(net, schedule, s, site, FIRST)
 
 
 @kernel
@@ -145,7 +146,7 @@ def anneal(
         allowed -= propose(net, schedule, site, appeal, rng)
         list_choices(schedule, site)
         if not _follow(net, schedule, site, old_room, allowed, rng):
-            undo(net, schedule, np.intp(0))
+            undo(net, schedule, FIRST)
             for slot in range(slots):
                 schedule.reserved[site, slot] = former[slot]
             list_choices(schedule, site)
@@ -163,4 +164,4 @@ def route_all(net: Network, schedule: Schedule) -> None:
                 insert(net, schedule, s, net.members[at])
         for site in range(len(net.cost)):
             schedule.written[0] = 0
-            repair(net, schedule, s, site, np.intp(0))
+            repair(net, schedule, s, site, FIRST)

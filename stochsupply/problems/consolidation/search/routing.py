@@ -1,13 +1,14 @@
 """Kernels that route one scenario's orders over the reserved options, quickly and inexactly."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from stochsupply.problems.consolidation.search.network import Network, kernel
 from stochsupply.program import Indices, Mask, Vector
 
-LIFTED = -1
+# numba would compile a function once more for each plain integer that it is called with.
+LIFTED, FIRST = cast(int, np.intp(-1)), cast(int, np.intp(0))
 _GAIN = 1e-7
 
 
@@ -88,7 +89,7 @@ def undo(net: Network, schedule: Schedule, mark: int) -> None:
 def lift(net: Network, schedule: Schedule, s: int, order: int) -> float:
     """Take an order off its route. Like the others here, it returns the change in cost."""
     a, b = schedule.slot[s, order, 0], schedule.slot[s, order, 1]
-    move(net, schedule, s, order, np.intp(LIFTED), np.intp(LIFTED))
+    move(net, schedule, s, order, LIFTED, LIFTED)
     return -route_cost(net, schedule.load, s, order, a, b)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from stochsupply.problems.consolidation.search.moves import propose, room_of
 from stochsupply.problems.consolidation.search.network import Network, entry, kernel
 from stochsupply.problems.consolidation.search.routing import (
+    FIRST,
     LIFTED,
     Schedule,
     fee,
@@ -19,11 +20,11 @@ from stochsupply.problems.consolidation.search.routing import (
 )
 from stochsupply.program import Mask, Vector
 
-_ONLY = np.intp(0)
+_ONLY = FIRST
 """The scenario."""
 # A change of options gets rounds of shifts while it is within this many options' cost of passing.
-_HOPE = 0.5
-_ROUNDS = 6
+_HOPE = 0.25
+_ROUNDS = 4
 
 
 @kernel
@@ -41,6 +42,21 @@ def _insert_on(net: Network, schedule: Schedule, order: int, leg: int, slot: int
     least += fee(load[_ONLY, here, slot], volume, net.capacity[here, slot], price)
     move(net, schedule, _ONLY, order, best if leg else slot, slot if leg else best)
     return least
+
+
+@kernel
+def _tempted(net: Network, schedule: Schedule, order: int, leg: int, slot: int) -> bool:
+    """Does the order overflow on this leg, or could it wait less with this slot?"""
+    here, there = net.site[order, leg], net.site[order, 1 - leg]
+    own = schedule.slot[_ONLY, order, leg]
+    if schedule.load[_ONLY, here, own] > net.capacity[here, own]:
+        return True
+    rate = net.rates[order, schedule.slot[_ONLY, order, 0], schedule.slot[_ONLY, order, 1]]
+    for at in range(schedule.counts[there] - 1):
+        other = schedule.choices[there, at]
+        if (net.rates[order, other, slot] if leg else net.rates[order, slot, other]) < rate:
+            return True
+    return False
 
 
 @kernel
@@ -92,6 +108,8 @@ def _follow(
         hope += _HOPE * net.cost[site, slot] / (schedule.counts[site] - 1)
         for at in range(start, start if former[slot] else end):
             order, mark = net.members[at], schedule.written[0]
+            if not _tempted(net, schedule, order, leg, slot):
+                continue
             own = lift(net, schedule, _ONLY, order) + _insert_on(net, schedule, order, leg, slot)
             if own < 0:
                 change += own
@@ -133,7 +151,7 @@ def anneal_one(
         list_choices(schedule, site)
         roomy = room_of(net, schedule, site) >= net.total[site, _ONLY]
         if not (roomy and _follow(net, schedule, site, former, allowed, rng)):
-            undo(net, schedule, np.intp(0))
+            undo(net, schedule, FIRST)
             for slot in range(len(former)):
                 schedule.reserved[site, slot] = former[slot]
             list_choices(schedule, site)

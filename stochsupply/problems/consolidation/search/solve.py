@@ -8,7 +8,7 @@ from stochsupply.methods import Options
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
-from stochsupply.problems.consolidation.search.annealing import HOT, WARM, Annealer, Candidate
+from stochsupply.problems.consolidation.search.annealing import Annealer, Candidate
 from stochsupply.problems.consolidation.search.incumbent import Incumbent
 from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.problems.consolidation.search.relaxation import Relaxation
@@ -24,10 +24,12 @@ _FIRST_TURN = 1e-4
 _CLOSE = 0.005
 # Of the time limit, kept for pricing the last plan.
 _RESERVE = 0.03
-UNPRICED = (
+_UNPRICED = (
     "Time ran out before every scenario's routes were proved best for this plan, "
     "so its true expected cost may be below the objective."
 )
+# A turn in the tree is fruitless if it closes less than this share of the gap.
+_FRUITFUL = 0.02
 
 
 class Search:
@@ -41,6 +43,7 @@ class Search:
         )
         self._incumbent = Incumbent(data, progress, get_solver(options.solver))
         self._deadline = progress.elapsed + progress.remaining * (1 - _RESERVE)
+        self._annealing_share = 0.5
         relaxation = Relaxation(data, net, progress.remaining / 10)
         self._tree = Tree(data, relaxation, rounder, self._incumbent, progress)
 
@@ -53,14 +56,14 @@ class Search:
         root_bound = progress.bound
         while self._left > 0 and not (tree.exhausted or progress.closed):
             # The last turn takes all that is left, as a long annealing beats two short ones.
-            turn = 2 * turn if 12 * turn < self._left else self._left / 2
+            turn = 2 * turn if 8 * turn < self._left else self._left
             self._turn(turn)
         if incumbent.best is not None and not incumbent.exact:
             incumbent.price(incumbent.best, progress.remaining + progress.grace / 2, self._jobs)
         return progress.result(
             nodes=tree.nodes,
             metrics={"root_bound": root_bound} if np.isfinite(root_bound) else {},
-            message="" if incumbent.exact else UNPRICED,
+            message="" if incumbent.exact else _UNPRICED,
         )
 
     @property
@@ -68,28 +71,33 @@ class Search:
         return self._deadline - self._progress.elapsed
 
     def _turn(self, seconds: float) -> None:
-        """This long for the plan, and as long for the bound; with two jobs, both at once."""
-        progress, last = self._progress, 2.01 * seconds >= self._left
+        """Share this time between plan and bound by their last gains, or give it both at once."""
+        progress = self._progress
+        until, cost, bound = progress.elapsed + seconds, progress.cost, progress.bound
         if self._jobs > 1:
-            until = progress.elapsed + 2 * seconds
-            work = [partial(self._anneal, 2 * seconds), partial(self._branch, until)]
-            found = parallel_map(lambda task: task(), work, 2)[0]
-            self._take(found, seconds)
+            work = [partial(self._anneal, seconds), partial(self._branch, until)]
+            self._take(parallel_map(lambda task: task(), work, 2)[0], seconds)
+            return
+        self._take(self._anneal(self._annealing_share * seconds), seconds)
+        self._branch(max(until, progress.elapsed + 0.1 * seconds))
+        if progress.bound - bound < _FRUITFUL * (progress.cost - bound):
+            self._annealing_share = 0.9 if progress.cost < cost else 0.6
         else:
-            self._take(self._anneal(seconds), seconds)
-            self._branch(self._deadline if last else progress.elapsed + seconds)
+            self._annealing_share = 0.5 if progress.cost < cost else 0.3
 
     def _branch(self, until: float) -> list[Candidate]:
         self._tree.search(min(until, self._deadline), self._deadline)
         return []
 
     def _anneal(self, seconds: float) -> list[Candidate]:
-        """From the relaxation's plan, and then from the best one known."""
+        """Afresh, and then from the best plan known."""
         odds, best = self._tree.odds, self._incumbent.best
-        start = self._data.offered if self._data.model == "3.1" else odds > 0.3
-        fresh = self._annealer.improve(start, odds, HOT, 0.65 * seconds)
+        if self._data.model == "3.1":
+            # With so many routes to settle, a plan is not worth reworking without them.
+            return [self._annealer.improve(self._data.offered, odds, seconds)]
+        fresh = self._annealer.improve(odds > 0.3, odds, 0.65 * seconds)
         plan = fresh.plan if best is None or fresh.cost < best.cost else best.plan
-        return [fresh, self._annealer.improve(plan, odds, WARM, 0.35 * seconds)]
+        return [fresh, self._annealer.improve(plan, odds, 0.35 * seconds, afresh=False)]
 
     def _take(self, candidates: list[Candidate], seconds: float) -> None:
         found = min(candidates, key=lambda candidate: candidate.cost)

@@ -1,6 +1,7 @@
 """Best-first branch and bound on the options, with the Lagrangian relaxation at each node."""
 
 import heapq
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,12 +14,14 @@ from stochsupply.problems.consolidation.search.multipliers import CLOSED, FREE, 
 from stochsupply.problems.consolidation.search.relaxation import Ascent, Relaxation
 from stochsupply.program import Indices, Mask, Vector
 
-_STEPS = {"3.1": np.geomspace(0.3, 0.01, 120)}
-_USUAL_STEPS = np.geomspace(0.3, 0.015, 70)
+_DETERMINISTIC_STEPS = np.geomspace(0.3, 0.01, 120)
+_STEPS = np.geomspace(0.3, 0.015, 70)
 # Beyond this many bytes of stored multipliers, a node passes on those that it was given.
 _MEMORY = 300e6
 # A node's plan is priced exactly if quick routes bring it within this share of the best.
 _CLOSE = 0.003
+_NEARLY_WHOLE = 0.3
+_ODDS_RATE = 0.02
 
 
 @dataclass(order=True)
@@ -91,42 +94,47 @@ class Tree:
         return self._relaxation.ascend(node.prices, node.fixed, steps, proceed)
 
     def _expand(self, node: _Node, deadline: float) -> None:
-        found = self._ascend(node, _STEPS.get(self._data.model, _USUAL_STEPS), deadline)
+        steps = _DETERMINISTIC_STEPS if self._data.model == "3.1" else _STEPS
+        found = self._ascend(node, steps, deadline)
         bound = max(node.bound, found.bound)
         if bound >= self._cutoff:
-            return self._discard(bound)
-        self.odds = self.odds + 0.02 * (found.share - self.odds)
-        if not (node.fixed == FREE).any():
-            return self._settle(_Node(bound, node.fixed, node.prices), deadline)
-        if np.minimum(found.share, 1 - found.share).max() < 0.3:
-            self._try_plan(found.share > 0.5, deadline)
+            self._discard(bound)
+        elif not (node.fixed == FREE).any():
+            self._settle(_Node(bound, node.fixed, node.prices), deadline)
+        else:
+            self.odds = self.odds + _ODDS_RATE * (found.share - self.odds)
+            if np.minimum(found.share, 1 - found.share).max() < _NEARLY_WHOLE:
+                self._try_plan(found.share > 0.5, deadline)
+            for child in self._children(node, found, bound):
+                heapq.heappush(self._open, child)
 
-        cutoff, free = self._cutoff, node.fixed == FREE
-        window = min(cutoff - bound, 1e3 * self._data.typical_cost) * 1.05
-        if_fixed = self._relaxation.bounds_if_fixed(found.prices, node.fixed, max(window, 1e-9))
-        hopeless = free[:, :, None] & (if_fixed >= cutoff)
+    def _children(self, node: _Node, found: Ascent, bound: float) -> Iterator[_Node]:
+        """Fix the options whose other state is hopeless, and branch on a dear, undecided one."""
+        cutoff, least = self._cutoff, 1e-3 * self._data.typical_cost
+        window = float(np.clip(1.05 * (cutoff - bound), least, 1e6 * least))
+        if_fixed = self._relaxation.bounds_if_fixed(found.prices, node.fixed, window)
+        hopeless = (node.fixed == FREE)[:, :, None] & (if_fixed >= cutoff)
         self._discard(if_fixed[hopeless].min(initial=np.inf))
         if hopeless.all(axis=2).any():
-            return None
+            return
         fixed = node.fixed.copy()
         fixed[hopeless[..., CLOSED]], fixed[hopeless[..., OPEN]] = OPEN, CLOSED
         prices = self._stored(found.prices, node.prices)
         if not (fixed == FREE).any():
-            return heapq.heappush(self._open, _Node(bound, fixed, prices))
-        score = (found.share * (1 - found.share) + 1e-3 * found.share) * (
-            self._data.cost + 1e-9
-        ) ** 2
-        option = np.unravel_index(np.where(fixed == FREE, score, -1).argmax(), fixed.shape)
+            yield _Node(bound, fixed, prices)
+            return
+        doubt = found.share * (1 - found.share) + 1e-3 * found.share
+        score = np.where(fixed == FREE, doubt * (self._data.cost + least) ** 2, -1)
+        option = np.unravel_index(score.argmax(), fixed.shape)
         for state in (OPEN, CLOSED):
             child = fixed.copy()
             child[option] = state
-            heapq.heappush(self._open, _Node(max(bound, if_fixed[option][state]), child, prices))
-        return None
+            yield _Node(max(bound, if_fixed[option][state]), child, prices)
 
     def _stored(self, own: Prices, given: Prices) -> Prices:
         if len(self._open) * sum(part.size for part in own) * 4 > _MEMORY:
             return given
-        return Prices(*(part.astype(np.float32) for part in own))
+        return Prices._make(part.astype(np.float32) for part in own)
 
     def _try_plan(self, plan: Mask, deadline: float) -> None:
         found = self._annealer.routed(plan)

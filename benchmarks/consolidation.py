@@ -1,0 +1,130 @@
+"""The consolidation thesis: proved gaps, speed against the printed model, and memory.
+
+The default run takes one instance of each size and gives `auto` less time than the bars allow.
+`--full` takes the thesis's numbers of instances and the bars' own limits, in about five hours.
+"""
+
+from statistics import fmean
+from typing import Any
+
+from benchmarks.harness import Benchmark, Measured
+from stochsupply.problems.consolidation.search.compilation import compiled_within
+from stochsupply.problems.tabulation import read_published
+
+SIZE = ("suppliers", "customers", "pairs", "scenarios")
+# The sizes of Table 6.6: how many instances, the bar in per cent, and the default run's seconds.
+STOCHASTIC = {
+    (5, 5, 20, 20): (3, 1, 60),
+    (10, 10, 50, 20): (8, 5, 60),
+    (10, 10, 50, 50): (5, 7, 60),
+}
+DETERMINISTIC_SECONDS, PRINTED_SECONDS = 85, 180
+
+
+def percent(run: Measured) -> float:
+    """No plan, or no bound above zero, counts as a gap of 100 %."""
+    return 100.0 if run.gap is None else 100 * min(run.gap, 1.0)
+
+
+def solve(bench: Benchmark, size: tuple, seed: int, method: str, **options: Any) -> Measured:
+    keys = dict(zip(SIZE, size, strict=False)) | {"model": "4.2" if len(size) == 4 else "3.1"}
+    return bench.solve("consolidation", keys | {"seed": seed}, method, **options)
+
+
+def label(size: tuple) -> str:
+    return " × ".join(map(str, size))
+
+
+def row(size: tuple, seed: int, limit: float, run: Measured) -> dict[str, Any]:
+    return {
+        "Size": label(size),
+        "Seed": seed,
+        "Limit": limit,
+        "Seconds": run.seconds,
+        "Objective": run.objective,
+        "Root bound": run.metrics.get("root_bound"),
+        "Bound": run.bound,
+        "Gap %": percent(run),
+        "Nodes": run.nodes,
+        "Peak MB": run.peak_mb,
+    }
+
+
+def mean_gap(
+    bench: Benchmark, size: tuple, count: int, limit: float, rows: list[dict[str, Any]]
+) -> tuple[float, str]:
+    seeds = range(1, (count if bench.full else 1) + 1)
+    runs = [solve(bench, size, seed, "auto", time_limit=limit) for seed in seeds]
+    rows += [row(size, seed, limit, run) for seed, run in zip(seeds, runs, strict=True)]
+    gap = fmean(map(percent, runs))
+    return gap, f"{gap:.2f} % in {limit} s, on {len(runs)} of {count} instances"
+
+
+def verdict(bench: Benchmark, within: bool) -> bool | None:
+    """With less time than a bar allows, a larger gap shows nothing."""
+    return within if within or bench.full else None
+
+
+def stochastic_gaps(bench: Benchmark) -> None:
+    rows: list[dict[str, Any]] = []
+    for size, (count, bar, short) in STOCHASTIC.items():
+        gap, measured = mean_gap(bench, size, count, 600 if bench.full else short, rows)
+        wanted = f"mean gap at most {bar} % in 600 s"
+        bench.bar(f"Gap, {label(size)}", wanted, measured, verdict(bench, gap <= bar))
+    bench.table("Model 4.2 by `auto`", rows, "Sizes are suppliers × customers × pairs × scenarios.")
+
+
+def speed(bench: Benchmark) -> None:
+    sizes = list(STOCHASTIC) if bench.full else list(STOCHASTIC)[:1]
+    limit, rows = 600 if bench.full else PRINTED_SECONDS, []
+    for size in sizes:
+        ours = solve(bench, size, 1, "auto", time_limit=limit // 10)
+        printed = solve(bench, size, 1, "monolithic", time_limit=limit)
+        rows.append({"Method": "auto"} | row(size, 1, limit // 10, ours))
+        rows.append({"Method": "printed extensive form"} | row(size, 1, limit, printed))
+        bench.bar(
+            f"Speed, {label(size)}",
+            "a smaller gap in 60 s than the printed extensive form in 600 s",
+            f"{percent(ours):.2f} % in {limit // 10} s, and {percent(printed):.2f} % in {limit} s",
+            percent(ours) < percent(printed),
+        )
+    bench.table("Against the printed extensive form", rows)
+
+
+def scale(bench: Benchmark) -> None:
+    size = (10, 10, 50, 50) if bench.full else (5, 5, 20, 50)
+    run = solve(bench, size, 1, "stability", reference=20_000)
+    count = run.metrics["reference_scenarios"]
+    measured = f"{run.peak_mb:.0f} MB and {run.seconds:.0f} s for {count:,.0f} scenarios"
+    wanted = "an arbitrary plan on 20,000 scenarios under 1 GB"
+    bench.bar(f"Scale, {label(size[:3])}", wanted, measured, run.peak_mb < 1000)
+
+
+def deterministic_gaps(bench: Benchmark) -> None:
+    published: dict[tuple, list] = {}
+    for line in read_published("stochsupply.problems.consolidation", "table_3_1"):
+        published.setdefault(tuple(line[key] for key in SIZE[:3]), []).append(line["monolithic"])
+    rows: list[dict[str, Any]] = []
+    for size, theirs in published.items():
+        limit = 300 if bench.full else DETERMINISTIC_SECONDS
+        gap, measured = mean_gap(bench, size, len(theirs), limit, rows)
+        wanted = f"mean gap under {fmean(theirs):.2f} % in 300 s"
+        bench.bar(
+            f"Model 3.1, {label(size)}", wanted, measured, verdict(bench, gap < fmean(theirs))
+        )
+    note = "Sizes are suppliers × customers × pairs. The bars are the thesis's gaps after 10 hours."
+    bench.table("Model 3.1 by `auto`", rows, note)
+
+
+def main() -> None:
+    bench = Benchmark("consolidation", "Consolidation")
+    # Compiling happens once for an installation, so it is no part of any solve below.
+    for model in ("3.1", "4.2"):
+        compiled_within(model, float("inf"))
+    for part in (stochastic_gaps, speed, scale, deterministic_gaps):
+        part(bench)
+        bench.write()
+
+
+if __name__ == "__main__":
+    main()
