@@ -49,7 +49,8 @@ class _Terms(NamedTuple):
         return cls(*(np.concatenate(arrays) for arrays in zip(empty, *parts, strict=True)))
 
     def where(self, chosen: Mask) -> _Terms:
-        return self._make(array[chosen] for array in self)
+        places, parameters, variables, factors = self
+        return _Terms(places[chosen], parameters[chosen], variables[chosen], factors[chosen])
 
     def of_stage(self, stage: int) -> _Terms:
         """The terms with a variable of this stage, which they then name by column."""

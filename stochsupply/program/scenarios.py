@@ -1,4 +1,4 @@
-"""Scenarios: vectors of random parameters with probabilities, held in a table or drawn on demand."""
+"""Scenarios: vectors of random parameters with probabilities, in a table or drawn on demand."""
 
 from __future__ import annotations
 

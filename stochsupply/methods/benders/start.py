@@ -1,4 +1,4 @@
-"""Where Benders decomposition begins: a first point, an interior one, and bounds on the recourse."""
+"""Where Benders begins: a first point, an interior one, and bounds on the recourse."""
 
 import math
 from dataclasses import dataclass, replace
