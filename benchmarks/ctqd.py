@@ -50,7 +50,7 @@ def closed(bench: Benchmark) -> None:
 
 
 def speed(bench: Benchmark) -> None:
-    rows, limit = [], 3600 if bench.full else 60
+    rows, limit = [], 3600 if bench.full else 30
     for row in GRID if bench.full else SAMPLE:
         ours = bench.solve("ctqd", keys(5, row), "auto", time_limit=120)
         plain = bench.solve(

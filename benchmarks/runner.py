@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
 
-from benchmarks.harness import Benchmark
+from benchmarks.harness import ROOT, Benchmark
 from stochsupply.experiments.shipped import shipped_configs
 
 SWEEP = """
@@ -32,7 +33,7 @@ def timed(*arguments: object, status: int = 0) -> float:
     return perf_counter() - start
 
 
-def runs_in(folder: str) -> list[dict[str, str]]:
+def runs_in(folder: str | Path) -> list[dict[str, str]]:
     with Path(folder, "runs.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))
 
@@ -54,11 +55,12 @@ def sweep(tasks: int) -> dict[str, Any]:
 
 
 def quick(name: str) -> dict[str, Any]:
-    with TemporaryDirectory() as folder:
-        seconds = timed("run", name, "--profile", "quick", "--out", folder)
-        runs = len(runs_in(folder))
-        tables = len(list(Path(folder).glob("tables/table_*.csv")))
-        return {"seconds": seconds, "runs": runs, "tables": tables}
+    """The run is left beside the measurements, to be looked at."""
+    folder = ROOT / "out" / "benchmarks" / f"{name}-quick"
+    shutil.rmtree(folder, ignore_errors=True)
+    seconds = timed("run", name, "--profile", "quick", "--out", folder)
+    tables = len(list(folder.glob("tables/table_*.csv")))
+    return {"seconds": seconds, "runs": len(runs_in(folder)), "tables": tables}
 
 
 def main() -> None:

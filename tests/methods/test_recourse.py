@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from stochsupply import Builder, Scenarios
-from stochsupply.methods.recourse import Recourse, relaxed
+from stochsupply.methods.recourse import Recourse, relaxed, trimming
 from stochsupply.solvers import get_solver
 from tests.programs import random_program
 
@@ -24,6 +24,20 @@ def server_location(seed):
     return model.build(Scenarios.table(rng.integers(0, 2, (4, 6))))
 
 
+def switched_supply(seed):
+    """Closed plants fix variables at zero, which empties rows and can leave a customer out."""
+    rng = np.random.default_rng(seed)
+    model = Builder()
+    opened = model.first.binaries("open", 3)
+    route = (rng.random((4, 3)) < 0.5) | np.eye(4, 3, dtype=bool)
+    sent = model.second.variables("sent", 4, 3, where=route)
+    model.second.require("open_only", sent <= 5 * opened, where=route)
+    model.second.require("output", sent.sum(0) <= 9)
+    model.second.require("demand", sent.sum(1) >= model.random(4), where=route.any(axis=1))
+    model.minimise((4 * opened).sum() + (rng.integers(1, 9, (4, 3)) * sent).sum())
+    return model.build(Scenarios.table(rng.integers(0, 4, (4, 4))))
+
+
 def costs_at_every_binary_point(program):
     points = np.array(list(product([0.0, 1.0], repeat=program.first.columns)))
     costs = np.full((len(points), len(program.scenarios)), np.inf)
@@ -34,9 +48,13 @@ def costs_at_every_binary_point(program):
     return points, costs
 
 
-@pytest.mark.parametrize("make", [server_location, random_program])
+@pytest.mark.parametrize("trim", [False, True])
+@pytest.mark.parametrize("make", [server_location, switched_supply, random_program])
 @pytest.mark.parametrize("seed", range(8))
-def test_cuts_hold_everywhere_and_touch_where_they_were_taken(make, seed):
+def test_cuts_hold_everywhere_and_touch_where_they_were_taken(make, seed, trim, monkeypatch):
+    if trim:
+        monkeypatch.setattr(trimming, "_LEAST_SCENARIOS", 1)
+        monkeypatch.setattr(trimming, "_MOST_LEFT", 1)
     program = make(seed)
     points, costs = costs_at_every_binary_point(program)
     probabilities = program.scenarios.probabilities

@@ -49,6 +49,9 @@ class Oracle:
         self.interior = self.start
         if options.stabilise:
             self.interior = interior_point(self.master.first, self.start, progress, self.solver)
+        # A hinted lifting already picks the strongest of a degenerate subproblem's duals.
+        lifted = options.lift and program.hints.lifting
+        self._nudge = _NUDGE if options.stabilise and not lifted else 0.0
         self.rounds = self.nodes = 0
         self.metrics: dict[str, float] = {}
         self._linking = program.linking[self.witnesses.kept]
@@ -88,9 +91,7 @@ class Oracle:
         return Answer(cuts, cost, found)
 
     def nudged(self, first_stage: Vector) -> Vector:
-        if not self.options.stabilise:
-            return first_stage
-        return first_stage + _NUDGE * (self.interior - first_stage)
+        return first_stage + self._nudge * (self.interior - first_stage)
 
     def relaxed_cuts(self, point: Vector, known: float) -> Answer:
         """What the relaxed recourse has against an integral point of the master.
@@ -99,8 +100,7 @@ class Oracle:
         """
         first_stage = self.master.first.rounded(point[: self.master.size])
         cuts = self.master.no_cuts()
-        # A hinted lifting already picks the strongest of a degenerate subproblem's duals.
-        if self.options.stabilise and not (self.options.lift and self.program.hints.lifting):
+        if self._nudge:
             near = self.linearise(self.nudged(first_stage))
             cuts = violated(near.cuts, point)
             if len(cuts.lower) and near.cost >= known:

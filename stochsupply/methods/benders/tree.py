@@ -7,9 +7,11 @@ from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.program import Vector
 from stochsupply.solvers import Cuts, MipSettings
 
-# A node takes about as long as this many subproblems, so fractional points get at most half the
-# time. Counting instead of timing makes a solve repeatable.
-_SUBPROBLEMS_A_NODE = 2
+# Fractional points get as many rounds as integral ones take, and what the nodes themselves cost:
+# about this many subproblems each. Counting instead of timing makes a solve repeatable.
+_SUBPROBLEMS_A_NODE = 6
+# An easy search runs to the exact optimum. After this many rounds it prunes by the gap.
+_EXACT_ROUNDS = 60
 _GUESS_SECONDS = 10.0
 
 
@@ -30,7 +32,10 @@ class _Search:
         self.proceed(found.bound, found.nodes)
 
     def cutoff(self) -> float:
-        return self.progress.cost
+        cost = self.progress.cost
+        if self.oracle.rounds < _EXACT_ROUNDS or cost == np.inf:
+            return cost
+        return cost - 0.99 * self.progress.allowance(cost)
 
     def proceed(self, bound: float, nodes: int) -> bool:
         self.oracle.nodes = self._earlier_nodes + nodes
@@ -38,6 +43,7 @@ class _Search:
         return not self.progress.closed
 
     def enforce(self, point: Vector) -> Cuts:
+        self._credit += len(self.oracle.groups)
         return self.oracle.enforce(point)
 
     def separate(self, point: Vector) -> Cuts:

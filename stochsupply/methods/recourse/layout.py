@@ -96,11 +96,12 @@ class Layout:
             upper_from_row,
         )
 
-    def row_duals(self, batch: Batch, kept: Vector, reduced_costs: Vector | None) -> Vector:
+    def row_duals(self, batch: Batch, kept: Vector) -> Vector:
         """Duals of all the second stage's rows: a folded row's comes from its reduced cost."""
         duals = np.zeros((len(kept), len(self.kept)))
         duals[:, self.kept] = kept
-        if reduced_costs is not None:
+        if self.folds:
+            reduced_costs = self._reduced_costs(batch, kept)
             for folded, from_row, clip in (
                 (self._lower, batch.lower_from_row, np.maximum),
                 (self._upper, batch.upper_from_row, np.minimum),
@@ -108,6 +109,15 @@ class Layout:
                 active = clip(reduced_costs[:, folded.columns], 0.0) * from_row
                 duals[:, folded.rows] = active / folded.coefficients
         return duals
+
+    def _reduced_costs(self, batch: Batch, duals: Vector) -> Vector:
+        second, random = self.program.second, self.program.randomness
+        reduced = realised(second.cost, random.cost, batch.outcomes) - duals @ self.model.matrix
+        if len(random.matrix):
+            extras = batch.entries - second.matrix.data[random.matrix.positions]
+            for own, extra, dual in zip(reduced, extras, duals, strict=True):
+                own -= np.bincount(self.entry_columns, extra * dual[self.entry_rows], len(own))
+        return reduced
 
     def slopes(self, outcomes: Vector, duals: Vector) -> Vector:
         """How each scenario's cost changes with the first stage, given its rows' duals."""

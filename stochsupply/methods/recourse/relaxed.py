@@ -13,6 +13,7 @@ from stochsupply.methods.recourse.knapsack import KnapsackLifting
 from stochsupply.methods.recourse.layout import Batch, Layout
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.subproblem import Subproblem
+from stochsupply.methods.recourse.trimming import trimmed
 from stochsupply.program import Indices, Mask, Status, TwoStageProgram, Vector
 from stochsupply.solvers import LP, Solver
 
@@ -68,9 +69,8 @@ class Recourse:
         self._weights = sparse.csc_array((scenarios.probabilities, (self.groups, np.arange(count))))
 
         each = 150e3 + 450 * (model.columns + 2 * model.rows) + 100 * model.matrix.nnz
-        loaded = min(
-            count, jobs if once or _shares_well(program) else max(jobs, int(_LOADED_BYTES / each))
-        )
+        self._shared = _shares_well(program)
+        loaded = min(count, jobs if once or self._shared else max(jobs, int(_LOADED_BYTES / each)))
         self._home = np.arange(count) * loaded // count
         self._subproblems: list[Subproblem | None] = [None] * loaded
         thread = self._home * min(jobs, loaded) // loaded
@@ -123,22 +123,21 @@ class Recourse:
         cached = self._outcomes
         outcomes = program.scenarios.values(chosen) if cached is None else cached[chosen]
         batch = layout.batch(outcomes, decision)
+        small = trimmed(layout.model, batch) if self._shared else None
+        temporary = small and Subproblem(layout, self.solver, small.batch, 0, small.model)
+        rows = small.rows if small else slice(None)
         kept_duals = np.zeros((len(chosen), layout.model.rows))
-        needs_columns = cuts and layout.folds and self._lifting is None
-        reduced_costs = np.zeros((len(chosen), layout.model.columns)) if needs_columns else None
         infeasible = []
         for at, scenario in enumerate(chosen.tolist()):
-            subproblem = self._subproblem(scenario, batch, at)
-            status = subproblem.solve(batch, at, _time_left(deadline))
+            subproblem = temporary or self._subproblem(scenario, batch, at)
+            status = subproblem.solve(small.batch if small else batch, at, _time_left(deadline))
             if status is Status.OPTIMAL:
                 lp = subproblem.lp
                 into.costs[scenario] = lp.objective() + batch.offsets[at]
                 if cuts:
-                    kept_duals[at] = lp.row_duals()
-                if reduced_costs is not None:
-                    reduced_costs[at] = lp.reduced_costs()
+                    kept_duals[at, rows] = lp.row_duals()
                 if integrality:
-                    into.integral[scenario] = layout.model.is_integral(lp.values())
+                    into.integral[scenario] = subproblem.model.is_integral(lp.values())
             elif status is Status.NO_SOLUTION:
                 raise OutOfTime
             elif status is Status.UNBOUNDED:
@@ -147,7 +146,7 @@ class Recourse:
                 into.costs[scenario] = np.inf
                 infeasible.append(at)
 
-        duals = layout.row_duals(batch, kept_duals, reduced_costs) if cuts else None
+        duals = layout.row_duals(batch, kept_duals) if cuts else None
         for at in infeasible:
             if len(into.feasibility) < _FEASIBILITY_CUTS and (
                 forgiven := self._examine(outcomes[at], decision, deadline, into)

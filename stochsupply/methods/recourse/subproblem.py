@@ -5,17 +5,25 @@ from dataclasses import replace
 import numpy as np
 
 from stochsupply.methods.recourse.layout import Batch, Layout
-from stochsupply.program import Status
+from stochsupply.program import LinearModel, Status
 from stochsupply.solvers import Solver
 
 
 class Subproblem:
     """Sends the solver only what differs from the last solve, which keeps its factorisation."""
 
-    def __init__(self, layout: Layout, solver: Solver, batch: Batch, at: int) -> None:
+    def __init__(
+        self,
+        layout: Layout,
+        solver: Solver,
+        batch: Batch,
+        at: int,
+        model: LinearModel | None = None,
+    ) -> None:
+        """`model` stands in for the layout's, if the batch was trimmed."""
         self._layout = layout
         self._cost_columns = layout.program.randomness.cost.positions
-        model = layout.model
+        self.model = model = model or layout.model
         cost = model.cost.copy()
         cost[self._cost_columns] = batch.cost[at]
         self.lp = solver.load_lp(replace(model, cost=cost))

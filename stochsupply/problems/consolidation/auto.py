@@ -64,7 +64,7 @@ def _without_kernels(data: Data, progress: Progress, options: Options) -> Result
         seconds = progress.remaining + progress.grace / 2
         recourse = recourse_costs(data, plan, data.scenarios, options, seconds)
         if len(recourse) == len(data.scenarios):
-            progress.offer(plan[data.offered] * 1.0, data.expected_cost(plan, recourse))
+            progress.offer(plan[data.offered].astype(float), data.expected_cost(plan, recourse))
     return progress.result()
 
 
