@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 import psutil
 import pytest
 
@@ -15,7 +17,13 @@ def every_model_is_large(monkeypatch):
 
 
 def children():
-    return [child for child in psutil.Process().children() if "serve()" in str(child.cmdline())]
+    found = []
+    for child in psutil.Process().children():
+        # One that has ended has no command line.
+        with suppress(psutil.NoSuchProcess):
+            if "serve()" in str(child.cmdline()):
+                found.append(child)
+    return found
 
 
 def test_the_child_gives_the_same_solution():
@@ -49,7 +57,8 @@ def test_a_child_that_ignores_its_limit_is_stopped_and_its_solution_kept(monkeyp
 def test_a_crash_is_an_error_not_a_result():
     def crash(bound, objective):
         for child in children():
-            child.kill()
+            with suppress(psutil.NoSuchProcess):
+                child.kill()
 
     with pytest.raises(SolverError, match="crashed"):
         highs_process.solve_mip(market_split(), MipSettings(600, report=crash))
