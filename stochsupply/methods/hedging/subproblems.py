@@ -11,12 +11,12 @@ from stochsupply.methods.hedging.proximal import Proximal, Pull
 from stochsupply.methods.hedging.search import Limits, search
 from stochsupply.methods.hedging.witness import LazyWitnesses
 from stochsupply.methods.progress import OutOfTime
+from stochsupply.methods.recourse.memory import LOADED_BYTES, lp_bytes
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.program import Indices, LinearModel, Mask, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import LP, Cuts, MipSettings, MipSolution, Solver
 
-_LOADED_BYTES = 500e6
 # With more, a plain search is hopeless, and the subproblem goes straight to the MIP solver.
 _WARM_RECOURSE_INTEGERS = 40
 _LARGE_COLUMNS = 20_000
@@ -77,8 +77,8 @@ class Subproblems:
         counts = np.array([len(members) for members in bundles.members])
         columns = self._kept.sum() + self._proximal.segments + counts * second.columns
         entries = first.matrix.nnz + counts * (second.matrix.nnz + program.technology.nnz)
-        each = 150e3 + 450 * (columns + 2 * counts * second.rows) + 100 * entries
-        self._stays = keep & (np.cumsum(each) <= _LOADED_BYTES)
+        each = lp_bytes(columns, counts * second.rows, entries)
+        self._stays = keep & (np.cumsum(each) <= LOADED_BYTES)
         self._warm = counts * second.integer.sum() <= _WARM_RECOURSE_INTEGERS
         self._loaded: dict[int, _Subproblem] = {}
 

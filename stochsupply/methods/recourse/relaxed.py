@@ -11,13 +11,13 @@ from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
 from stochsupply.methods.recourse.knapsack import KnapsackLifting
 from stochsupply.methods.recourse.layout import Batch, Layout
+from stochsupply.methods.recourse.memory import LOADED_BYTES, lp_bytes
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.subproblem import Subproblem
 from stochsupply.methods.recourse.trimming import trimmed
 from stochsupply.program import Indices, Mask, Status, TwoStageProgram, Vector
 from stochsupply.solvers import LP, Solver
 
-_LOADED_BYTES = 500e6
 _BATCH_ENTRIES = 250_000
 _CACHED_PARAMETERS = 20e6
 _FEASIBILITY_CUTS = 8
@@ -68,9 +68,9 @@ class Recourse:
         self.groups = np.zeros(count, dtype=np.intp) if groups is None else groups
         self._weights = sparse.csc_array((scenarios.probabilities, (self.groups, np.arange(count))))
 
-        each = 150e3 + 450 * (model.columns + 2 * model.rows) + 100 * model.matrix.nnz
+        each = lp_bytes(model.columns, model.rows, model.matrix.nnz)
         self._shared = _shares_well(program)
-        loaded = min(count, jobs if once or self._shared else max(jobs, int(_LOADED_BYTES / each)))
+        loaded = min(count, jobs if once or self._shared else max(jobs, int(LOADED_BYTES / each)))
         self._home = np.arange(count) * loaded // count
         self._subproblems: list[Subproblem | None] = [None] * loaded
         thread = self._home * min(jobs, loaded) // loaded
