@@ -12,6 +12,9 @@ Vector = NDArray[np.float64]
 Indices = NDArray[np.integer]
 Mask = NDArray[np.bool_]
 
+WHOLE = 1e-6
+"""A value this near an integer counts as one."""
+
 
 @dataclass(frozen=True)
 class LinearModel:
@@ -89,7 +92,7 @@ class LinearModel:
         """`point` without a solver's noise: whole where integer, and within bounds."""
         return np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper) + 0.0
 
-    def is_integral(self, point: Vector, tolerance: float = 1e-6) -> bool:
+    def is_integral(self, point: Vector, tolerance: float = WHOLE) -> bool:
         whole = point[self.integer]
         return bool(np.all(np.abs(whole - np.round(whole)) <= tolerance))
 

@@ -72,6 +72,11 @@ class Randomness:
     technology: RandomEntries = field(default_factory=RandomEntries)
     offset: RandomEntries = field(default_factory=RandomEntries)
 
+    @property
+    def only_in_bounds(self) -> bool:
+        """At a given first stage, do all scenarios have one matrix and one cost?"""
+        return not (len(self.matrix) or len(self.cost))
+
 
 def random_matrix(
     rows: Indices,

@@ -16,6 +16,8 @@ class _Folded:
     rows: Indices
     columns: Indices
     coefficients: Vector
+    scenarios: slice
+    """The first alone, if these rows are the same in all."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,11 @@ class Layout:
         caps = np.isfinite(second.row_upper[rows]) == (coefficients > 0)
         side = np.flatnonzero((caps == upward) & (coefficients != 0))
         chosen = side[np.unique(columns[side], return_index=True)[1]]
-        return _Folded(rows[chosen], columns[chosen], coefficients[chosen])
+        random = self.program.randomness
+        linked = random.technology.coordinates(self.program.technology)[0]
+        varying = np.concatenate([random.row_lower.positions, random.row_upper.positions, linked])
+        scenarios = slice(None if np.isin(rows[chosen], varying).any() else 1)
+        return _Folded(rows[chosen], columns[chosen], coefficients[chosen], scenarios)
 
     def batch(self, outcomes: Vector, decision: Vector) -> Batch:
         program, count = self.program, len(outcomes)
@@ -98,7 +104,8 @@ class Layout:
 
     def row_duals(self, batch: Batch, kept: Vector) -> Vector:
         """Duals of all the second stage's rows: a folded row's comes from its reduced cost."""
-        duals = np.zeros((len(kept), len(self.kept)))
+        # Column by column is how the sparse products deliver and take them.
+        duals = np.zeros((len(kept), len(self.kept)), order="F")
         duals[:, self.kept] = kept
         if self.folds:
             reduced_costs = self._reduced_costs(batch, kept)
@@ -106,8 +113,8 @@ class Layout:
                 (self._lower, batch.lower_from_row, np.maximum),
                 (self._upper, batch.upper_from_row, np.minimum),
             ):
-                active = clip(reduced_costs[:, folded.columns], 0.0) * from_row
-                duals[:, folded.rows] = active / folded.coefficients
+                active = clip(reduced_costs[:, folded.columns], 0.0)
+                duals[:, folded.rows] = active * (from_row / folded.coefficients)
         return duals
 
     def _reduced_costs(self, batch: Batch, duals: Vector) -> Vector:
@@ -127,6 +134,11 @@ class Layout:
                 extra = (random.effect @ outcome) * dual[self._link_rows]
                 slope -= np.bincount(self._link_columns, extra, len(slope))
         return slopes
+
+
+def distinct(array: Vector) -> Vector:
+    """A batch's array, or its first row alone if all scenarios share that."""
+    return array if array.strides[0] else array[:1]
 
 
 def _summing(places: Indices, size: int, weights: Vector) -> sparse.csr_array:
@@ -155,7 +167,8 @@ def _tightened(
 
     `positive` holds the rows' relevant sides for a positive coefficient, `negative` the others.
     """
-    sides = np.where(folded.coefficients > 0, positive[:, folded.rows], negative[:, folded.rows])
+    at = folded.scenarios, folded.rows
+    sides = np.where(folded.coefficients > 0, positive[at], negative[at])
     implied = sign * sides / folded.coefficients
     present = own[:, folded.columns]
     bounds = np.broadcast_to(own, (max(len(own), len(implied)), own.shape[1])).copy()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from time import perf_counter
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -13,10 +14,14 @@ from stochsupply.methods.recourse.knapsack import KnapsackLifting
 from stochsupply.methods.recourse.layout import Batch, Layout
 from stochsupply.methods.recourse.memory import LOADED_BYTES, lp_bytes
 from stochsupply.methods.recourse.parallel import parallel_map
+from stochsupply.methods.recourse.shortcut import Shortcut
 from stochsupply.methods.recourse.subproblem import Subproblem
 from stochsupply.methods.recourse.trimming import trimmed
 from stochsupply.program import Indices, Mask, Status, TwoStageProgram, Vector
 from stochsupply.solvers import LP, Solver
+
+if TYPE_CHECKING:
+    from stochsupply.methods.recourse.small_lps import SmallLPs
 
 _BATCH_ENTRIES = 250_000
 _CACHED_PARAMETERS = 20e6
@@ -63,6 +68,7 @@ class Recourse:
         self.layout = Layout(program)
         self._lifting = program.hints.lifting if lift else None
         self._knapsacks = KnapsackLifting(program) if lift and not self._lifting else None
+        self._shortcut = Shortcut(self.layout, solver, once)
         scenarios, model = program.scenarios, self.layout.model
         count = len(scenarios)
         self.groups = np.zeros(count, dtype=np.intp) if groups is None else groups
@@ -94,6 +100,7 @@ class Recourse:
         deadline = perf_counter() + time_limit
         costs, integral = np.zeros(len(self.groups)), np.zeros(len(self.groups), dtype=bool)
         groups = self._weights.shape[0] if cuts else 0
+        lps = self._shortcut.for_round(time_limit)
 
         def solve_share(share: Indices) -> Linearisation:
             part = Linearisation(
@@ -101,7 +108,7 @@ class Recourse:
             )
             for start in range(0, len(share), self._batch_size):
                 chosen = share[start : start + self._batch_size]
-                self._solve_batch(chosen, decision, deadline, part, integrality)
+                self._solve_batch(chosen, decision, deadline, part, integrality, lps)
             return part
 
         whole, *others = parallel_map(solve_share, self._shares, min(self.jobs, len(self._shares)))
@@ -118,17 +125,26 @@ class Recourse:
         deadline: float,
         into: Linearisation,
         integrality: bool,
+        lps: "SmallLPs | None",
     ) -> None:
         program, layout, cuts = self.program, self.layout, bool(len(into.constants))
         cached = self._outcomes
         outcomes = program.scenarios.values(chosen) if cached is None else cached[chosen]
         batch = layout.batch(outcomes, decision)
-        small = trimmed(layout.model, batch) if self._shared else None
+        kept_duals, left = np.zeros((len(chosen), layout.model.rows)), np.arange(len(chosen))
+        if lps is not None:
+            _time_left(deadline)
+            found = lps.solve(batch)
+            into.costs[chosen] = found.objectives + batch.offsets
+            into.integral[chosen] = found.integral & found.proved & integrality
+            kept_duals, left = found.duals, np.flatnonzero(~found.proved)
+            if not found.worthwhile:
+                self._shortcut.close()
+        small = trimmed(layout.model, batch) if self._shared and lps is None else None
         temporary = small and Subproblem(layout, self.solver, small.batch, 0, small.model)
         rows = small.rows if small else slice(None)
-        kept_duals = np.zeros((len(chosen), layout.model.rows))
         infeasible = []
-        for at, scenario in enumerate(chosen.tolist()):
+        for at, scenario in zip(left.tolist(), chosen[left].tolist(), strict=True):
             subproblem = temporary or self._subproblem(scenario, batch, at)
             status = subproblem.solve(small.batch if small else batch, at, _time_left(deadline))
             if status is Status.OPTIMAL:
@@ -206,8 +222,7 @@ def _shares_well(program: TwoStageProgram) -> bool:
 
     In a tree the first stage jumps about, and one small LP stays in the processor's cache.
     """
-    random, second = program.randomness, program.second
-    same_duals = not (len(random.matrix) or len(random.cost))
+    same_duals, second = program.randomness.only_in_bounds, program.second
     jumps = program.first.integer[program.linking].all()
     return bool(same_duals and jumps and second.columns + second.rows <= _SMALL_SUBPROBLEM)
 

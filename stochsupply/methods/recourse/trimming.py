@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
+from scipy import sparse
 
-from stochsupply.methods.recourse.layout import Batch
+from stochsupply.methods.recourse.layout import Batch, distinct
 from stochsupply.program import LinearModel, Mask
 
 # Loading a smaller LP and starting it cold pays if it is this small a share, for this many solves.
@@ -19,16 +19,21 @@ class Trimmed:
     """Those that are left. The others have a dual of zero."""
 
 
+def in_use(pattern: sparse.csr_array, batch: Batch) -> tuple[Mask, Mask]:
+    """The rows and columns that matter in some scenario. `pattern` is the matrix without signs."""
+    columns = distinct(batch.lower).any(axis=0) | distinct(batch.upper).any(axis=0)
+    # An empty row stays if it is violated, to make its scenario infeasible.
+    violated = (distinct(batch.row_lower) > 0) | (distinct(batch.row_upper) < 0)
+    return (pattern @ columns > 0) | violated.any(axis=0), columns
+
+
 def trimmed(model: LinearModel, batch: Batch) -> Trimmed | None:
     """For a second stage without random costs or entries. None if little would go."""
     if len(batch.outcomes) < _LEAST_SCENARIOS:
         return None
-    columns = np.any((batch.lower != 0) | (batch.upper != 0), axis=0)
+    rows, columns = in_use(abs(model.matrix), batch)
     if columns.sum() > _MOST_LEFT * model.columns:
         return None
-    # An empty row stays if it is violated, to make its scenario infeasible.
-    violated = np.any((batch.row_lower > 0) | (batch.row_upper < 0), axis=0)
-    rows = (abs(model.matrix) @ columns > 0) | violated
     smaller = replace(
         batch,
         lower=batch.lower[:, columns],
