@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks.harness import Benchmark, Measured
-from stochsupply.problems.consolidation.search.compilation import compiled_within
+from stochsupply.methods.reservation.compilation import compiled_within
 from stochsupply.problems.tabulation import read_published
 
 SIZE = ("suppliers", "customers", "pairs", "scenarios")
@@ -119,8 +119,8 @@ def deterministic_gaps(bench: Benchmark) -> None:
 def main() -> None:
     bench = Benchmark("consolidation", "Consolidation")
     # Compiling happens once for an installation, so it is no part of any solve below.
-    for model in ("3.1", "4.2"):
-        compiled_within(model, float("inf"))
+    for firm in (True, False):
+        compiled_within(firm, float("inf"))
     for part in (stochastic_gaps, speed, scale, deterministic_gaps):
         part(bench)
         bench.write()

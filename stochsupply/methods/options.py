@@ -1,7 +1,9 @@
 """Options that every method takes, and the checking of named values against a schema."""
 
+import math
 from collections.abc import Mapping
-from typing import Any, TypeVar
+from time import perf_counter
+from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -24,6 +26,19 @@ class Options(Schema):
     def common(self, **changes: Any) -> dict[str, Any]:
         """The options that every method takes, to pass on to another method."""
         return {name: getattr(self, name) for name in Options.model_fields} | changes
+
+    def within(self, seconds: float) -> Self:
+        """These options with so many seconds left, which may be infinite, or none at all."""
+        limit = max(seconds, 1e-3) if seconds < math.inf else None
+        return self.model_copy(update={"time_limit": limit})
+
+    def left(self, began: float) -> float:
+        """The seconds left of a solve that `began` at that `perf_counter()`."""
+        return (self.time_limit or math.inf) - (perf_counter() - began)
+
+    def since(self, began: float) -> Self:
+        """These options with the time since `began` taken off their limit."""
+        return self.within(self.left(began))
 
 
 S = TypeVar("S", bound=Schema)

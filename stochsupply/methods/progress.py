@@ -71,6 +71,8 @@ class Progress:
         A cost that is not `exact` is that of some recourse, which may not be the best.
         """
         if not cost < self.cost:
+            if exact and not self._exact and np.array_equal(decision, np.asarray(self.decision)):
+                self._exact = True
             return False
         if self.cost - cost > 1e-9 * abs(cost):
             self.time_to_best = self.elapsed

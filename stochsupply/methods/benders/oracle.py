@@ -190,7 +190,8 @@ class Oracle:
                 progress, master, self.groups, self._linking, first_stage, self.options.jobs
             )
             cuts = joined(cuts, own)
-        self._settled[first_stage.tobytes()] = cuts
+        if not found.cut_short:
+            self._settled[first_stage.tobytes()] = cuts
         return cuts
 
     def rounded(self, first_stage: Vector) -> Vector | None:

@@ -1,6 +1,7 @@
 """The true cost of integer recourse, starting from its relaxation."""
 
 from dataclasses import dataclass
+from functools import partial
 from time import perf_counter
 
 import numpy as np
@@ -9,7 +10,7 @@ from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.relaxed import Linearisation, Recourse
-from stochsupply.program import LinearModel, Status, Vector
+from stochsupply.program import Indices, LinearModel, Status, Vector
 from stochsupply.solvers import MipSettings, MipSolution, Solver
 
 
@@ -21,6 +22,8 @@ class IntegerCosts:
     """Of the solutions found; infinite where there is none."""
     exact: bool = True
     """Every scenario was solved to the gap."""
+    cut_short: bool = False
+    """Some scenario's ration of time ran out, so with more time the bounds would be higher."""
 
 
 def integer_costs(
@@ -35,33 +38,43 @@ def integer_costs(
     """Solve the scenarios whose LP is fractional, until the expected recourse passes `cutoff`.
 
     At the time limit this raises `OutOfTime`. With `ration`, no scenario may use up the time of
-    those after it, and settles for the best solution it has.
+    those after it. One that runs out gets a second turn, and then settles for the best it has.
     """
     program, scenarios = recourse.program, recourse.program.scenarios
     deadline = perf_counter() + time_limit
     fractional = np.flatnonzero(~relaxed.integral & (relaxed.costs < np.inf))
     whole = IntegerCosts(relaxed.costs.copy(), np.where(relaxed.integral, relaxed.costs, np.inf))
 
-    def solve(turn: int) -> None:
+    unfinished: list[int] = []
+
+    def solve(queue: Indices, deadline: float, turn: int) -> None:
         if cutoff is not None and (
             whole.bounds.max() == np.inf or scenarios.probabilities @ whole.bounds >= cutoff
         ):
             whole.exact = False
             return
-        if (left := deadline - perf_counter()) <= 0:
-            raise OutOfTime
+        scenario, left = int(queue[turn]), deadline - perf_counter()
         if ration:
-            left /= 1 + (len(fractional) - turn) / recourse.jobs
-        scenario = int(fractional[turn])
-        model = program.recourse_model(scenarios.outcome(scenario), decision)
-        found = _solved(model, recourse.solver, MipSettings(left, gap, small=True))
-        if found.status is Status.NO_SOLUTION or (found.status is Status.FEASIBLE and not ration):
-            raise OutOfTime
-        whole.exact &= found.status is not Status.FEASIBLE
+            left /= 1 + (len(queue) - turn) / recourse.jobs
+        found = MipSolution(Status.NO_SOLUTION)
+        if left > 0:
+            model = program.recourse_model(scenarios.outcome(scenario), decision)
+            found = _solved(model, recourse.solver, MipSettings(left, gap, small=True))
+        if found.status in (Status.NO_SOLUTION, Status.FEASIBLE):
+            if not ration:
+                raise OutOfTime
+            unfinished.append(scenario)
+        cost = -np.inf if found.status is Status.UNBOUNDED else found.objective
         whole.bounds[scenario] = max(whole.bounds[scenario], found.bound)
-        whole.costs[scenario] = -np.inf if found.status is Status.UNBOUNDED else found.objective
+        whole.costs[scenario] = min(whole.costs[scenario], cost)
 
-    parallel_map(solve, range(len(fractional)), recourse.jobs)
+    parallel_map(partial(solve, fractional, deadline), range(len(fractional)), recourse.jobs)
+    again, unfinished = np.sort(unfinished), []
+    parallel_map(partial(solve, again, deadline), range(len(again)), recourse.jobs)
+    if np.any(whole.costs[unfinished] == np.inf):
+        raise OutOfTime
+    whole.exact &= not unfinished
+    whole.cut_short = bool(unfinished)
     return whole
 
 

@@ -76,7 +76,9 @@ class SmallLPs:
 
 def _compressed(matrix: sparse.csr_array | sparse.csc_array) -> Compressed:
     # Unsigned, an index needs no test for being negative.
-    return Compressed(matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data)
+    return Compressed(
+        matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data
+    )
 
 
 def _basis(rows: int, columns: int) -> Basis:

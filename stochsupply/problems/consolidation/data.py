@@ -1,23 +1,18 @@
-"""An instance as arrays. Sites are the suppliers, then the customers; slots are their options."""
+"""An instance as a hub's arrays. Its sites are the suppliers, then the customers."""
 
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
+from stochsupply.methods.reservation import Hub, Relief
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.validation import normalised
-from stochsupply.program import Indices, Mask, Sampler, Scenarios, Vector
+from stochsupply.program import Mask, Sampler
 
-INBOUND, OUTBOUND = 0, 1
-UNUSABLE = -1
-SLACK = 1e-9
-"""A load may pass a capacity by this share of it, which is rounding."""
+_RELIEF = {"3.1": Relief.NONE, "4.1": Relief.OVERFLOW, "4.2": Relief.SPOT}
 
 
-class Data:
-    """A plan is a mask over sites and slots. An order has two legs, inbound and outbound."""
-
+class Data(Hub):
     def __init__(self, instance: ConsolidationInstance) -> None:
         self.model = instance.model
         self.suppliers = [site.name for site in instance.suppliers]
@@ -25,34 +20,29 @@ class Data:
         self.orders = [f"{order.customer},{order.product}" for order in instance.orders]
 
         sites = [*instance.suppliers, *instance.customers]
-        self.slots = max(len(site.options) for site in sites)
-        self.time, self.capacity, self.cost = np.zeros((3, len(sites), self.slots))
+        time, capacity, cost = np.zeros((3, len(sites), max(len(site.options) for site in sites)))
         for n, site in enumerate(sites):
             for q, option in enumerate(site.options):
-                self.time[n, q], self.capacity[n, q] = option.time, option.capacity
-                self.cost[n, q] = option.cost
-        self.offered = self.capacity > 0
+                time[n, q], capacity[n, q], cost[n, q] = option.time, option.capacity, option.cost
 
         catalogue = {product.name: product for product in instance.products}
         products = [catalogue[order.product] for order in instance.orders]
         origins = [self.suppliers.index(product.supplier) for product in products]
         destinations = [self.customers.index(order.customer) for order in instance.orders]
-        self.site = np.column_stack([origins, np.add(destinations, len(self.suppliers))])
-        """Of each order and leg."""
-        self.unit_volume = np.array([product.volume for product in products])
-        self.holding = np.array([product.holding_cost for product in products])
-        per = self.unit_volume if instance.penalty_per == "unit" else np.ones(len(products))
-        self.spot_price = instance.penalty / per
-        """Of each order, for a unit of volume on one leg."""
-        self.overflow_price = instance.penalty if self.model == "4.1" else np.inf
-
-        self.demand = np.array([order.demand for order in instance.orders]).T
-        self.probability = normalised(instance.probabilities or [None] * len(self.demand))
-        self.volume = np.ascontiguousarray(self.demand * self.unit_volume)
-        """By scenario and order."""
-        self.site_volume = np.zeros((len(sites), len(self.demand)))
-        np.add.at(self.site_volume, self.site, self.volume.T[:, None, :])
-        self.scenarios = Scenarios.table(self.demand, self.probability)
+        unit_volume = np.array([product.volume for product in products])
+        per = unit_volume if instance.penalty_per == "unit" else np.ones(len(products))
+        demand = np.array([order.demand for order in instance.orders]).T
+        super().__init__(
+            *(time, capacity, cost),
+            origins=len(self.suppliers),
+            site=np.column_stack([origins, np.add(destinations, len(self.suppliers))]),
+            unit_volume=unit_volume,
+            holding=np.array([product.holding_cost for product in products]),
+            spot_price=instance.penalty / per,
+            relief=_RELIEF[self.model],
+            demand=demand,
+            probability=normalised(instance.probabilities or [None] * len(demand)),
+        )
         self._ranges = [product.demand_range for product in products if product.demand_range]
 
     @property
@@ -62,87 +52,8 @@ class Data:
         low, high = np.transpose(self._ranges)
         return lambda rng: rng.integers(low, high + 1).astype(float)
 
-    @cached_property
-    def unit_price(self) -> float:
-        """The scale of what moving a unit of volume on one leg costs. It is above zero."""
-        span = np.ptp(self.time[self.offered]) / self.slots
-        return (
-            float(max(self.cost.sum() / self.capacity.sum(), self.holding.mean() * span / 10))
-            or 1.0
-        )
-
-    @cached_property
-    def typical_cost(self) -> float:
-        """The scale of what changing one option costs. It is above zero."""
-        load = (self.site_volume @ self.probability).mean()
-        return self.unit_price * float(min(self.capacity[self.offered].mean(), load) or 1.0)
-
-    @cached_property
-    def waits(self) -> Vector:
-        """By order, arrival and departure: the time at the centre; infinite if impossible."""
-        time, offered = self.time[self.site], self.offered[self.site]
-        wait = time[:, OUTBOUND, None, :] - time[:, INBOUND, :, None]
-        possible = (wait >= 0) & offered[:, INBOUND, :, None] & offered[:, OUTBOUND, None, :]
-        return np.where(possible, wait, np.inf)
-
-    @cached_property
-    def waves(self) -> Indices:
-        """By order, leg and slot: the wave, or `UNUSABLE` where no route has that option.
-
-        A wave is a run of arrivals with the run of departures that follows it. An order can
-        leave in the wave in which it arrives, or in any later one.
-        """
-        possible = np.isfinite(self.waits)
-        onward = possible.sum(axis=2)
-        # Arrivals of one wave have the same number of departures after them.
-        present = np.zeros((len(onward), self.slots + 1), dtype=int)
-        np.put_along_axis(present, onward, 1, axis=1)
-        rank = present[:, ::-1].cumsum(axis=1)[:, ::-1] - 1
-        arrivals = np.where(onward > 0, np.take_along_axis(rank, onward, axis=1), UNUSABLE)
-        departures = np.where(possible, arrivals[:, :, None], UNUSABLE).max(axis=1)
-        return np.stack([arrivals, departures], axis=1)
-
-    @cached_property
-    def spot_slots(self) -> Indices:
-        """By order, leg and wave: its last arrival or first departure, or else `UNUSABLE`.
-
-        The spot market has room at any time, so no other time of a wave is worth using.
-        """
-        inside = self.waves[:, :, None, :] == np.arange(max(self.waves.max(), 0) + 1)[:, None]
-        earliness = self.time[self.site] * np.array([-1, 1])[:, None]
-        best = np.where(inside, earliness[:, :, None, :], np.inf).argmin(axis=3)
-        return np.where(inside.any(axis=3), best, UNUSABLE)
-
-    @cached_property
-    def rates(self) -> Vector:
-        """By order, arrival and departure: the cost of that route for a unit of volume.
-
-        A last slot stands for the spot market at its best time, which Model 3.1 lacks.
-        """
-        possible = np.isfinite(self.waits)
-        holding = self.holding[:, None, None] * np.where(possible, self.waits, 0.0)
-        rates = np.full((len(self.orders), self.slots + 1, self.slots + 1), np.inf)
-        rates[:, :-1, :-1] = np.where(possible, holding, np.inf)
-        rates[:, -1, :] = rates.min(axis=1) + self.spot_price[:, None]
-        rates[:, :, -1] = rates.min(axis=2) + self.spot_price[:, None]
-        if self.model == "3.1":
-            rates[:, -1, :] = rates[:, :, -1] = np.inf
-        return rates
-
-    def expected_cost(self, plan: Mask, recourse: Vector) -> float:
-        """Of both stages, given each scenario's second."""
-        if not np.isfinite(recourse).all():
-            return np.inf
-        return float(self.cost[plan].sum() + self.probability @ recourse)
-
     def plan(self, first_stage: Mapping[str, float]) -> Mask:
         """The reserved options of a decision given by name."""
         sites = [f"x[{name}" for name in self.suppliers] + [f"y[{name}" for name in self.customers]
         names = [f"{sites[n]},{q + 1}]" for n, q in np.argwhere(self.offered)]
         return self.reserved(np.array([first_stage[name] for name in names]))
-
-    def reserved(self, decision: Vector) -> Mask:
-        """The plan of a first stage, which starts with the options in every model."""
-        plan = np.zeros_like(self.offered)
-        plan[self.offered] = decision[: self.offered.sum()] > 0.5
-        return plan

@@ -5,15 +5,13 @@ from functools import partial
 
 import numpy as np
 
+from stochsupply.methods.reservation import annealed
+from stochsupply.methods.reservation.simple_plans import with_enough_room
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.model import paper_model, strong_model
-from stochsupply.problems.consolidation.simple_plans import with_enough_room
 from stochsupply.problems.consolidation.summary import obstacles
 from stochsupply.problems.problem import Formulation
 from stochsupply.program import Hints, TwoStageProgram, Vector
-
-# Seconds of annealing for each order in each scenario.
-_ANNEALING = 2e-3
 
 
 def hinted_model(data: Data, formulation: Formulation) -> TwoStageProgram:
@@ -36,16 +34,4 @@ def _rounded(data: Data, point: Vector) -> Vector:
 
 
 def _annealed(data: Data, point: Vector, seconds: float) -> Vector:
-    # Importing numba takes a while, and few methods need it.
-    from stochsupply.problems.consolidation.search.annealing import Annealer
-    from stochsupply.problems.consolidation.search.compilation import is_compiled
-    from stochsupply.problems.consolidation.search.network import Network
-
-    if not is_compiled(data.model, "plan"):
-        return _rounded(data, point)
-    annealer, odds = (
-        Annealer(data, Network.of(data), np.random.default_rng(0)),
-        _shares(data, point),
-    )
-    found = annealer.improve(odds > 0.3, odds, min(seconds, _ANNEALING * data.volume.size))
-    return found.plan[data.offered].astype(float)
+    return annealed(data, _shares(data, point), seconds)[data.offered].astype(float)

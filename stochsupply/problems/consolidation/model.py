@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsupply.problems.consolidation.data import INBOUND, OUTBOUND, UNUSABLE, Data
+from stochsupply.methods.reservation.hub import INBOUND, OUTBOUND, UNUSABLE
+from stochsupply.problems.consolidation.data import Data
 from stochsupply.program import Builder, Expression, Scenarios, TwoStageProgram
 from stochsupply.program.builder import Stage
 

@@ -12,7 +12,6 @@ from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Options
 from stochsupply.methods.benders import MulticutOptions, solve_benders
 from stochsupply.methods.extensive import EXTENSIVE, solve_extensive
-from stochsupply.problems.consolidation.auto import less_elapsed
 from stochsupply.problems.consolidation.cuts import CutName, ThesisCuts
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.hints import hinted_model
@@ -42,7 +41,7 @@ def solve_with_cuts(
     program = hinted_model(data, formulation)
     cuts = ThesisCuts(data, options.cuts, options.repaired, get_solver(options.solver))
     program = replace(program, hints=replace(program.hints, integer_cuts=cuts))
-    result = solve_benders(program, less_elapsed(options, began))
+    result = solve_benders(program, options.since(began))
     if cuts.sharper:
         result = replace(result, metrics=result.metrics | {"cut_1_used": fmean(cuts.sharper)})
     if options.repaired or options.cuts in ("L", "1"):
@@ -66,7 +65,7 @@ def solve_relaxation(
     began, data = perf_counter(), Data(instance)
     if data.model != "4.1":
         raise UnsupportedError(f"the relaxation is of Model 4.1, and this is Model {data.model}")
-    program, options = paper_model(data, relaxed=True), less_elapsed(options, began)
+    program, options = paper_model(data, relaxed=True), options.since(began)
     if options.by == "benders":
         result = solve_benders(program, MulticutOptions(**options.common()))
     else:

@@ -7,10 +7,10 @@ from pydantic import Field
 
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Options
+from stochsupply.methods.reservation.routes import recourse_costs
+from stochsupply.methods.reservation.simple_plans import at_random
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
-from stochsupply.problems.consolidation.routes import recourse_costs
-from stochsupply.problems.consolidation.simple_plans import at_random
 from stochsupply.problems.consolidation.summary import obstacles
 from stochsupply.problems.problem import Formulation, Procedure
 from stochsupply.program import Result, Scenarios, Status, keyed_seed

@@ -3,7 +3,8 @@
 import numpy as np
 from tabulate import tabulate
 
-from stochsupply.problems.consolidation.data import SLACK, Data
+from stochsupply.methods.reservation.hub import SLACK
+from stochsupply.problems.consolidation.data import Data
 from stochsupply.program import Result
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from stochsupply.methods.recourse.filling import least_costs
 from stochsupply.problems.ctqd.data import Data
 from stochsupply.program import Indices, Vector
 
@@ -47,17 +48,12 @@ def lifting(data: Data, blocks: Blocks) -> Callable[[Vector, Vector], tuple[Vect
     supplier, interval = np.nonzero(data.has_interval)
     price, available = data.net_price[supplier, :, interval], data.available[supplier]
     least, most = data.least[supplier, interval], data.most[supplier, interval]
-    contract = np.arange(len(supplier))[:, None]
 
     def lifted(demands: Vector, duals: Vector) -> tuple[Vector, Vector]:
         worth = np.clip(duals[:, blocks["demand"]], 0.0, data.spot_price)
-        margin = price - worth[:, None, :]
-        order = margin.argsort(axis=2)
-        margin, units = np.take_along_axis(margin, order, axis=2), available[contract, order]
-        total = np.clip((units * (margin < 0)).sum(axis=2), least, most)
-        taken = np.clip(total[:, :, None] - (units.cumsum(axis=2) - units), 0.0, units)
+        costs = least_costs(price - worth[:, None, :], available, least, most)
         slopes = np.zeros((len(demands), _columns(blocks)))
-        slopes[:, blocks["y"][supplier, interval]] = (margin * taken).sum(axis=2)
+        slopes[:, blocks["y"][supplier, interval]] = costs
         return (worth * demands).sum(axis=1), slopes
 
     return lifted

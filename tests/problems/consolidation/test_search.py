@@ -3,14 +3,14 @@ import pytest
 
 from stochsupply.methods import Options
 from stochsupply.methods.evaluation import evaluate
+from stochsupply.methods.reservation import compilation
+from stochsupply.methods.reservation.bound.multipliers import CLOSED, FREE, OPEN
+from stochsupply.methods.reservation.bound.relaxation import Relaxation
+from stochsupply.methods.reservation.network import Network
+from stochsupply.methods.reservation.search import Search
 from stochsupply.problems.consolidation import PROBLEM
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
-from stochsupply.problems.consolidation.search import compilation
-from stochsupply.problems.consolidation.search.multipliers import CLOSED, FREE, OPEN
-from stochsupply.problems.consolidation.search.network import Network
-from stochsupply.problems.consolidation.search.relaxation import Relaxation
-from stochsupply.problems.consolidation.search.solve import Search
 from stochsupply.program import Status
 from tests.problems.consolidation.enumeration import enumerated, solved, tiny
 
@@ -48,7 +48,7 @@ def test_the_tree_finds_the_optimum_without_the_annealing(model, monkeypatch):
     """Pruning errors would hide behind a heuristic that finds the optimum first."""
 
     def everything(search, _seconds):
-        return [search._annealer.routed(search._data.offered)]
+        return [search._annealer.routed(search._hub.offered)]
 
     monkeypatch.setattr(Search, "_anneal", everything)
     nodes = 0
@@ -70,7 +70,7 @@ def test_auto_agrees_with_the_extensive_form_on_generated_instances(model, seed)
 
 
 def test_without_compiled_kernels_a_simple_plan_is_priced_truly(monkeypatch):
-    monkeypatch.setattr(compilation, "compiled_within", lambda _model, _seconds: False)
+    monkeypatch.setattr(compilation, "compiled_within", lambda _firm, _seconds: False)
     instance = generate(ConsolidationKeys(suppliers=2, customers=2, pairs=3, scenarios=3), 1)
     result, printed = solved(instance, "auto", time_limit=60), PROBLEM.build(instance, "paper")
     assert result.status is Status.FEASIBLE
@@ -80,5 +80,5 @@ def test_without_compiled_kernels_a_simple_plan_is_priced_truly(monkeypatch):
 
 
 def test_compiling_stops_at_its_time_limit(monkeypatch):
-    monkeypatch.setattr(compilation, "is_compiled", lambda _model, _part: False)
-    assert not compilation.compiled_within("4.2", 0.01)
+    monkeypatch.setattr(compilation, "is_ready", lambda _firm, _part: False)
+    assert not compilation.compiled_within(False, 0.01)

@@ -4,7 +4,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from stochsupply.problems.consolidation.search.network import Network, kernel
+from stochsupply.methods.kernels import kernel
+from stochsupply.methods.reservation.network import Network
 from stochsupply.program import Indices, Mask, Vector
 
 # numba would compile a function once more for each plain integer that it is called with.

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsupply.problems.consolidation.search.network import entry, kernel
+from stochsupply.methods.kernels import entry, kernel
 from stochsupply.program import Indices, Mask, Vector
 
 # A search that takes more steps than this answers with a weaker bound.

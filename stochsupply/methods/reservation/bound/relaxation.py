@@ -6,20 +6,29 @@ from time import perf_counter
 
 import numpy as np
 
-from stochsupply.problems.consolidation.data import INBOUND, Data
-from stochsupply.problems.consolidation.search.ascent import climb
-from stochsupply.problems.consolidation.search.dual import respond
-from stochsupply.problems.consolidation.search.multipliers import Legs, Prices, Response, Subsets
-from stochsupply.problems.consolidation.search.network import Network
-from stochsupply.problems.consolidation.search.packing import Items, sharpen_shortages
+from stochsupply.methods.reservation.bound.ascent import climb
+from stochsupply.methods.reservation.bound.covers import STEPS
+from stochsupply.methods.reservation.bound.dual import respond
+from stochsupply.methods.reservation.bound.multipliers import (
+    Legs,
+    Listing,
+    Prices,
+    Response,
+    Subsets,
+)
+from stochsupply.methods.reservation.bound.packing import Items, sharpen_shortages
+from stochsupply.methods.reservation.hub import INBOUND, Hub, Relief
+from stochsupply.methods.reservation.network import Network
 from stochsupply.program import Indices, Vector
 
 _MOST_TABULATED_OPTIONS = 16
-_COVER_STEPS = 400
+# Covers are listed at sites whose volume fills no more options than this.
+_MOST_LISTED_OPTIONS = 4.0
+_MASK_BITS = 62
 _MOST_SHORTAGES = 20_000_000
 _MOMENTUM = 0.8
 # The choice of options is blurred by this share of an option's cost, times the relative step.
-_BLUR = 0.09
+_BLUR = 0.05
 # At first, the shortage's price leaves the spot market this many times dearer than capacity.
 _FIRST_SPOT_PRICE = 10.0
 
@@ -34,34 +43,51 @@ class Ascent:
 
 
 class Relaxation:
-    def __init__(self, data: Data, net: Network, seconds: float) -> None:
+    def __init__(self, hub: Hub, net: Network, seconds: float) -> None:
         """Sites get their tables of shortages for so many `seconds`."""
         self._net = net
-        self._unit = data.unit_price
-        self._typical = data.typical_cost
+        self._unit = hub.unit_price
+        self._typical = hub.typical_cost
         sign = np.array([-1.0, 1.0])[:, None]
         self._legs = Legs(
-            wave=data.waves,
-            spot_slot=data.spot_slots,
-            holding=data.holding[:, None, None] * sign * data.time[data.site],
-            spot_price=data.spot_price + (np.inf if data.model == "3.1" else 0.0),
-            waves=data.waves.max(axis=(1, 2)) + 1,
+            wave=hub.waves,
+            spot_slot=hub.spot_slots,
+            holding=hub.holding[:, None, None] * sign * hub.time[hub.site],
+            spot_price=hub.spot_price + (np.inf if hub.firm else 0.0),
+            waves=hub.waves.max(axis=(1, 2)) + 1,
         )
-        self._subsets = _tabulate(data, net, perf_counter() + seconds)
+        self._subsets = _tabulate(hub, net, perf_counter() + seconds)
         (scenarios, orders), shape = net.volume.shape, net.cost.shape
         self._out = Response(
             worth=np.zeros(shape),
             share=np.zeros(shape),
             regret=np.zeros((*shape, 2)),
-            carried=np.zeros((scenarios, orders, 2, data.slots), dtype=bool),
+            carried=np.zeros((scenarios, orders, 2, hub.slots + 1)),
             overflow=np.zeros((scenarios, *shape)),
             spot_wave=np.zeros((scenarios, orders, 2), dtype=np.intp),
             unmet=np.zeros(net.total.shape),
         )
+        trips = scenarios * int(np.diff(net.starts).max())
+        self._listing = Listing(
+            np.zeros(2**_MOST_TABULATED_OPTIONS, dtype=np.intp),
+            np.zeros(2**_MOST_TABULATED_OPTIONS),
+            np.zeros(shape[0], dtype=np.intp),
+            *np.zeros((4, hub.slots + 1, trips)),
+            *np.zeros((2, hub.slots + 1), dtype=np.intp),
+            np.zeros(shape[0], dtype=bool),
+        )
         flags = np.zeros((2, orders), dtype=bool)
         self._items = Items(np.zeros(orders, dtype=np.intp), *np.zeros((2, orders)), *flags)
-        self._pools = np.zeros(data.slots), np.zeros(data.slots, dtype=np.intp)
+        self._pools = np.zeros(hub.slots), np.zeros(hub.slots, dtype=np.intp)
         self._volume = float(net.volume.mean()) or 1.0
+
+    def list_covers(self) -> None:
+        """Tighten the bound from now on. This is slow until the prices are nearly right."""
+        net = self._net
+        if len(self._subsets.covers) and net.cost.shape[1] <= _MASK_BITS:
+            capacity = net.capacity[:, :-1]
+            filled = net.total[:, 0] * (capacity > 0).sum(axis=1) / capacity.sum(axis=1)
+            self._listing.wanted[:] = filled <= _MOST_LISTED_OPTIONS
 
     def first_prices(self) -> Prices:
         """Each leg earns the price of capacity, and no wave is preferred."""
@@ -104,18 +130,18 @@ class Relaxation:
         return self._respond(prices, fixed, 1e-6 * self._typical, window) + self._out.regret
 
     def _respond(self, prices: Prices, fixed: Indices, temperature: float, window: float) -> float:
-        shared = (self._subsets, fixed, self._out, self._items)
+        shared = (self._subsets, fixed, self._out, self._items, self._listing)
         return respond(self._net, self._legs, prices, *shared, temperature, window)
 
 
-def _tabulate(data: Data, net: Network, deadline: float) -> Subsets:
+def _tabulate(hub: Hub, net: Network, deadline: float) -> Subsets:
     """Shortages are lower bounds, so leaving a site or a subset out only weakens the bound."""
     sites, scenarios = net.total.shape
     offset = np.full(sites, -1)
     rows, shortages = [np.zeros(0, dtype=np.intp)], [np.zeros((1, scenarios))]
-    for site, count in enumerate(data.offered.sum(axis=1).tolist()):
+    for site, count in enumerate(hub.offered.sum(axis=1).tolist()):
         orders = net.members[net.starts[site] : net.starts[site + 1]]
-        if data.model == "3.1" or count > _MOST_TABULATED_OPTIONS or not len(orders):
+        if hub.firm or count > _MOST_TABULATED_OPTIONS or not len(orders):
             continue
         capacity, room = net.capacity[site, :count], np.zeros(1)
         for added in capacity:
@@ -125,7 +151,7 @@ def _tabulate(data: Data, net: Network, deadline: float) -> Subsets:
         if len(short) * scenarios > _MOST_SHORTAGES / sites or perf_counter() > deadline:
             continue
         shortage = net.total[site] - room[short, None]
-        if data.model == "4.2":
+        if hub.relief is Relief.SPOT:
             work = np.zeros(count), np.zeros(len(orders), dtype=np.intp)
             sharpen_shortages(shortage, short, capacity, volume, *work)
         some = (shortage > 0).any(axis=1)
@@ -134,13 +160,9 @@ def _tabulate(data: Data, net: Network, deadline: float) -> Subsets:
         offset[site] = sum(map(len, rows))
         rows.append(row)
         shortages.append(np.maximum(shortage[some], 0.0))
-    longest = max(map(len, rows))
     return Subsets(
         offset=offset,
         row=np.concatenate(rows),
         shortage=np.concatenate(shortages),
-        mask=np.zeros(longest, dtype=np.intp),
-        value=np.zeros(longest),
-        last=np.zeros(sites, dtype=np.intp),
-        covers=np.zeros((2 * (data.model == "3.1"), data.slots + 1, _COVER_STEPS + 1)),
+        covers=np.zeros((2 * (hub.firm), hub.slots + 1, STEPS + 1)),
     )

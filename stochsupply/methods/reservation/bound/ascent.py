@@ -1,7 +1,8 @@
 """The kernel that moves the multipliers: projected gradient ascent with momentum."""
 
-from stochsupply.problems.consolidation.search.multipliers import Legs, Prices, Response
-from stochsupply.problems.consolidation.search.network import Network, entry, kernel
+from stochsupply.methods.kernels import entry, kernel
+from stochsupply.methods.reservation.bound.multipliers import Legs, Prices, Response
+from stochsupply.methods.reservation.network import Network
 from stochsupply.program import Indices, Vector
 
 _NEGLIGIBLE_SHARE = 1e-4
@@ -49,13 +50,14 @@ def climb(
             for wave in range(waves):
                 velocity.wave[s, order, wave] *= momentum
             for leg in range(2):
-                site, push = net.site[order, leg], fresh if leg else -fresh
-                if out.spot_wave[s, order, leg] >= 0:
-                    uncarried -= 1
-                    velocity.wave[s, order, out.spot_wave[s, order, leg]] += push
+                push = fresh if leg else -fresh
+                share = out.carried[s, order, leg, -1]
+                if share:
+                    uncarried -= share
+                    velocity.wave[s, order, out.spot_wave[s, order, leg]] += push * share
                 for slot in range(out.share.shape[1]):
-                    share = out.share[site, slot]
-                    if share > _NEGLIGIBLE_SHARE and out.carried[s, order, leg, slot]:
+                    share = out.carried[s, order, leg, slot]
+                    if share > _NEGLIGIBLE_SHARE:
                         uncarried -= share
                         velocity.wave[s, order, legs.wave[order, leg, slot]] += push * share
             velocity.leg[s, order] = momentum * velocity.leg[s, order] + fresh * uncarried

@@ -1,24 +1,24 @@
-"""Kernels of the annealing for Model 3.1, whose one scenario has many orders on full vehicles.
+"""Kernels of the annealing for firm capacities: one scenario, with many orders on full vehicles.
 
 Overflow is allowed at a price, so small, cheap shifts of single orders do most of the work.
 """
 
 import numpy as np
 
-from stochsupply.problems.consolidation.search.moves import propose, room_of
-from stochsupply.problems.consolidation.search.network import Network, entry, kernel
-from stochsupply.problems.consolidation.search.routing import (
+from stochsupply.methods.kernels import entry, kernel
+from stochsupply.methods.reservation.annealing.routing import (
     FIRST,
     LIFTED,
     Schedule,
     fee,
     insert,
     lift,
-    list_choices,
     move,
     undo,
 )
-from stochsupply.program import Mask, Vector
+from stochsupply.methods.reservation.annealing.screening import Screen, propose, survey, withdraw
+from stochsupply.methods.reservation.network import Network
+from stochsupply.program import Mask
 
 _ONLY = FIRST
 """The scenario."""
@@ -67,7 +67,7 @@ def _shift(
     start, count = net.starts[site], net.starts[site + 1] - net.starts[site]
     draw = rng.random() * count
     order, other = net.members[start + int(draw)], net.members[start + int(draw % 1 * count)]
-    leg, mark = int(site >= net.suppliers), schedule.written[0]
+    leg, mark = int(site >= net.origins), schedule.written[0]
     slot = schedule.slot[_ONLY, other, leg]
     change = lift(net, schedule, _ONLY, order)
     if order == other or slot == schedule.journal[mark, 2 + leg]:
@@ -94,7 +94,7 @@ def _follow(
 ) -> bool:
     """Adapt the routes to the site's new options. Is the change in cost below `allowed`?"""
     start, end = net.starts[site], net.starts[site + 1]
-    leg, spot, change = int(site >= net.suppliers), len(former), 0.0
+    leg, spot, change = int(site >= net.origins), len(former), 0.0
     for at in range(start, end):
         slot = schedule.slot[_ONLY, net.members[at], leg]
         if slot == spot or not schedule.reserved[site, slot]:
@@ -128,30 +128,27 @@ def _follow(
 def anneal_one(
     net: Network,
     schedule: Schedule,
-    appeal: Vector,
-    former: Mask,
-    moves: int,
-    replanning: float,
+    screen: Screen,
+    visits: int,
+    proposals: int,
     temperature: float,
     rng: np.random.Generator,
 ) -> None:
-    """As `moves.anneal`. A move that keeps the options shifts as many orders as the site has."""
-    for _ in range(moves):
+    """As `moves.anneal`. A visit shifts as many orders as the site has."""
+    for _ in range(visits):
         site = int(rng.random() * len(net.cost))
-        schedule.written[0] = 0
         count = net.starts[site + 1] - net.starts[site]
-        if not count or rng.random() >= replanning:
-            for _ in range(count):
-                _shift(net, schedule, site, -0.25 * temperature * np.log(1 - rng.random()), rng)
-            continue
-        for slot in range(len(former)):
-            former[slot] = schedule.reserved[site, slot]
-        allowed = -temperature * np.log(1 - rng.random())
-        allowed -= propose(net, schedule, site, appeal, rng)
-        list_choices(schedule, site)
-        roomy = room_of(net, schedule, site) >= net.total[site, _ONLY]
-        if not (roomy and _follow(net, schedule, site, former, allowed, rng)):
-            undo(net, schedule, FIRST)
-            for slot in range(len(former)):
-                schedule.reserved[site, slot] = former[slot]
-            list_choices(schedule, site)
+        schedule.written[0] = 0
+        for _ in range(count):
+            _shift(net, schedule, site, -0.25 * temperature * np.log(1 - rng.random()), rng)
+        bar = survey(net, schedule, screen, site)
+        for _ in range(proposals if count else 0):
+            schedule.written[0], allowed = 0, -temperature * np.log(1 - rng.random())
+            change = propose(net, schedule, screen, site, bar + allowed, rng)
+            if np.isnan(change):
+                continue
+            if _follow(net, schedule, site, screen.former, allowed - change, rng):
+                bar = survey(net, schedule, screen, site)
+            else:
+                undo(net, schedule, FIRST)
+                withdraw(schedule, screen, site)

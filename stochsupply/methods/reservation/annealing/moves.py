@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from stochsupply.problems.consolidation.search.network import Network, entry, kernel
-from stochsupply.problems.consolidation.search.routing import (
+from stochsupply.methods.kernels import entry, kernel
+from stochsupply.methods.reservation.annealing.routing import (
     FIRST,
     Schedule,
     insert,
@@ -12,7 +12,14 @@ from stochsupply.problems.consolidation.search.routing import (
     repair,
     undo,
 )
-from stochsupply.program import Mask, Vector
+from stochsupply.methods.reservation.annealing.screening import (
+    Screen,
+    propose,
+    room_of,
+    survey,
+    withdraw,
+)
+from stochsupply.methods.reservation.network import Network
 
 # A change of options is dropped early once this many scenarios agree that it is bad.
 _FIRST_VERDICT = 4
@@ -38,37 +45,9 @@ def reshuffle(
 
 
 @kernel
-def room_of(net: Network, schedule: Schedule, site: int) -> float:
-    room = 0.0
-    for at in range(schedule.counts[site] - 1):
-        room += net.capacity[site, schedule.choices[site, at]]
-    return room
-
-
-@kernel
-def propose(
-    net: Network, schedule: Schedule, site: int, appeal: Vector, rng: np.random.Generator
-) -> float:
-    """Give up to two options back and reserve up to two. Returns the change in their cost."""
-    reserved, change = schedule.reserved, 0.0
-    drops, adds = int(0.8 + 1.45 * rng.random()), int(0.8 + 1.45 * rng.random())
-    for _ in range(drops if schedule.counts[site] > 1 else 0):
-        slot = schedule.choices[site, int(rng.random() * (schedule.counts[site] - 1))]
-        change -= net.cost[site, slot] * reserved[site, slot]
-        reserved[site, slot] = False
-    for _ in range(adds):
-        slot, draw = 0, rng.random() * appeal[site, -1]
-        while appeal[site, slot] < draw:
-            slot += 1
-        change += 0.0 if reserved[site, slot] else net.cost[site, slot]
-        reserved[site, slot] = True
-    return change
-
-
-@kernel
 def _adapt(net: Network, schedule: Schedule, s: int, site: int) -> float:
     """Mend one scenario's routes after the site's options have changed."""
-    leg, change = int(site >= net.suppliers), 0.0
+    leg, change = int(site >= net.origins), 0.0
     for at in range(net.starts[site], net.starts[site + 1]):
         slot = schedule.slot[s, net.members[at], leg]
         if slot < schedule.reserved.shape[1] and not schedule.reserved[site, slot]:
@@ -86,8 +65,8 @@ def _follow(
     rng: np.random.Generator,
 ) -> bool:
     """Adapt all scenarios to the site's new options. Is the change in cost below `allowed`?"""
-    scenarios, room = len(net.probability), room_of(net, schedule, site)
-    price = min(net.spot_price, net.overflow_price)
+    scenarios, price = len(net.probability), net.shortage_price
+    room = room_of(net, site, schedule.choices[site], schedule.counts[site] - 1)
     # What the room alone explains is known for all scenarios, so only the rest is estimated.
     for s in range(scenarios):
         total = net.total[site, s]
@@ -118,38 +97,32 @@ def _follow(
 def anneal(
     net: Network,
     schedule: Schedule,
-    appeal: Vector,
-    former: Mask,
-    moves: int,
-    replanning: float,
+    screen: Screen,
+    visits: int,
+    proposals: int,
     temperature: float,
     rng: np.random.Generator,
 ) -> None:
-    """Try `moves` changes, of which the share `replanning` change options.
-
-    `appeal` holds each site's cumulative odds of proposing its slots. `former` is work space.
-    """
-    slots = schedule.reserved.shape[1]
-    for _ in range(moves):
+    """Visit so many sites. Each routes some orders anew, and gets so many proposals of options."""
+    for _ in range(visits):
         site = int(rng.random() * len(net.cost))
-        schedule.written[0] = 0
         if net.starts[site] == net.starts[site + 1]:
             continue
-        allowed = -temperature * np.log(1 - rng.random())
-        if rng.random() >= replanning:
-            for s in range(len(net.probability)):
-                reshuffle(net, schedule, s, site, allowed, rng)
-            continue
-        old_room = room_of(net, schedule, site)
-        for slot in range(slots):
-            former[slot] = schedule.reserved[site, slot]
-        allowed -= propose(net, schedule, site, appeal, rng)
-        list_choices(schedule, site)
-        if not _follow(net, schedule, site, old_room, allowed, rng):
-            undo(net, schedule, FIRST)
-            for slot in range(slots):
-                schedule.reserved[site, slot] = former[slot]
-            list_choices(schedule, site)
+        schedule.written[0], allowed = 0, -temperature * np.log(1 - rng.random())
+        for s in range(len(net.probability)):
+            reshuffle(net, schedule, s, site, allowed, rng)
+        bar = survey(net, schedule, screen, site)
+        for _ in range(proposals):
+            schedule.written[0], allowed = 0, -temperature * np.log(1 - rng.random())
+            old_room = room_of(net, site, schedule.choices[site], schedule.counts[site] - 1)
+            change = propose(net, schedule, screen, site, bar + allowed, rng)
+            if np.isnan(change):
+                continue
+            if _follow(net, schedule, site, old_room, allowed - change, rng):
+                bar = survey(net, schedule, screen, site)
+            else:
+                undo(net, schedule, FIRST)
+                withdraw(schedule, screen, site)
 
 
 @entry
@@ -158,7 +131,7 @@ def route_all(net: Network, schedule: Schedule) -> None:
     for site in range(len(net.cost)):
         list_choices(schedule, site)
     for s in range(len(net.probability)):
-        for site in range(net.suppliers):
+        for site in range(net.origins):
             schedule.written[0] = 0
             for at in range(net.starts[site], net.starts[site + 1]):
                 insert(net, schedule, s, net.members[at])

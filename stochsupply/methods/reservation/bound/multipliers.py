@@ -8,7 +8,7 @@ FREE, CLOSED, OPEN = -1, 0, 1
 
 
 class Legs(NamedTuple):
-    """By order, leg and then slot or wave, as in `Data`."""
+    """By order, leg and then slot or wave, as in `Hub`."""
 
     wave: Indices
     spot_slot: Indices
@@ -38,12 +38,29 @@ class Subsets(NamedTuple):
     row: Indices
     """Of each subset in `shortage`, whose first row is zero."""
     shortage: Vector
+    covers: Vector
+    """Work space for covering a site's volume, where that is a must; else empty."""
+
+
+class Listing(NamedTuple):
+    """Work space for one site's subsets. A trip is one of its orders in one scenario."""
+
     mask: Indices
     value: Vector
     last: Indices
     """The subset that each site chose last."""
-    covers: Vector
-    """Work space for covering a site's volume, where that is a must; else empty."""
+    loss: Vector
+    """By slot, the spot market's last, and trip: what taking that slot loses, if anything."""
+    forced: Vector
+    """Likewise: the weight of the subsets in which that loss is the least."""
+    least: Vector
+    """By depth of a search, and trip: the least loss on the options taken so far."""
+    floor: Vector
+    """By place in `order`, and trip: the least loss on the options from there on."""
+    order: Indices
+    path: Indices
+    wanted: Mask
+    """By site: are its covers few enough to list?"""
 
 
 class Response(NamedTuple):
@@ -55,11 +72,11 @@ class Response(NamedTuple):
     """By site and slot: the weight of the subsets that hold the option."""
     regret: Vector
     """By site, slot and `CLOSED` or `OPEN`: how much that raises the bound, at least."""
-    carried: Mask
-    """By scenario, order, leg and slot."""
+    carried: Vector
+    """By scenario, order, leg and slot, the spot market's last: the weight of that choice."""
     overflow: Vector
     """By scenario, site and slot."""
     spot_wave: Indices
-    """By scenario, order and leg; negative if it does not go by the spot market."""
+    """By scenario, order and leg: its best wave on the spot market."""
     unmet: Vector
     """By site and scenario: its subsets' shortage, less its spot volume and overflow."""

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stochsupply.methods.progress import Progress
-from stochsupply.problems.consolidation.data import Data
-from stochsupply.problems.consolidation.search.annealing import Annealer, Candidate
-from stochsupply.problems.consolidation.search.incumbent import Incumbent
-from stochsupply.problems.consolidation.search.multipliers import CLOSED, FREE, OPEN, Prices
-from stochsupply.problems.consolidation.search.relaxation import Ascent, Relaxation
+from stochsupply.methods.reservation.annealing.annealer import Annealer, Candidate
+from stochsupply.methods.reservation.bound.multipliers import CLOSED, FREE, OPEN, Prices
+from stochsupply.methods.reservation.bound.relaxation import Ascent, Relaxation
+from stochsupply.methods.reservation.hub import Hub
+from stochsupply.methods.reservation.incumbent import Incumbent
 from stochsupply.program import Indices, Mask, Vector
 
 _DETERMINISTIC_STEPS = np.geomspace(0.3, 0.01, 120)
@@ -21,6 +21,8 @@ _MEMORY = 300e6
 # A node's plan is priced exactly if quick routes bring it within this share of the best.
 _CLOSE = 0.003
 _NEARLY_WHOLE = 0.3
+# Regrets beyond so many thousandths of an option's cost take longer to find than they save.
+_WIDEST = 500
 _ODDS_RATE = 0.02
 
 
@@ -34,16 +36,16 @@ class _Node:
 class Tree:
     def __init__(
         self,
-        data: Data,
+        hub: Hub,
         relaxation: Relaxation,
         annealer: Annealer,
         incumbent: Incumbent,
         progress: Progress,
     ) -> None:
-        self._data, self._relaxation, self._annealer = data, relaxation, annealer
+        self._hub, self._relaxation, self._annealer = hub, relaxation, annealer
         self._incumbent, self._progress = incumbent, progress
-        used = np.isin(np.arange(len(data.offered)), data.site)
-        fixed = np.where(data.offered & used[:, None], FREE, CLOSED).astype(np.int8)
+        used = np.isin(np.arange(len(hub.offered)), hub.site)
+        fixed = np.where(hub.offered & used[:, None], FREE, CLOSED).astype(np.int8)
         # No cost is negative.
         self._open = [_Node(0.0, fixed, relaxation.first_prices())]
         self._discarded = np.inf
@@ -94,7 +96,7 @@ class Tree:
         return self._relaxation.ascend(node.prices, node.fixed, steps, proceed)
 
     def _expand(self, node: _Node, deadline: float) -> None:
-        steps = _DETERMINISTIC_STEPS if self._data.model == "3.1" else _STEPS
+        steps = _DETERMINISTIC_STEPS if self._hub.firm else _STEPS
         found = self._ascend(node, steps, deadline)
         bound = max(node.bound, found.bound)
         if bound >= self._cutoff:
@@ -110,8 +112,8 @@ class Tree:
 
     def _children(self, node: _Node, found: Ascent, bound: float) -> Iterator[_Node]:
         """Fix the options whose other state is hopeless, and branch on a dear, undecided one."""
-        cutoff, least = self._cutoff, 1e-3 * self._data.typical_cost
-        window = float(np.clip(1.05 * (cutoff - bound), least, 1e6 * least))
+        cutoff, least = self._cutoff, 1e-3 * self._hub.typical_cost
+        window = float(np.clip(1.05 * (cutoff - bound), least, _WIDEST * least))
         if_fixed = self._relaxation.bounds_if_fixed(found.prices, node.fixed, window)
         hopeless = (node.fixed == FREE)[:, :, None] & (if_fixed >= cutoff)
         self._discard(if_fixed[hopeless].min(initial=np.inf))
@@ -124,7 +126,7 @@ class Tree:
             yield _Node(bound, fixed, prices)
             return
         doubt = found.share * (1 - found.share) + 1e-3 * found.share
-        score = np.where(fixed == FREE, doubt * (self._data.cost + least) ** 2, -1)
+        score = np.where(fixed == FREE, doubt * (self._hub.cost + least) ** 2, -1)
         option = np.unravel_index(score.argmax(), fixed.shape)
         for state in (OPEN, CLOSED):
             child = fixed.copy()
@@ -138,7 +140,7 @@ class Tree:
 
     def _try_plan(self, plan: Mask, deadline: float) -> None:
         found = self._annealer.routed(plan)
-        if self._data.model != "3.1" and found.cost < self._progress.cost * (1 + _CLOSE):
+        if not self._hub.firm and found.cost < self._progress.cost * (1 + _CLOSE):
             left = deadline - self._progress.elapsed
             self._incumbent.price(found, min(left / 10, 1 + self._progress.elapsed / 10))
         self._incumbent.offer(found)
@@ -146,11 +148,11 @@ class Tree:
     def _settle(self, leaf: _Node, deadline: float) -> None:
         """All options are fixed, so the plan's true cost is the node's bound."""
         plan, left = leaf.fixed == OPEN, deadline - self._progress.elapsed
-        if self._data.model == "3.1":
+        if self._hub.firm:
             bound = self._incumbent.schedule(plan, left)
         else:
             routes = self._annealer.routed(plan).slot
-            bound = self._incumbent.price(Candidate.of(self._data, plan, routes), left)
+            bound = self._incumbent.price(Candidate.of(self._hub, plan, routes), left)
         if bound is None:
             heapq.heappush(self._open, leaf)
         else:

@@ -1,0 +1,1 @@
+"""The Lagrangian bound, and the ascent of its multipliers."""
