@@ -65,6 +65,7 @@ class Benchmark:
         self._page = (out or ROOT / "benchmarks" / "results") / f"{name}.md"
         resume = self._store.exists() and not self.arguments.fresh
         self._kept: dict[str, Any] = json.loads(self._store.read_text()) if resume else {}
+        self._compiled = False
         self._bars: list[dict[str, str]] = []
         self._sections: list[str] = []
         os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
@@ -80,6 +81,7 @@ class Benchmark:
         """
         key = json.dumps([function.__name__, *arguments], sort_keys=True)
         if key not in self._kept:
+            self._compile()
             with ProcessPoolExecutor(1, self._context) as process:
                 self._kept[key] = process.submit(_with_peak, function, *arguments).result()
             self._store.parent.mkdir(parents=True, exist_ok=True)
@@ -87,6 +89,13 @@ class Benchmark:
             self._store.with_suffix(".new").replace(self._store)
             print(key, json.dumps(self._kept[key])[:300], file=sys.stderr, flush=True)
         return dict(self._kept[key])
+
+    def _compile(self) -> None:
+        """Compiling happens once for an installation, so it is no part of any measurement."""
+        if not self._compiled:
+            with ProcessPoolExecutor(1, self._context) as process:
+                process.submit(_compile_simplex).result()
+            self._compiled = True
 
     def solve(self, problem: str, keys: Mapping[str, Any], method: str, **options: Any) -> Measured:
         """Solve a generated instance. `keys` may hold `seed`, and `options` `formulation`."""
@@ -111,12 +120,26 @@ class Benchmark:
         method = (
             f"Written by `{command}` on {_processor()} with {os.cpu_count()} cores, "
             f"Python {platform.python_version()}, {solvers}. Times are wall seconds of one run in "
-            "a fresh process, building included, on one core unless stated."
+            "a fresh process, building included, on one core unless stated. The kernels, which an "
+            "installation compiles once, were compiled beforehand."
         )
         parts = [f"# {self._title}", method, _markdown(self._bars), *self._sections]
         self._page.parent.mkdir(parents=True, exist_ok=True)
         self._page.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
         print(_markdown(self._bars))
+
+
+def _compile_simplex() -> None:
+    import numpy as np
+
+    from stochsupply.methods.recourse.layout import Layout
+    from stochsupply.methods.recourse.small_lps import SmallLPs
+    from stochsupply.problems.loading import generated
+    from stochsupply.problems.registry import get_problem
+
+    program = generated(get_problem("ctqd"), {"suppliers": 2, "scenarios": 2}, 1).program("strong")
+    layout, nothing = Layout(program), np.zeros(program.first.columns)
+    SmallLPs(layout.model).solve(layout.batch(program.scenarios.values(), nothing))
 
 
 def _with_peak(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:

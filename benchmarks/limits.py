@@ -59,7 +59,7 @@ def main() -> None:
     bench.bar(
         "Time limit",
         f"every method returns within 10 % plus 2 s, here {allowed:g} s for a limit of {limit:g} s",
-        f"{sum(own <= allowed for own in times)} of {len(times)}, the slowest in {max(times):.1f} s",
+        f"{sum(own <= allowed for own in times)} of {len(times)}, in {max(times):.1f} s at most",
         max(times) <= allowed,
     )
     bench.table("By problem", rows, "The general methods and the problem's own, at their defaults.")
