@@ -3,7 +3,6 @@
 # `size` is a problem of the paper's Table 8, and a seed is one of its five draws.
 problem: disruption
 options: {gap: 1e-4}
-limits: {overrun: 60}   # Benders can run past its limit on the largest sizes
 
 experiments:
   # Table 9: every instance, by our exact method.

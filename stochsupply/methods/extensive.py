@@ -1,6 +1,7 @@
 """The extensive form, handed whole to a MIP solver."""
 
 from dataclasses import replace
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,28 @@ from stochsupply.methods.method import Method
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import OutOfTime, Progress
 from stochsupply.program import LinearModel, Result, Status, TwoStageProgram, Vector
-from stochsupply.program.extensive import extensive_form
+from stochsupply.program.extensive import checked_entries, extensive_form
 from stochsupply.solvers import MipSettings, get_solver
+
+_PILOT_ENTRIES = 500_000
+# The whole is slower for its size than a pilot, as it leaves the cache and touches new memory.
+_PILOT_MARGIN = 2.0
+
+
+def too_slow_to_build(program: TwoStageProgram, seconds: float) -> str:
+    """Why the extensive form is not worth starting in so many seconds; empty if it is.
+
+    Building cannot be interrupted, so its time is estimated from a few scenarios.
+    """
+    entries, count = checked_entries(program), len(program.scenarios)
+    few = max(count * _PILOT_ENTRIES // max(entries, 1), 1)
+    if seconds == np.inf or 4 * few > count:
+        return ""
+    began = perf_counter()
+    extensive_form(program.with_scenarios(program.scenarios.subset(np.arange(few))))
+    if _PILOT_MARGIN * (perf_counter() - began) * count / few <= seconds:
+        return ""
+    return f"The time limit is too short for an extensive form of {entries:,} entries."
 
 
 def solve_extensive(program: TwoStageProgram, options: Options) -> Result:
@@ -21,6 +42,9 @@ def solve_extensive(program: TwoStageProgram, options: Options) -> Result:
 
 def finish_by_extensive(progress: Progress, options: Options, **details: Any) -> Result:
     """Spend the time that `progress` has left on the extensive form."""
+    if reason := too_slow_to_build(progress.program, progress.remaining):
+        details["message"] = reason
+        return progress.result(**details)
     model = extensive_form(progress.program)
     # Solvers measure their gaps in slightly different ways.
     settings = MipSettings(progress.remaining, 0.99 * options.gap, options.jobs)

@@ -83,12 +83,9 @@ class Choice:
         return replace(result, message=f"{message} {self.setup.caveat}".strip())
 
     def _run(self, method: Method[Any], program: TwoStageProgram, start: float) -> Result:
-        if self.options.time_limit is None:
-            return method.run(program, self.options)
-        left = self.options.time_limit - (perf_counter() - start)
-        if left <= 0:
+        if self.options.left(start) <= 0:
             return Result(Status.NO_SOLUTION, message="Building the program took all the time.")
-        return method.run(program, self.options.model_copy(update={"time_limit": left}))
+        return method.run(program, self.options.since(start))
 
 
 def _delayed(result: Result, delay: float) -> Result:

@@ -11,15 +11,22 @@ from stochsupply.program.two_stage import TwoStageProgram
 MOST_ENTRIES = 100_000_000
 
 
-def extensive_form(program: TwoStageProgram) -> LinearModel:
-    """One model whose columns are the first stage's, then each scenario's in turn."""
-    first, second, scenarios = program.first, program.second, program.scenarios
+def checked_entries(program: TwoStageProgram) -> int:
+    """The size of the extensive form. One that is too large to build is refused."""
+    second = program.second
     each = second.matrix.nnz + program.technology.nnz + second.columns + second.rows
-    if each * len(scenarios) > MOST_ENTRIES:
+    if (entries := each * len(program.scenarios)) > MOST_ENTRIES:
         raise UnsupportedError(
-            f"the extensive form of {program.name} would have {each * len(scenarios):,} entries, "
+            f"the extensive form of {program.name} would have {entries:,} entries, "
             f"over the limit of {MOST_ENTRIES:,}: decompose it, or sample with the method 'saa'"
         )
+    return entries
+
+
+def extensive_form(program: TwoStageProgram) -> LinearModel:
+    """One model whose columns are the first stage's, then each scenario's in turn."""
+    checked_entries(program)
+    first, scenarios = program.first, program.scenarios
     stages, links = zip(
         *(program.realise(scenarios.outcome(s)) for s in range(len(scenarios))), strict=True
     )

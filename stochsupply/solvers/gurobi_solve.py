@@ -90,9 +90,6 @@ class GurobiLP:
     def row_duals(self) -> Vector:
         return self._loaded.read("Pi", self._loaded.rows) * self._loaded.unit
 
-    def reduced_costs(self) -> Vector:
-        return self._loaded.read("RC", self._variables) * self._loaded.unit
-
 
 def _verdict(status: int) -> Status:
     if status not in _VERDICTS:

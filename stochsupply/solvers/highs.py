@@ -131,9 +131,6 @@ class HighsLP:
     def row_duals(self) -> Vector:
         return self._read("row_dual") * self._unit
 
-    def reduced_costs(self) -> Vector:
-        return self._read("col_dual")[: self._columns] * self._unit
-
     def _read(self, name: str) -> Vector:
         if self._solution is None:
             self._solution = self._highs.getSolution()

@@ -34,9 +34,6 @@ class LP(Protocol):
     def row_duals(self) -> Vector:
         """The objective's slope in each row's active bound."""
 
-    def reduced_costs(self) -> Vector:
-        """The objective's slope in each column's active bound."""
-
 
 @dataclass(frozen=True)
 class MipSettings:

@@ -87,6 +87,7 @@ def test_building_counts_towards_the_limit_and_every_time(monkeypatch):
 
     clock = [100.0]
     monkeypatch.setattr(solving, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr("stochsupply.methods.options.perf_counter", lambda: clock[0])
     subject = replace(SUBJECT, problem=Slow())
     result = choose_method(PROBLEM, "probe", {"time_limit": 10}).solve(subject)
     assert result.metrics["limit"] == 6

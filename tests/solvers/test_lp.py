@@ -33,7 +33,6 @@ def test_duals_are_slopes_in_the_active_bound(solver, scale):
     assert lp.values() == pytest.approx([2, 3, 4, 1, 5, 0, 10])
     assert lp.objective() / scale == pytest.approx(-75)
     assert lp.row_duals() / scale == pytest.approx([1, -1, 3, 4, -5, 0])
-    assert lp.reduced_costs() / scale == pytest.approx([0, 0, 0, 0, 0, 6, -7])
 
 
 def random_sides(rng, count):
@@ -88,8 +87,9 @@ def test_a_changed_lp_agrees_with_a_fresh_one(solver, seed):
             solved += 1
             assert lp.objective() == pytest.approx(expected)
             assert now.admits(lp.values())
-            priced = now.matrix.T @ lp.row_duals() + lp.reduced_costs()
-            assert priced == pytest.approx(now.cost, abs=1e-6)
+            reduced, values = now.cost - now.matrix.T @ lp.row_duals(), lp.values()
+            assert (reduced[values > now.lower + 1e-6] < 1e-6).all()
+            assert (reduced[values < now.upper - 1e-6] > -1e-6).all()
     assert solved > 20
 
 
@@ -123,7 +123,6 @@ def test_without_rows(solver):
     assert lp.solve() is Status.OPTIMAL
     assert lp.objective() == pytest.approx(-10)
     assert lp.row_duals().size == 0
-    assert lp.reduced_costs() == pytest.approx([2, -3])
 
 
 def test_without_columns(solver):

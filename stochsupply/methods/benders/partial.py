@@ -90,8 +90,7 @@ def solve_partially(
     if not np.delete(scenarios.probabilities, retained).any():
         return finish_by_extensive(progress, options)
     widened = with_retained(program, retained, get_solver(options.solver))
-    limit = options.time_limit and max(progress.remaining, 1e-3)
-    found = solve(widened, options.model_copy(update={"retain": 0, "time_limit": limit}))
+    found = solve(widened, options.within(progress.remaining).model_copy(update={"retain": 0}))
     if found.status not in (Status.OPTIMAL, Status.FEASIBLE) or found.objective is None:
         return replace(found, seconds=progress.elapsed)
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from stochsupply.methods.benders.master import violated
 from stochsupply.methods.evaluation import Evaluator
-from stochsupply.methods.extensive import finish_by_extensive
+from stochsupply.methods.extensive import finish_by_extensive, too_slow_to_build
 from stochsupply.methods.integer_master.partition import Partition, Unbounded
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import OutOfTime, Progress
@@ -26,6 +26,9 @@ class IntegerMasterOptions(Options):
 
 def solve_integer_master(program: TwoStageProgram, options: IntegerMasterOptions) -> Result:
     progress = Progress(program, options)
+    # Loading the LP, or reading its duals, takes as long as building it and may start at the limit.
+    if reason := too_slow_to_build(program, 2 * progress.grace):
+        return progress.result(message=reason)
     loop = _Loop(progress, options)
     try:
         with suppress(OutOfTime):

@@ -145,7 +145,7 @@ def _entering(basis: Basis, columns: Compressed, excess: float) -> int:
         ratios[at] = abs(basis.reduced[candidates[at]] / row[candidates[at]])
     while count:
         # Among near ties, take the largest pivot.
-        step, best, largest, reach = np.inf, -1, 0.0, 0.0
+        step, best, largest, reach = np.inf, np.intp(-1), 0.0, 0.0
         for at in range(count):
             step = ratios[at] if ratios[at] < step else step
         step += _TIE
@@ -158,7 +158,7 @@ def _entering(basis: Basis, columns: Compressed, excess: float) -> int:
         if best < 0 or not reach < left - _PRIMAL:
             if flipped:
                 _absorb(basis)
-            return best
+            return int(best)
         if not flipped:
             _clear(basis.column)
         left, flipped, before, count = left - reach, True, count, 0

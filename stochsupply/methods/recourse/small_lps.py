@@ -70,7 +70,7 @@ class SmallLPs:
         duals = np.zeros((count, model.rows))
         duals[:, rows] = self._unit * own_duals
         discrete = values[:, model.integer[columns]]
-        integral = (np.abs(discrete - discrete.round()) <= WHOLE).all(axis=1)
+        integral = np.abs(discrete - discrete.round()).max(axis=1, initial=0.0) <= WHOLE
         return Solved(proved, values @ model.cost[columns], duals, integral, left > 0)
 
 

@@ -26,12 +26,15 @@ class Subproblem:
         self.model = model = model or layout.model
         cost = model.cost.copy()
         cost[self._cost_columns] = batch.cost[at]
-        self.lp = solver.load_lp(replace(model, cost=cost))
+        self._entries, matrix = batch.entries[at].copy(), model.matrix
+        if self._entries.size:
+            # A solver changes entries one at a time, which is far slower than loading them.
+            matrix = matrix.copy()
+            matrix[layout.entry_rows, layout.entry_columns] = self._entries
+        self.lp = solver.load_lp(replace(model, cost=cost, matrix=matrix))
         self._lower, self._upper = model.lower, model.upper
         self._row_lower, self._row_upper = model.row_lower, model.row_upper
         self._cost = batch.cost[at].copy()
-        program = layout.program
-        self._entries = program.second.matrix.data[program.randomness.matrix.positions]
 
     def solve(self, batch: Batch, at: int, time_limit: float) -> Status:
         lp, layout = self.lp, self._layout

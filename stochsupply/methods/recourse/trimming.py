@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
 from scipy import sparse
 
 from stochsupply.methods.recourse.layout import Batch, distinct
@@ -24,7 +25,7 @@ def in_use(pattern: sparse.csr_array, batch: Batch) -> tuple[Mask, Mask]:
     columns = distinct(batch.lower).any(axis=0) | distinct(batch.upper).any(axis=0)
     # An empty row stays if it is violated, to make its scenario infeasible.
     violated = (distinct(batch.row_lower) > 0) | (distinct(batch.row_upper) < 0)
-    return (pattern @ columns > 0) | violated.any(axis=0), columns
+    return (pattern @ columns > 0) | violated.any(axis=0), np.asarray(columns)
 
 
 def trimmed(model: LinearModel, batch: Batch) -> Trimmed | None:

@@ -51,10 +51,17 @@ def is_ready(firm: bool, part: str) -> bool:
 def _exercise(firm: bool, part: str) -> None:
     """Run this part on a hub with one order."""
     hub = Hub(
-        *np.ones((3, 2, 1)),
-        *(1, np.array([[0, 1]])),
-        *np.ones((3, 1)),
-        *(Relief.NONE if firm else Relief.SPOT, np.ones((1, 1)), np.ones(1)),
+        time=np.ones((2, 1)),
+        capacity=np.ones((2, 1)),
+        cost=np.ones((2, 1)),
+        origins=1,
+        site=np.array([[0, 1]]),
+        unit_volume=np.ones(1),
+        holding=np.ones(1),
+        spot_price=np.ones(1),
+        relief=Relief.NONE if firm else Relief.SPOT,
+        demand=np.ones((1, 1)),
+        probability=np.ones(1),
     )
     net = Network.of(hub)
     if part == "plan":

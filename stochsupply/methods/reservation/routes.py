@@ -53,7 +53,7 @@ class Routing:
 
 
 class Router:
-    """Finds a scenario's best routes for one plan, where capacities are not firm. Threads may share it."""
+    """Finds a scenario's best routes for a plan without firm capacities. Threads may share it."""
 
     def __init__(self, hub: Hub, plan: Mask, solver: Solver) -> None:
         self._hub, self._solver = hub, solver

@@ -28,8 +28,7 @@ def solve_saa(program: TwoStageProgram, options: SaaOptions) -> Result:
     method, own = get_method(options.inner), options.for_inner()
 
     def solve(sample: TwoStageProgram, time_limit: float | None) -> Result:
-        limit = min(filter(None, (time_limit, own.time_limit)), default=None)
-        return method.run(sample, own.model_copy(update={"time_limit": limit}))
+        return method.run(sample, own.within(min(time_limit or np.inf, own.time_limit or np.inf)))
 
     return sample_average(program, options, solve)
 

@@ -43,8 +43,7 @@ def measure_stability(
         return Scenarios.drawn(sampler, count, keyed_seed("stability", options.seed, *key))
 
     def priced(scenarios: Scenarios) -> np.ndarray:
-        left = (options.time_limit or np.inf) - (perf_counter() - began)
-        return recourse_costs(data, plan, scenarios, options, left)
+        return recourse_costs(data, plan, scenarios, options, options.left(began))
 
     # A redraw changes the demands alone, so it keeps the instance's probabilities.
     count, values = len(data.scenarios), []

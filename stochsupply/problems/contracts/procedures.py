@@ -80,15 +80,9 @@ def _unproved(result: Result) -> Result:
     )
 
 
-def _left(options: Options, began: float) -> float | None:
-    if options.time_limit is None:
-        return None
-    return max(options.time_limit - (perf_counter() - began), 1e-6)
-
-
 def accelerated(instance: ContractsInstance, formulation: Formulation, options: Switches) -> Result:
     began, program = perf_counter(), build(instance, formulation)
-    return _by_switches(program, Data(instance), options, _left(options, began))
+    return _by_switches(program, Data(instance), options, options.since(began).time_limit)
 
 
 def saa_accelerated(
@@ -97,7 +91,7 @@ def saa_accelerated(
     began, program, data = perf_counter(), build(instance, formulation), Data(instance)
     result = sample_average(
         program,
-        options.model_copy(update={"time_limit": _left(options, began)}),
+        options.since(began),
         lambda sample, time_limit: _by_switches(sample, data, options, time_limit),
     )
     caveat = _RESTRICTED if options.cover_demand else ""
@@ -110,8 +104,7 @@ def mean_value(
     began = perf_counter()
 
     def timed(share: float = 1.0) -> Options:
-        left = _left(options, began)
-        return Options(**options.common(time_limit=left and share * left))
+        return Options(**options.common()).within(share * options.left(began))
 
     # The strong model's parameters are not linear in the data, so their mean would not do.
     certain = instance.model_copy(update={"variability": Variability(), "scenarios": 1})

@@ -105,8 +105,7 @@ def _decision(result: Result) -> Decision:
 
 
 def _within(options: O, progress: Progress, share: float = 1.0) -> O:
-    left = share * progress.check_time()
-    return options.model_copy(update={"time_limit": left if left < np.inf else None})
+    return options.within(share * progress.check_time())
 
 
 def _aimed(planner: _Planner, options: IntegratedOptions, progress: Progress) -> _Planner:
@@ -166,7 +165,7 @@ def _run(instance: FoodInstance, formulation: Formulation, options: IntegratedOp
 
 def _by_sampling(program: TwoStageProgram, options: SamplingOptions) -> Result:
     def solve(sample: TwoStageProgram, time_limit: float | None) -> Result:
-        return solve_fast(sample, options.model_copy(update={"time_limit": time_limit}))
+        return solve_fast(sample, options.within(time_limit or np.inf))
 
     # The instance's own draws are priced later, on the whole model.
     unlisted = replace(program, listed=None) if program.distribution else program

@@ -15,14 +15,18 @@ from stochsupply.program import Status
 from tests.problems.consolidation.enumeration import enumerated, solved, tiny
 
 
-@pytest.mark.parametrize("model", ["3.1", "4.1", "4.2"])
-def test_lagrangian_bounds_hold_under_any_fixing_and_come_close(model):
+@pytest.mark.parametrize(
+    ("model", "covers"), [("3.1", False), ("3.1", True), ("4.1", False), ("4.2", False)]
+)
+def test_lagrangian_bounds_hold_under_any_fixing_and_come_close(model, covers):
     shares = []
     for seed in range(20):
         truth, data = enumerated(model, seed), Data(tiny(model, seed))
         if truth.optimum == np.inf:
             continue
         relaxation, rng = Relaxation(data, Network.of(data), np.inf), np.random.default_rng(seed)
+        if covers:
+            relaxation.list_covers()
         for odds in ([1, 0, 0], [0.6, 0.1, 0.3]):
             states = rng.choice([FREE, CLOSED, OPEN], len(truth.options), p=odds)
             fixed = np.full(data.offered.shape, CLOSED, dtype=np.int8)

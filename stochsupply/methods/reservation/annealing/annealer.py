@@ -36,8 +36,8 @@ _STAGES = 100
 _LEAST_ODDS = 0.03
 # Twice the most changes that a move makes for each order of its site, in one scenario.
 _JOURNAL_DEPTH = 64
-# The price of passing a firm capacity over the run: it grows slowly, and at last forbids. Its unit is
-# that of capacity, divided by a site's mean number of orders, as more orders are easier to repack.
+# The price of passing a firm capacity over the run: it grows slowly, and at last forbids. Its unit
+# is that of capacity over a site's mean number of orders, as more orders are easier to repack.
 _OVERFLOW = {0.0: 54.0, 0.78: 210.0, 0.88: 400.0, 0.96: 1e5, 1.0: 1e5}
 
 

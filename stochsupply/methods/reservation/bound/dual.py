@@ -3,7 +3,9 @@
 Three kinds of rows of the strong formulation are priced out, for each scenario: an order takes
 each leg once; it leaves no sooner than it arrives; and a site sends at least as much by the spot
 market as its options cannot hold. What remains is a knapsack for each option and scenario, and
-for each site the choice of a subset of its options. Prices are for a unit of volume.
+for each site the choice of a subset of its options. An order that none of the chosen options would
+take must still travel, so the subset also pays that order's least loss. Prices are for a unit of
+volume.
 """
 
 import numpy as np

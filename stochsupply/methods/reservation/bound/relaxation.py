@@ -68,13 +68,18 @@ class Relaxation:
             unmet=np.zeros(net.total.shape),
         )
         trips = scenarios * int(np.diff(net.starts).max())
+        by_trip = hub.slots + 1, trips
         self._listing = Listing(
-            np.zeros(2**_MOST_TABULATED_OPTIONS, dtype=np.intp),
-            np.zeros(2**_MOST_TABULATED_OPTIONS),
-            np.zeros(shape[0], dtype=np.intp),
-            *np.zeros((4, hub.slots + 1, trips)),
-            *np.zeros((2, hub.slots + 1), dtype=np.intp),
-            np.zeros(shape[0], dtype=bool),
+            mask=np.zeros(2**_MOST_TABULATED_OPTIONS, dtype=np.intp),
+            value=np.zeros(2**_MOST_TABULATED_OPTIONS),
+            last=np.zeros(shape[0], dtype=np.intp),
+            loss=np.zeros(by_trip),
+            forced=np.zeros(by_trip),
+            least=np.zeros(by_trip),
+            floor=np.zeros(by_trip),
+            order=np.zeros(hub.slots + 1, dtype=np.intp),
+            path=np.zeros(hub.slots + 1, dtype=np.intp),
+            wanted=np.zeros(shape[0], dtype=bool),
         )
         flags = np.zeros((2, orders), dtype=bool)
         self._items = Items(np.zeros(orders, dtype=np.intp), *np.zeros((2, orders)), *flags)
