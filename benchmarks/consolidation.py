@@ -1,7 +1,7 @@
 """The consolidation thesis: proved gaps, speed against the printed model, and memory.
 
-The default run takes one instance of each size and gives `auto` less time than the bars allow.
-`--full` takes the thesis's numbers of instances and the bars' own limits, in about five hours.
+The default run measures speed and memory on one instance each. `--full` adds the gaps of all the
+thesis's instances at the bars' own limits, in about five hours.
 """
 
 from statistics import fmean
@@ -12,13 +12,8 @@ from stochsupply.methods.reservation.compilation import compiled_within
 from stochsupply.problems.tabulation import read_published
 
 SIZE = ("suppliers", "customers", "pairs", "scenarios")
-# The sizes of Table 6.6: how many instances, the bar in per cent, and the default run's seconds.
-STOCHASTIC = {
-    (5, 5, 20, 20): (3, 1, 60),
-    (10, 10, 50, 20): (8, 5, 60),
-    (10, 10, 50, 50): (5, 7, 60),
-}
-DETERMINISTIC_SECONDS, PRINTED_SECONDS = 85, 180
+# The sizes of Table 6.6: how many instances, and the bar in per cent.
+STOCHASTIC = {(5, 5, 20, 20): (3, 1), (10, 10, 50, 20): (8, 5), (10, 10, 50, 50): (5, 7)}
 
 
 def percent(run: Measured) -> float:
@@ -53,30 +48,25 @@ def row(size: tuple, seed: int, limit: float, run: Measured) -> dict[str, Any]:
 def mean_gap(
     bench: Benchmark, size: tuple, count: int, limit: float, rows: list[dict[str, Any]]
 ) -> tuple[float, str]:
-    seeds = range(1, (count if bench.full else 1) + 1)
+    seeds = range(1, count + 1)
     runs = [solve(bench, size, seed, "auto", time_limit=limit) for seed in seeds]
     rows += [row(size, seed, limit, run) for seed, run in zip(seeds, runs, strict=True)]
     gap = fmean(map(percent, runs))
-    return gap, f"{gap:.2f} % in {limit} s, on {len(runs)} of {count} instances"
-
-
-def verdict(bench: Benchmark, within: bool) -> bool | None:
-    """With less time than a bar allows, a larger gap shows nothing."""
-    return within if within or bench.full else None
+    return gap, f"{gap:.2f} % over {count} instances"
 
 
 def stochastic_gaps(bench: Benchmark) -> None:
     rows: list[dict[str, Any]] = []
-    for size, (count, bar, short) in STOCHASTIC.items():
-        gap, measured = mean_gap(bench, size, count, 600 if bench.full else short, rows)
+    for size, (count, bar) in STOCHASTIC.items():
+        gap, measured = mean_gap(bench, size, count, 600, rows)
         wanted = f"mean gap at most {bar} % in 600 s"
-        bench.bar(f"Gap, {label(size)}", wanted, measured, verdict(bench, gap <= bar))
+        bench.bar(f"Gap, {label(size)}", wanted, measured, gap <= bar)
     bench.table("Model 4.2 by `auto`", rows, "Sizes are suppliers × customers × pairs × scenarios.")
 
 
 def speed(bench: Benchmark) -> None:
-    sizes = list(STOCHASTIC) if bench.full else list(STOCHASTIC)[:1]
-    limit, rows = 600 if bench.full else PRINTED_SECONDS, []
+    sizes = list(STOCHASTIC) if bench.full else list(STOCHASTIC)[1:2]
+    limit, rows = 600, []
     for size in sizes:
         ours = solve(bench, size, 1, "auto", time_limit=limit // 10)
         printed = solve(bench, size, 1, "monolithic", time_limit=limit)
@@ -106,12 +96,9 @@ def deterministic_gaps(bench: Benchmark) -> None:
         published.setdefault(tuple(line[key] for key in SIZE[:3]), []).append(line["monolithic"])
     rows: list[dict[str, Any]] = []
     for size, theirs in published.items():
-        limit = 300 if bench.full else DETERMINISTIC_SECONDS
-        gap, measured = mean_gap(bench, size, len(theirs), limit, rows)
+        gap, measured = mean_gap(bench, size, len(theirs), 300, rows)
         wanted = f"mean gap under {fmean(theirs):.2f} % in 300 s"
-        bench.bar(
-            f"Model 3.1, {label(size)}", wanted, measured, verdict(bench, gap < fmean(theirs))
-        )
+        bench.bar(f"Model 3.1, {label(size)}", wanted, measured, gap < fmean(theirs))
     note = "Sizes are suppliers × customers × pairs. The bars are the thesis's gaps after 10 hours."
     bench.table("Model 3.1 by `auto`", rows, note)
 
@@ -121,7 +108,8 @@ def main() -> None:
     # Compiling happens once for an installation, so it is no part of any solve below.
     for firm in (True, False):
         compiled_within(firm, float("inf"))
-    for part in (stochastic_gaps, speed, scale, deterministic_gaps):
+    gaps = (stochastic_gaps, deterministic_gaps) if bench.full else ()
+    for part in (speed, scale, *gaps):
         part(bench)
         bench.write()
 
