@@ -25,7 +25,7 @@ experiments:
     instances: {local_premium: [0, 0.1], raw_shelf_life: [9, 3]}
     options:
       target: [0.9, 0.95]     # the CVaR of customer service
-      replications: 5
+      replications: 2
       sample_size: 81
       evaluation_size: 1296
       time_limit: 600
@@ -46,30 +46,29 @@ experiments:
     methods: [auto, expected_value]
   links:
     order: 1
-    options: {link: [period, none], replications: 5, time_limit: 600}
+    options: {link: [period, none], replications: 2, time_limit: 600}
     methods: [decoupled]
 
   # Tables 7 to 9 and Figure 3: the paper's nine methods, on the model as printed.
   methods:
     order: 2
     instances: {products: 6, scenarios: 81, gamma: [0, 1000]}
-    options: {time_limit: 180}
+    options: {time_limit: 25}
     methods: [monolithic, cb, cb_h, cb_cc, cb_h_cc, mb, mb_h, mb_cc, mb_h_cc]
 
-  # The three methods of Tables 7 and 8, on some larger instances.
+  # The three methods of Tables 7 and 8, on two larger instances.
   larger:
     order: 3
     instances:
-      - {products: 6, scenarios: 256, gamma: [0, 1000]}
-      - {products: [12, 24], scenarios: 81, gamma: [0, 1000]}
-    options: {time_limit: 60}
+      - {products: 12, scenarios: 81, gamma: [0, 1000]}
+    options: {time_limit: 25}
     methods: [monolithic, mb, mb_h]
 
   # One cut for all scenarios, for each group of nine, and for each scenario.
   grouping:
     order: 3
     instances: {products: 6, scenarios: 81}
-    options: {groups: [1, 9, 81], time_limit: 120}
+    options: {groups: [1, 9, 81], time_limit: 25}
     methods: [auto, mb]
 
 profiles:
@@ -91,10 +90,11 @@ profiles:
         options: *few
       methods:
         instances: {products: 3, scenarios: 4, periods: 4}
+        options: {time_limit: 180}
       larger: null
       grouping:
         instances: {products: 3, scenarios: 9, periods: 4}
-        options: {groups: [1, 3, 9]}
+        options: {groups: [1, 3, 9], time_limit: 120}
 
   paper:
     experiments:
@@ -102,6 +102,8 @@ profiles:
         methods: {auto: {time_limit: 21600}}
       approaches:
         options: {replications: 50, time_limit: 21600}
+      links:
+        options: {replications: 5}
       methods:
         instances: {products: [6, 12, 24], scenarios: [81, 256, 625]}
         options: {time_limit: 21600}
