@@ -8,6 +8,8 @@ from importlib.resources import files
 from statistics import fmean
 
 from stochsupply.problems.exhibits import Cell
+from stochsupply.problems.runs import Run
+from stochsupply.program import Status
 
 
 def read_published(package: str, name: str) -> list[dict[str, Cell]]:
@@ -22,6 +24,12 @@ def _cell(text: str) -> Cell:
         with suppress(ValueError):
             return kind(text)
     return text or None
+
+
+def cut_short(run: Run, published_limit: float) -> bool:
+    """Whether it ended without a proof, and had less time than the paper gave."""
+    limit = run["time_limit"] or math.inf
+    return run.result.status is not Status.OPTIMAL and limit < published_limit
 
 
 def numbers(cells: Iterable[Cell]) -> list[float]:

@@ -17,12 +17,13 @@ from stochsupply.problems.consolidation.tables import (
 )
 from stochsupply.problems.exhibits import Claim, Verdict
 from stochsupply.problems.runs import Runs
-from stochsupply.problems.tabulation import numbers
+from stochsupply.problems.tabulation import cut_short, numbers
 
 _FEWEST_CASES = 3
 _FEWEST_SUPPLIERS = 5
 # Gaps closer than this many points count as equal.
 _TIE = 0.01
+_SHORTEST_PUBLISHED_LIMIT = 3600
 
 Cases = list[list[float]]
 Finding = tuple[bool, str]
@@ -33,6 +34,8 @@ class _Test(NamedTuple):
     rule: str
     cases: Cases
     judge: Callable[[Cases], Finding]
+    timed: str | None = None
+    """The experiment behind the cases, if they depend on its time limit."""
 
 
 def _cases(runs: Runs, measures: Sequence[Measure], *apart: str) -> Cases:
@@ -109,6 +112,7 @@ def _tests(runs: Runs) -> Iterator[_Test]:
         "The printed model's mean final gap is over half its gap at a tenth of the limit.",
         _cases(of_experiment(runs, "deterministic"), [gap_at("early", 0.1), gap("monolithic")]),
         _stalls,
+        "deterministic",
     )
     yield _Test(
         "Fifty scenarios are stable in sample (§6.2).",
@@ -127,47 +131,59 @@ def _tests(runs: Runs) -> Iterator[_Test]:
         "Cut 1 has the smaller gap in at most half the cases of Table 6.4.",
         gaps("penalty", "cut_1", "l_cut", apart=["retain"]),
         _mostly_fails,
+        "penalty",
     )
     yield _Test(
         "Cut 1 is used less as the penalty grows (§6.3.1).",
         "Its mean use is lower at the highest penalty than at the lowest.",
         _use_at_the_ends(penalty, "penalty", "retain"),
         _falls,
+        "penalty",
     )
     yield _Test(
         "Cut 1 is used less as more scenarios stay in the master (§6.3.1).",
         "Its mean use is lower with the most scenarios retained than with the fewest.",
         _use_at_the_ends(penalty, "retain", "penalty"),
         _falls,
+        "penalty",
     )
     yield _Test(
         "Cut 3A beats cuts 1 and 2 in most cases (§6.3.2).",
         "Cut 3A has a smaller gap than both on over half the instances of Table 6.5.",
         gaps("cuts", "cut_3a", "cut_1", "cut_2"),
         _mostly_wins,
+        "cuts",
     )
     yield _Test(
         "Cuts 3A and 3B do about as well as the solver alone and as the L-cut (§6.3.2).",
         "The mean gaps of the printed model, 3A, 3A with 3B and the L-cut lie within 3 points.",
         gaps("main", "monolithic", "cut_3a", "cut_3ab", "l_cut"),
         _alike,
+        "main",
     )
     yield _Test(
         "Relaxing u and w changes Model 4.1's objective little (Appendix A).",
         "The two objectives of Table A.1 differ by at most 5 % on average.",
         _cases(appendix, [difference("relaxed")]),
         _close,
+        "appendix",
     )
     yield _Test(
         "On the relaxation, Benders decomposition mostly beats the solver alone (Appendix A).",
         "It has the smaller gap on over half the instances of Table A.2.",
         gaps("appendix", "relaxed_benders", "relaxed"),
         _mostly_wins,
+        "appendix",
     )
 
 
+def _hurried(runs: Runs, experiment: str) -> bool:
+    theirs = (run for run in of_experiment(runs, experiment) if run.method != "auto")
+    return any(cut_short(run, _SHORTEST_PUBLISHED_LIMIT) for run in theirs)
+
+
 def claims(runs: Runs) -> Iterator[Claim]:
-    for claim, rule, cases, judge in _tests(runs):
+    for claim, rule, cases, judge, timed in _tests(runs):
         holds: bool | None = None
         evidence = (
             f"It takes {_FEWEST_CASES} cases with {_FEWEST_SUPPLIERS} suppliers or more; "
@@ -176,4 +192,7 @@ def claims(runs: Runs) -> Iterator[Claim]:
         if len(cases) >= _FEWEST_CASES:
             holds, finding = judge(cases)
             evidence = f"{finding}, over {len(cases)} cases."
+            if timed and _hurried(runs, timed):
+                holds = None
+                evidence += " But runs were stopped within the hour that the thesis gave at least."
         yield Claim(claim, rule, evidence, Verdict.of(holds))

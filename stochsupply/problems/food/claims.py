@@ -13,15 +13,18 @@ from stochsupply.problems.food.study_tables import (
     worths,
 )
 from stochsupply.problems.runs import Run, Runs
+from stochsupply.problems.tabulation import cut_short
 from stochsupply.program import Status
 
 Setting = tuple[float, int, float]
 Indicators = Mapping[Setting, Mapping[str, float]]
+Contests = list[tuple[Run, Run]]
 
 # The paper's own numbers of scenarios. A verdict needs at least as many.
 _VALUE_SCENARIOS, _SAMPLE_SIZE = 1296, 81
 _SETTINGS: list[Setting] = list(product((0.0, 0.1), (9, 3), (0.9, 0.95)))
 _LEAST_CONTESTS = 2
+_PAPER_LIMIT = 21_600
 # In per cent: two solves at the default gap can differ by this much for no reason.
 _NOISE = 0.02
 
@@ -177,23 +180,37 @@ def _standing(run: Run) -> tuple[int, float]:
     return (2, 0.0) if gap is None else (1, gap)
 
 
-def _contests(runs: Runs, pairs: Sequence[tuple[str, str]]) -> list[bool]:
-    """Whether the first method of a pair beat the second, under one time limit, ties left out."""
-    standings = [
-        (_standing(one), _standing(other))
+def _contests(runs: Runs, pairs: Sequence[tuple[str, str]]) -> Contests:
+    """The runs of each pair of methods on one instance, under one time limit."""
+    return [
+        (one, other)
         for group in runs.by("instance", "time_limit").values()
         for first, second in pairs
         for one, other in product(group.where(label=first), group.where(label=second))
     ]
+
+
+def _wins(contests: Contests) -> list[bool]:
+    """Whether the first run of each beat the second, ties left out."""
+    standings = [(_standing(one), _standing(other)) for one, other in contests]
     return [one < other for one, other in standings if one != other]
 
 
-def _contest(claim: str, rule: str, wins: list[bool], holds: Callable[[float], bool]) -> Claim:
-    rule += " A proof beats a gap, a faster proof a slower, and a smaller gap a larger."
-    if len(wins) < _LEAST_CONTESTS:
-        return Claim(claim, rule, "Too few runs of the paper's size.", Verdict.NOT_COMPARABLE)
-    evidence = f"It wins {sum(wins)} of {len(wins)} comparisons."
-    return Claim(claim, rule, evidence, Verdict.of(holds(sum(wins) / len(wins))))
+def _contest(claim: str, rule: str, contests: Contests, holds: Callable[[float], bool]) -> Claim:
+    rule += (
+        " A proof beats a gap, a faster proof a slower, and after six hours a smaller gap a larger."
+    )
+    wins = _wins([two for two in contests if not all(cut_short(run, _PAPER_LIMIT) for run in two)])
+    if len(wins) >= _LEAST_CONTESTS:
+        evidence = f"It wins {sum(wins)} of {len(wins)} comparisons."
+        return Claim(claim, rule, evidence, Verdict.of(holds(sum(wins) / len(wins))))
+    early = _wins(contests)
+    evidence = (
+        f"It leads in {sum(early)} of {len(early)} comparisons, but more time could change that."
+        if len(early) >= _LEAST_CONTESTS
+        else "Too few runs of the paper's size."
+    )
+    return Claim(claim, rule, evidence, Verdict.NOT_COMPARABLE)
 
 
 def _on_methods(all_runs: Runs) -> Iterator[Claim]:
@@ -224,10 +241,9 @@ def _on_methods(all_runs: Runs) -> Iterator[Claim]:
     )
     printed = Runs(run for run in runs if run.method != "auto")
     slower = [
-        _standing(neutral) < _standing(averse)
+        (neutral, averse)
         for group in printed.by("products", "scenarios", "seed", "label", "time_limit").values()
         for neutral, averse in product(group.where(gamma=0), group.where(gamma=1000))
-        if _standing(neutral) != _standing(averse)
     ]
     yield _contest(
         "The methods do worse with γ = 1000 than with γ = 0 (Section 6).",

@@ -85,6 +85,16 @@ def test_the_verdict_on_cut_3a_follows_the_gaps(gap, seeds, expected):
     assert verdict("Cut 3A beats", *runs) is expected
 
 
+@pytest.mark.parametrize(
+    ("limit", "expected"), [(10, Verdict.NOT_COMPARABLE), (3600, Verdict.NOT_REPRODUCED)]
+)
+def test_gaps_after_seconds_refute_nothing(limit, expected):
+    gaps = {"cut_3a": 9, "cut_1": 5, "cut_2": 6}
+    options = {"time_limit": limit}
+    runs = [run("cuts", label, seed, gaps[label], options) for label in gaps for seed in range(3)]
+    assert verdict("Cut 3A beats", *runs) is expected
+
+
 def test_the_verdicts_on_the_use_of_cut_1_tell_penalty_from_retention():
     runs = [
         run("penalty", "cut_1", seed, 5, {"retain": kept}, {"cut_1_used": kept / pi}, penalty=pi)

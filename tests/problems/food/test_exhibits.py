@@ -102,6 +102,25 @@ def test_the_papers_own_figures_pass_every_rule_but_that_on_the_hull():
     assert "5 of 12" in failed.evidence
 
 
+@pytest.mark.parametrize(
+    ("limit", "status", "expected"),
+    [
+        (25, Status.FEASIBLE, "not comparable"),
+        (25, Status.OPTIMAL, "not reproduced"),
+        (21_600, Status.FEASIBLE, "not reproduced"),
+    ],
+)
+def test_a_short_race_counts_only_if_one_method_finished(limit, status, expected):
+    results = {"mb": Result(Status.FEASIBLE, 90, 110), "cb": Result(status, 100, 100.001)}
+    runs = [
+        run("methods", method, result, {"time_limit": limit}, gamma=gamma)
+        for method, result in results.items()
+        for gamma in (0, 1000)
+    ]
+    claims = PROBLEM.claims(Runs(runs))
+    assert next(c.verdict for c in claims if c.claim.startswith("Single-tree")) == expected
+
+
 def test_a_difference_is_traced_only_to_a_reading_that_closes_it():
     def auto(experiment, profit, **keys):
         return run(experiment, "auto", Result(Status.OPTIMAL, profit, profit), **keys)
