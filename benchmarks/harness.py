@@ -6,6 +6,7 @@
     bench.table("Times", [{"Instance": "5 suppliers", "Seconds": run.seconds}])
     bench.write()
 
+The bars go to `benchmarks/results/README.md`, and the tables to the benchmark's own page beside it.
 Measurements are kept under `out/benchmarks/`, so a stopped run resumes. `--fresh` discards them.
 """
 
@@ -15,6 +16,7 @@ import multiprocessing
 import os
 import platform
 import resource
+import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
@@ -24,6 +26,8 @@ from pathlib import Path
 from typing import Any
 
 from tabulate import tabulate
+
+from benchmarks.overview import publish
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -118,15 +122,16 @@ class Benchmark:
         command = " ".join([f"python -m benchmarks.{self._name}", *flags])
         solvers = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyscipopt"))
         method = (
-            f"Written by `{command}` on {_processor()} with {os.cpu_count()} cores, "
-            f"Python {platform.python_version()}, {solvers}. Times are wall seconds of one run in "
-            "a fresh process, building included, on one core unless stated. The kernels, which an "
-            "installation compiles once, were compiled beforehand."
+            f"`{command}` at commit {_commit()}, on {_processor()} with {os.cpu_count()} cores, "
+            f"Python {platform.python_version()}, {solvers}."
         )
-        parts = [f"# {self._title}", method, _markdown(self._bars), *self._sections]
+        pointer = "The bars and the method are on [the benchmarks' page](README.md)."
+        parts = [f"# {self._title}", pointer, *self._sections]
         self._page.parent.mkdir(parents=True, exist_ok=True)
         self._page.write_text("\n\n".join(parts) + "\n", encoding="utf-8")
-        print(_markdown(self._bars))
+        bars = _markdown(self._bars)
+        publish(self._page.with_name("README.md"), self._name, self._title, f"{method}\n\n{bars}")
+        print(bars)
 
 
 def _compile_simplex() -> None:
@@ -174,6 +179,14 @@ def _shown(value: Any) -> str:
 
 def _markdown(rows: Sequence[Mapping[str, str]]) -> str:
     return tabulate(rows, "keys", tablefmt="github", disable_numparse=True)
+
+
+def _commit() -> str:
+    try:
+        command = ["git", "rev-parse", "--short", "HEAD"]
+        return subprocess.check_output(command, cwd=ROOT, text=True).strip()
+    except (OSError, subprocess.CalledProcessError):
+        return "unknown"
 
 
 def _processor() -> str:
