@@ -27,11 +27,14 @@ experiments:
       auto: *auto
       sph: {time_limit: 30, loop_share: 0.7, bound: false}
       pph: {time_limit: 30, loop_share: 0.7, bound: false}
-      benders: {formulation: paper, time_limit: 60}
-    exclude:   # Benders on the printed model is slow
-      - {method: benders, activation: 2}
-      - {method: benders, suppliers: [10, 20], products: [20, 30]}
-      - {method: benders, suppliers: 20, lambda: 0.8}
+      benders: {formulation: paper, time_limit: 25}
+    exclude:   # the paper's methods are slow, and most so Benders on the printed model
+      - {method: [sph, pph, benders], activation: 2}
+      - {method: [sph, pph], suppliers: [10, 20], discount_policy: 2}
+      - {method: benders, discount_policy: 2}
+      - {method: benders, suppliers: 5, distribution: gumbel}
+      - {method: benders, suppliers: 10, products: 30}
+      - {method: benders, suppliers: 20}
 
   # Table 2.
   exact:
@@ -41,9 +44,9 @@ experiments:
       - {suppliers: 10, products: 10, lambda: [0.1, 0.8]}
     methods:
       auto: *auto
-      extensive: {formulation: paper, time_limit: 60}
-      mmp: {method: extensive, formulation: strong, time_limit: 60}
-      benders: {formulation: paper, time_limit: 60}
+      extensive: {formulation: paper, time_limit: 25}
+      mmp: {method: extensive, formulation: strong, time_limit: 25}
+      benders: {formulation: paper, time_limit: 25}
 
   # Table 11. Wait-and-see solves 100 MIPs; the table shows what its limits leave open.
   value:
@@ -58,22 +61,21 @@ experiments:
     methods:
       auto: *auto
       expected_value: {time_limit: 60}
-      wait_and_see: {time_limit: 30, gap: 5e-4}
+      wait_and_see: {time_limit: 20, gap: 5e-4}
+    exclude:
+      - {method: wait_and_see, products: [20, 30]}
 
   # VSS and EVPI under each other reading of the generator, and of EEV.
   readings:
     order: 1
     instances:
-      - {suppliers: 20, lambda: [0.1, 0.8], discount_policy: [1, 2], activation: 2,
-         ac2: [table, text]}
-      - {suppliers: 20, lambda: [0.1, 0.8], discount_policy: [1, 2], activation: 2,
-         subset: coin}
-      - {suppliers: 20, lambda: [0.1, 0.8], discount_policy: [1, 2], activation: 2,
-         mean_price_over: scenarios}
+      - {suppliers: 20, lambda: [0.1, 0.8], activation: 2, ac2: [table, text]}
+      - {suppliers: 20, lambda: [0.1, 0.8], activation: 2, subset: coin}
+      - {suppliers: 20, lambda: [0.1, 0.8], activation: 2, mean_price_over: scenarios}
     methods:
       auto: *auto
       eev_reading: {demand: [mean, planned], quantities: [free, fixed], time_limit: 60}
-      wait_and_see: {time_limit: 30, gap: 5e-4}
+      wait_and_see: {time_limit: 20, gap: 5e-4}
 
   # Section 6.1: ten draws of each instance's scenarios.
   stability:
@@ -95,12 +97,16 @@ profiles:
       main:
         instances: {products: 10, discount_policy: 2, activation: 1, scenarios: 10}
         exclude: [{method: benders, suppliers: [10, 20]}, {suppliers: 20, lambda: 0.8}]
+        methods: {benders: &minute {time_limit: 60}}
       exact:
         instances: [{suppliers: 5, products: 10, lambda: [0.1, 0.8], scenarios: 10}]
+        methods: {extensive: *minute, mmp: *minute, benders: *minute}
       value:
         instances: {products: 10, lambda: 0.1, discount_policy: 2, activation: 1, scenarios: 10}
+        methods: {wait_and_see: {time_limit: 30}}
       readings:
         instances: {suppliers: 5, lambda: 0.1, discount_policy: 2, scenarios: 10}
+        methods: {wait_and_see: {time_limit: 30}}
       stability:
         instances: {suppliers: 5, lambda: 0.1, scenarios: [10, 25], draw: [0, 1, 2]}
 
@@ -120,11 +126,12 @@ profiles:
           mmp: {time_limit: 14400}
           benders: {time_limit: 14400}
       value:
+        exclude: null
         methods:
           expected_value: {time_limit: 14400}
           wait_and_see: {time_limit: 14400, gap: 1e-4}
       readings:
-        instances: {products: [10, 20, 30], activation: [1, 2]}
+        instances: {products: [10, 20, 30], discount_policy: [1, 2], activation: [1, 2]}
         methods:
           eev_reading: {time_limit: 14400}
           wait_and_see: {time_limit: 14400, gap: 1e-4}
