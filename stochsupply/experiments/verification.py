@@ -12,16 +12,17 @@ from stochsupply.experiments.store import Store
 from stochsupply.experiments.task import Entry, Record, Task
 from stochsupply.methods import Options
 from stochsupply.methods.evaluation import evaluate
-from stochsupply.methods.progress import SMALLEST_GAP
+from stochsupply.methods.progress import SMALLEST_GAP, UNPROVED_RECOURSE
 from stochsupply.problems import Problem, Procedure
 from stochsupply.problems.solving import Setup
-from stochsupply.program import Status, TwoStageProgram
+from stochsupply.program import Result, Status, TwoStageProgram
 
 TOLERANCE = 1e-5
 
 
 class Check(StrEnum):
     AGREES = "verified"
+    BETTER = "better than the stored objective, whose recourse is marked as unproved"
     FEASIBLE_ONLY = "checked for first-stage feasibility only, as the objective is an estimate"
     NO_DECISION = "without a decision to verify"
     DISAGREES = "wrong"
@@ -81,7 +82,7 @@ class _Judge:
         best = min(attained, key=lambda value: self._program.sign * value, default=None)
         for finding, (entry, record) in zip(alone, solves, strict=True):
             # A procedure that returns no decision may speak of another program.
-            comparable = finding.check == Check.AGREES or (
+            comparable = finding.check in (Check.AGREES, Check.BETTER) or (
                 finding.check == Check.NO_DECISION and record.task.method not in self._procedures
             )
             cause = self._against(record, best) if comparable and best is not None else ""
@@ -100,8 +101,16 @@ class _Judge:
         same = (decision.round(9) + 0.0).tobytes()
         if same not in self._values:
             self._values[same] = evaluate(self._program, decision, self._options)
-        cause = self._fault(record, self._values[same])
-        return (Check.DISAGREES if cause else Check.AGREES), cause
+        value = self._values[same]
+        if cause := self._fault(record, value):
+            return Check.DISAGREES, cause
+        return (Check.BETTER if self._undersold(result, value) else Check.AGREES), ""
+
+    def _undersold(self, result: Result, value: float | None) -> bool:
+        """Is the decision better than its objective, as the result said it might be?"""
+        if value is None or result.objective is None or UNPROVED_RECOURSE not in result.metrics:
+            return False
+        return self._program.sign * (result.objective - value) > self._slack(value)
 
     def _fault(self, record: Record, value: float | None) -> str:
         result = record.result
@@ -109,7 +118,8 @@ class _Judge:
             return "its decision leaves a scenario without a feasible second stage"
         if result.objective is None or result.status not in (Status.OPTIMAL, Status.FEASIBLE):
             return f"it is '{result.status}' with objective {result.objective}, yet has a decision"
-        if not abs(value - result.objective) <= self._slack(value):
+        agrees = abs(value - result.objective) <= self._slack(value)
+        if not (agrees or self._undersold(result, value)):
             return f"its objective is {result.objective:.10g}, but its decision gives {value:.10g}"
         if result.bound is not None and self._crosses(result.bound, value):
             return f"its bound {result.bound:.10g} crosses its objective {value:.10g}"

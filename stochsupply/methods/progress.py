@@ -13,6 +13,8 @@ from stochsupply.program import Result, Status, TwoStageProgram, Vector
 SMALLEST_GAP = 1e-6
 _CROSSING = 1e-5
 _TRACE_POINTS = 200
+UNPROVED_RECOURSE = "unproved_recourse"
+"""The metric that marks an objective whose recourse may not be the best."""
 _INEXACT = (
     "Time ran out before this decision's recourse was proved best, "
     "so its true expected value may be better than the objective."
@@ -32,7 +34,7 @@ class Progress:
         self.cost, self.bound = np.inf, -np.inf
         self.decision: Vector | None = None
         self.time_to_best: float | None = None
-        self._exact = True
+        self.exact = True
         self._start = perf_counter()
         self._limit = options.time_limit or np.inf
         self._noise = 1e-7 * program.cost_unit()
@@ -71,13 +73,13 @@ class Progress:
         A cost that is not `exact` is that of some recourse, which may not be the best.
         """
         if not cost < self.cost:
-            if exact and not self._exact and np.array_equal(decision, np.asarray(self.decision)):
-                self._exact = True
+            if exact and not self.exact and np.array_equal(decision, np.asarray(self.decision)):
+                self.exact = True
             return False
         if self.cost - cost > 1e-9 * abs(cost):
             self.time_to_best = self.elapsed
         self.decision, self.cost = decision.copy(), cost
-        self._exact = exact
+        self.exact = exact
         self.note(self.bound, cost)
         return True
 
@@ -111,8 +113,9 @@ class Progress:
                 f"the bound {self._own(self.bound)} has crossed the objective "
                 f"{self._own(self.cost)}: the model is numerically too hard to trust either"
             )
-        if not self._exact:
+        if not self.exact:
             details["message"] = f"{details.get('message', '')} {_INEXACT}".strip()
+            details["metrics"] = details.get("metrics", {}) | {UNPROVED_RECOURSE: 1.0}
         # A difference that is only rounding would read as a vast gap at an objective of zero.
         bound = self.cost if self.cost - self.bound <= self._noise else self.bound
         self.note(bound, self.cost)

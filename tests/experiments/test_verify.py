@@ -17,12 +17,28 @@ def test_each_kind_of_result_is_counted_as_what_was_checked(tmp_path):
 
 
 NOTHING_ORDERED = {"first_stage": {}, "objective": 0.0}
+UNPROVED = {"status": "feasible", "metrics": {"unproved_recourse": 1.0}}
+
+
+def test_a_decision_may_beat_an_objective_that_is_marked_as_unproved(tmp_path):
+    invoke("run", config(tmp_path, {}, ["extensive", "wide"]), "--out", tmp_path)
+    altered(tmp_path, "wide", lambda r: UNPROVED | {"objective": r["objective"] * 0.9})
+    result = invoke("verify", tmp_path, *OWN)
+    assert result.exit_code == 0
+    assert "1 verified; 1 better than the stored objective" in result.output
 
 
 @pytest.mark.parametrize(
     ("method", "change", "told"),
     [
         ("wide", lambda r: {"objective": r["objective"] * 1.001}, "but its decision gives"),
+        ("wide", lambda r: {"objective": r["objective"] * 0.9}, "but its decision gives"),
+        ("wide", lambda r: UNPROVED | {"objective": r["objective"] * 1.1}, "its decision gives"),
+        (
+            "wide",
+            lambda r: UNPROVED | {"objective": r["objective"] * 0.8, "bound": r["objective"] * 0.9},
+            "crosses its objective",
+        ),
         ("wide", lambda r: {"objective": float("nan")}, "but its decision gives"),
         ("wide", lambda r: {"first_stage": {"order": 1.0}}, "but its decision gives 2\n"),
         ("wide", lambda r: {"first_stage": {"order": 101.0}}, "breaks a first-stage constraint"),

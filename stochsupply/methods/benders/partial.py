@@ -111,5 +111,5 @@ def solve_partially(
         result,
         time_to_best=found.time_to_best,
         trace=[*found.trace, result.trace[-1]],
-        message=found.message or result.message,
+        message=" ".join(filter(None, dict.fromkeys([found.message, result.message]))),
     )

@@ -24,10 +24,6 @@ _FIRST_TURN = 1e-4
 _CLOSE = 0.005
 # Of the time limit, kept for pricing the last plan.
 _RESERVE = 0.03
-_UNPRICED = (
-    "Time ran out before every scenario's routes were proved best for this plan, "
-    "so its true expected cost may be below the objective."
-)
 # A turn in the tree is fruitless if it closes less than this share of the gap.
 _FRUITFUL = 0.02
 
@@ -61,11 +57,9 @@ class Search:
             self._turn(turn)
         if incumbent.best is not None and not incumbent.exact:
             incumbent.price(incumbent.best, progress.remaining + progress.grace / 2, self._jobs)
-        return progress.result(
-            nodes=tree.nodes,
-            metrics={"root_bound": root_bound} if np.isfinite(root_bound) else {},
-            message="" if incumbent.exact else _UNPRICED,
-        )
+        progress.exact = incumbent.exact
+        metrics = {"root_bound": root_bound} if np.isfinite(root_bound) else {}
+        return progress.result(nodes=tree.nodes, metrics=metrics)
 
     @property
     def _left(self) -> float:

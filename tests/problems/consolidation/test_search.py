@@ -3,10 +3,12 @@ import pytest
 
 from stochsupply.methods import Options
 from stochsupply.methods.evaluation import evaluate
+from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.reservation import compilation
 from stochsupply.methods.reservation.bound.multipliers import CLOSED, FREE, OPEN
 from stochsupply.methods.reservation.bound.relaxation import Relaxation
 from stochsupply.methods.reservation.network import Network
+from stochsupply.methods.reservation.routes import Router
 from stochsupply.methods.reservation.search import Search
 from stochsupply.problems.consolidation import PROBLEM
 from stochsupply.problems.consolidation.data import Data
@@ -81,6 +83,18 @@ def test_without_compiled_kernels_a_simple_plan_is_priced_truly(monkeypatch):
     assert "not compiled" in result.message
     true = evaluate(printed, printed.decision(result.first_stage), Options())
     assert result.objective == pytest.approx(true)
+
+
+def test_a_plan_whose_routes_were_not_proved_best_is_marked(monkeypatch):
+    def out_of_time(*_arguments):
+        raise OutOfTime
+
+    instance = generate(ConsolidationKeys(suppliers=2, customers=2, pairs=3, scenarios=3), 1)
+    assert "unproved_recourse" not in solved(instance, "auto").metrics
+    monkeypatch.setattr(Router, "route", out_of_time)
+    result = solved(instance, "auto", time_limit=1)
+    assert result.metrics["unproved_recourse"] == 1
+    assert "may be better than the objective" in result.message
 
 
 def test_compiling_stops_at_its_time_limit(monkeypatch):
