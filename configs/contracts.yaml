@@ -28,9 +28,8 @@ experiments:
   assumptions:
     order: 1
     instances:
-      - {seed: 2, spot_price: 480, variability: [low, medium, high]}
-      - {seed: 3, spot_price: 750, exercise_factor: 1.3, variability: [low, medium, high]}
-      - {seed: 4, exercise_factor: 1.05, most_suppliers: 3, variability: [low, medium, high]}
+      - &cheap {seed: 2, spot_price: 480, variability: [low, medium, high]}
+      - &dear {seed: 3, spot_price: 750, exercise_factor: 1.3, variability: [low, medium, high]}
     exclude:
       - {variability: [low, high], sample_size: 10}
     methods:
@@ -42,12 +41,11 @@ experiments:
   times:
     order: 2
     instances:
-      - {scenarios: {from: 10, to: 60, step: 10}, draw: {from: 1, to: 20}}
-      - {scenarios: [10, 60], seed: [2, 3, 4]}
+      - {scenarios: {from: 10, to: 60, step: 10}, draw: {from: 1, to: 5}}
     exclude:
-      - {method: [benders, extensive, extensive_strong], draw: {from: 2, to: 20}}
-      - {method: [benders, extensive], scenarios: [20, 40, 50]}
-    options: {time_limit: 240}
+      - {method: [benders, extensive, extensive_strong], draw: {from: 2, to: 5}}
+      - {method: [benders, extensive, extensive_strong], scenarios: [20, 40, 50]}
+    options: {time_limit: 40}
     methods:
       auto: {}
       extensive_strong: {method: extensive}
@@ -57,8 +55,8 @@ experiments:
   # Figure 2.
   acceleration:
     order: 3
-    instances: {scenarios: 10, seed: [1, 2, 3]}
-    options: {formulation: paper, gap: 1e-3, time_limit: 60}
+    instances: {scenarios: 10, seed: 1}
+    options: {formulation: paper, gap: 1e-3, time_limit: 30}
     methods:
       single_cut: {method: accelerated, multicut: false, valid_inequalities: false, knapsack: false}
       multicut: {method: accelerated, valid_inequalities: false, knapsack: false}
@@ -92,8 +90,10 @@ profiles:
       times:
         instances: [{<<: *small, scenarios: [4, 12], draw: [1, 2]}]
         exclude: []
+        options: {time_limit: 240}
       acceleration:
         instances: {<<: *small, seed: 1}
+        options: {time_limit: 60}
 
   # Every method on every replication, to the default gap.
   paper:
@@ -105,7 +105,15 @@ profiles:
             replications: 20
             sample_size: {from: 10, to: 60, step: 10}
             evaluation_size: 2000
+      assumptions:
+        instances:
+          - *cheap
+          - *dear
+          - {seed: 4, exercise_factor: 1.05, most_suppliers: 3, variability: [low, medium, high]}
       times:
+        instances:
+          - {scenarios: {from: 10, to: 60, step: 10}, draw: {from: 1, to: 20}}
+          - {scenarios: [10, 60], seed: [2, 3, 4]}
         exclude: []
         options: {time_limit: 14400}
         methods:
