@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from textwrap import shorten
 
+from stochsupply.analysis.value import WAIT_AND_SEE
 from stochsupply.experiments.outcome import Outcome
 from stochsupply.problems import Figure, Panel, Run, Series
 from stochsupply.program import Result, Status
@@ -61,6 +62,8 @@ def _bounds(grid: Grid) -> Panel | None:
 
 def _seeks_proof(run: Run) -> bool:
     """It has a gap, or ran out of time first. An estimate or an analysis does not count."""
+    if run.method == WAIT_AND_SEE.name:  # it can use all its time, yet never seeks a decision
+        return False
     limit = run.options.get("time_limit") or math.inf
     return run.result.gap is not None or run.result.seconds >= limit
 

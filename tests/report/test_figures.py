@@ -1,7 +1,9 @@
+from dataclasses import replace
 from xml.etree import ElementTree
 
+from stochsupply.problems import Runs
 from stochsupply.report.general_figures import figures
-from tests.report.outcomes import AWKWARD, outcome
+from tests.report.outcomes import AWKWARD, outcome, run
 
 
 def test_the_performance_profile_counts_only_proofs_on_common_instances():
@@ -10,6 +12,12 @@ def test_the_performance_profile_counts_only_proofs_on_common_instances():
     assert profiles.panels[0].title == "main: 3 instances"
     assert (auto.x, auto.y[-1]) == ([1, 1, 1, 1, 8], 100)
     assert (slow.x, slow.y) == ([1, 4, 8], [0, 100 / 3, 100 / 3])
+
+
+def test_the_wait_and_see_bound_is_no_contestant_even_when_its_time_runs_out():
+    stopped = replace(run("ws", 5, 1, 60.0, None, 90.0), method="wait_and_see")
+    _, profiles = figures(replace(outcome(), runs=Runs([*outcome().runs, stopped])))
+    assert [series.label for series in profiles.panels[0].series] == ["auto", "slow"]
 
 
 def test_bounds_over_time_end_at_the_result_and_leave_out_wild_starts():
