@@ -13,7 +13,7 @@ experiments:
       - &medium {suppliers: 10, customers: 10, pairs: 50, scenarios: 20, seed: {from: 1, to: 8}}
       - &large {suppliers: 10, customers: 10, pairs: 50, scenarios: 50, seed: {from: 1, to: 5}}
     methods:
-      auto: {time_limit: 90}
+      auto: {time_limit: 60}
 
   # Table 3.1.
   deterministic:
@@ -22,12 +22,12 @@ experiments:
       - {model: "3.1", suppliers: [10, 20], customers: 20, pairs: 100, seed: [1, 2, 3]}
       - {model: "3.1", suppliers: 20, customers: [20, 50], pairs: 300, seed: [1, 2, 3]}
       - {model: "3.1", suppliers: [20, 50], customers: 50, pairs: 500, seed: [1, 2, 3]}
-    options: {time_limit: 60}
+    options: {time_limit: 40}
     methods: [auto]
   deterministic_printed:
     order: 2
     instances: {model: "3.1", suppliers: 10, customers: 10, pairs: 50, seed: [1, 2, 3]}
-    options: {time_limit: 60}
+    options: {time_limit: 20}
     methods: [monolithic]
 
   # Tables 6.1 and 6.2: an arbitrary plan on fresh scenarios.
@@ -52,7 +52,7 @@ experiments:
   main_small:
     order: 2
     instances: *small
-    options: {time_limit: 60}
+    options: {time_limit: 10}
     methods:
       monolithic: {}
       cut_3a: {retain: 5}
@@ -65,14 +65,14 @@ experiments:
     instances:
       - {suppliers: 5, customers: 5, pairs: 20, scenarios: 5}
       - *small
-    options: {time_limit: 60}
+    options: {time_limit: 10}
     methods:
       monolithic: {}
       cut_1: {retain: 2}
       cut_2: {retain: 2}
       cut_3a: {retain: 2}
       l_cut: {retain: 2}
-      auto: {time_limit: 90}
+      auto: {time_limit: 60}
 
   # Tables 6.3 and 6.4.
   penalty:
@@ -82,19 +82,19 @@ experiments:
       customers: 5
       pairs: 20
       scenarios: 20
-      penalty: &penalties [100, 300, 500, 1000]
-    options: {time_limit: 30}
+      penalty: [100, 500, 1000]
+    options: {time_limit: 10}
     methods:
       monolithic: {}
-      cut_1: {retain: [2, 5, 10]}
-      l_cut: {retain: [2, 5, 10]}
+      cut_1: {retain: [2, 5]}
+      l_cut: {retain: [2, 5]}
       auto: {}
 
   # Tables A.1 to A.3.
   appendix:
     order: 4
     instances: {model: "4.1", suppliers: 10, customers: 10, pairs: 50, scenarios: 50, seed: [1, 2, 3]}
-    options: {time_limit: 60}
+    options: {time_limit: 20}
     methods:
       monolithic: {}
       relaxed: {method: relaxation, by: extensive}
@@ -110,6 +110,7 @@ profiles:
         instances: &tiny [{suppliers: 1, customers: 1, pairs: 1, scenarios: 3, seed: [1, 3]}]
       main_small:
         instances: *tiny
+        options: &minute {time_limit: 60}
         methods: {cut_3a: {retain: 1}, cut_3ab: {retain: 1}, l_cut: {retain: 1}}
       main_auto:
         instances: {suppliers: 3, customers: 3, pairs: 6, scenarios: 10, seed: [1, 2]}
@@ -117,7 +118,7 @@ profiles:
       deterministic:
         instances: &one_pair [{model: "3.1", suppliers: 1, customers: 1, pairs: 1, seed: [1, 2]}]
         options: {time_limit: 120}
-      deterministic_printed: {instances: *one_pair}
+      deterministic_printed: {instances: *one_pair, options: *minute}
       in_sample:
         instances: [{suppliers: 10, customers: 10, pairs: 50, scenarios: 50, seed: [1, 2, 3]}]
       out_of_sample:
@@ -125,6 +126,7 @@ profiles:
         options: {reference: 500}
       cuts:
         instances: *tiny
+        options: *minute
         methods:
           cut_1: {retain: 1}
           cut_2: {retain: 1}
@@ -133,6 +135,7 @@ profiles:
           auto: {time_limit: 120}
       penalty:
         instances: {suppliers: 1, customers: 1, pairs: 1, scenarios: 3, penalty: [100, 500]}
+        options: {time_limit: 30}
         methods: {cut_1: {retain: [1, 2]}, l_cut: {retain: [1, 2]}, auto: {time_limit: 120}}
       appendix:
         instances: {model: "4.1", suppliers: 1, customers: 1, pairs: 1, scenarios: 3, seed: 1}
@@ -173,9 +176,11 @@ profiles:
           auto: {time_limit: 3600}
       penalty:
         instances:
-          - {suppliers: 5, customers: 5, pairs: 20, scenarios: 20, penalty: *penalties, seed: [1, 2]}
+          - {suppliers: 5, customers: 5, pairs: 20, scenarios: 20, seed: [1, 2],
+             penalty: &penalties [100, 300, 500, 1000]}
           - {suppliers: 10, customers: 10, pairs: 50, scenarios: 50, penalty: *penalties}
         options: {time_limit: 3600}
+        methods: {cut_1: {retain: [2, 5, 10]}, l_cut: {retain: [2, 5, 10]}}
       appendix:
         instances:
           - {model: "4.1", suppliers: 10, customers: 10, pairs: 50, scenarios: 50, seed: {from: 1, to: 10}}
