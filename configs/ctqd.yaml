@@ -61,7 +61,7 @@ experiments:
     methods:
       auto: *auto
       expected_value: {time_limit: 60}
-      wait_and_see: {time_limit: 20, gap: 5e-4}
+      wait_and_see: {time_limit: 60, gap: 5e-4}
     exclude:
       - {method: wait_and_see, products: [20, 30]}
 
@@ -75,7 +75,7 @@ experiments:
     methods:
       auto: *auto
       eev_reading: {demand: [mean, planned], quantities: [free, fixed], time_limit: 60}
-      wait_and_see: {time_limit: 20, gap: 5e-4}
+      wait_and_see: {time_limit: 60, gap: 5e-4}
 
   # Section 6.1: ten draws of each instance's scenarios.
   stability:

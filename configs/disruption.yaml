@@ -15,12 +15,8 @@ experiments:
   exact:
     order: 2
     instances:
-      - {size: 1, seed: {from: 1, to: 5}}
-      - {size: 3, seed: [1, 2, 3]}
-    exclude:
-      - {method: [benders, printed_benders], size: 3}
-      - {method: benders, seed: [4, 5]}
-    options: {time_limit: 120}
+      - {size: 1, seed: [1, 2, 3]}
+    options: {time_limit: 40}
     methods:
       extensive: {formulation: paper}
       benders: {}
@@ -30,12 +26,10 @@ experiments:
   hedging:
     order: 1
     instances:
-      - {size: 1, seed: {from: 1, to: 5}}
-      - {size: 3, seed: [1, 2, 3]}
-      - {size: [2, 4, 5, 6, 7, 8, 9], seed: 1}
+      - {size: 1, seed: [1, 2, 3]}
+      - {size: [2, 3], seed: 1}
     exclude:
-      - {method: plain_hedging, seed: [4, 5]}
-      - {method: plain_hedging, size: {from: 2, to: 9}}
+      - {method: plain_hedging, size: [2, 3]}
     methods:
       augmented_hedging: {time_limit: 300}
       plain_hedging: {time_limit: 120}
@@ -73,7 +67,7 @@ profiles:
       exact:
         instances: &small
           - {size: 1, capacity_levels: 1, demand_samples: 2, seed: [1, 2, 3]}
-        exclude: null
+        options: {time_limit: 120}
         methods:
           printed_benders: {gap: 0.01}
       hedging:
@@ -93,7 +87,6 @@ profiles:
       exact:
         instances: &all
           - {size: {from: 1, to: 10}, seed: {from: 1, to: 5}}
-        exclude: null
         options: {time_limit: 7200}
       hedging:
         instances: *all
