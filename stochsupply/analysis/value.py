@@ -1,11 +1,11 @@
 """What the stochastic model, and what foresight, are worth: EV, EEV, wait-and-see, VSS, EVPI."""
 
 from contextlib import suppress
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods import Method, Options
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.hedging.bundles import Bundles
@@ -64,7 +64,7 @@ def solve_wait_and_see(program: TwoStageProgram, options: Options) -> Result:
     """
     progress, bundles = Progress(program, options), Bundles.singletons(program.scenarios)
     subproblems = Subproblems(program, get_solver(options.solver), bundles, keep=False)
-    limits = Limits(options.gap, perf_counter() + progress.remaining)
+    limits = Limits(options.gap, clock.now() + progress.remaining)
     sweep = subproblems.sweep(None, limits, options.jobs)
     bound, attained = bundles.expected(sweep.bounds), bundles.expected(sweep.costs)
     progress.raise_bound(bound)

@@ -1,10 +1,10 @@
 """The true cost of a given first stage."""
 
 from contextlib import suppress
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.options import Options
 from stochsupply.methods.recourse import Recourse, integer_costs
@@ -29,14 +29,14 @@ class Evaluator:
 
     def recourse_costs(self, decision: Vector, time_limit: float = np.inf) -> Vector:
         """Each scenario's second-stage cost: infinite where it has no solution."""
-        discrete, deadline = self.program.integer_recourse, perf_counter() + time_limit
+        discrete, deadline = self.program.integer_recourse, clock.now() + time_limit
         if self.program.hints.fixed_charges:
             with suppress(NotCovered):
                 return self._hinted.costs(decision, time_limit)
         relaxed = self._recourse.solve(decision, time_limit, cuts=False, integrality=discrete)
         if not discrete:
             return relaxed.costs
-        left = deadline - perf_counter()
+        left = deadline - clock.now()
         return integer_costs(self._recourse, decision, relaxed, _RECOURSE_GAP, left).costs
 
     def cost(self, decision: Vector, time_limit: float = np.inf) -> float:

@@ -1,11 +1,11 @@
 """The extensive form, handed whole to a MIP solver."""
 
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.errors import SolverError
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.method import Method
@@ -29,9 +29,9 @@ def too_slow_to_build(program: TwoStageProgram, seconds: float) -> str:
     few = max(count * _PILOT_ENTRIES // max(entries, 1), 1)
     if seconds == np.inf or 4 * few > count:
         return ""
-    began = perf_counter()
+    began = clock.now()
     extensive_form(program.with_scenarios(program.scenarios.subset(np.arange(few))))
-    if _PILOT_MARGIN * (perf_counter() - began) * count / few <= seconds:
+    if _PILOT_MARGIN * (clock.now() - began) * count / few <= seconds:
         return ""
     return f"The time limit is too short for an extensive form of {entries:,} entries."
 

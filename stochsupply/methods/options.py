@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Mapping
-from time import perf_counter
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from stochsupply import clock
 from stochsupply.errors import InputError, suggest
 from stochsupply.solvers import SolverName
 
@@ -15,6 +15,17 @@ class Schema(BaseModel):
     """Base of all that users write: options, generator keys, instances and configs."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+def tuning(default: Any, description: str, **constraints: Any) -> Any:
+    """A field of a method's options that few users will set.
+
+    While it has its default it is left out of the stored options. Adding such a field therefore
+    does not change the keys under which earlier results are stored.
+    """
+    return Field(
+        default, description=description, exclude_if=lambda value: value == default, **constraints
+    )
 
 
 class Options(Schema):
@@ -33,8 +44,8 @@ class Options(Schema):
         return self.model_copy(update={"time_limit": limit})
 
     def left(self, began: float) -> float:
-        """The seconds left of a solve that `began` at that `perf_counter()`."""
-        return (self.time_limit or math.inf) - (perf_counter() - began)
+        """The seconds left of a solve that `began` at that `clock.now()`."""
+        return (self.time_limit or math.inf) - (clock.now() - began)
 
     def since(self, began: float) -> Self:
         """These options with the time since `began` taken off their limit."""

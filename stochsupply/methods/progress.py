@@ -1,10 +1,11 @@
 """The clock, best decision and bound of a solve: the one place that says `optimal`."""
 
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import SolverError
 from stochsupply.methods.options import Options
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
@@ -21,10 +22,6 @@ _INEXACT = (
 )
 
 
-class OutOfTime(Exception):
-    """Unwinds a method when its time limit is reached; `Progress` holds the best it had."""
-
-
 class Progress:
     """Costs and bounds here are those of the minimisation; `result` turns them back."""
 
@@ -35,14 +32,14 @@ class Progress:
         self.decision: Vector | None = None
         self.time_to_best: float | None = None
         self.exact = True
-        self._start = perf_counter()
+        self._start = clock.now()
         self._limit = options.time_limit or np.inf
         self._noise = 1e-7 * program.cost_unit()
         self._trace: list[tuple[float, float, float]] = []
 
     @property
     def elapsed(self) -> float:
-        return perf_counter() - self._start
+        return clock.now() - self._start
 
     @property
     def remaining(self) -> float:

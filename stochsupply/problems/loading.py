@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
+from stochsupply import clock
 from stochsupply.errors import InputError
 from stochsupply.formats.document import Document, read_document
 from stochsupply.formats.syntax import folded
@@ -46,10 +46,10 @@ def load_file(
 
     path = Path(path)
     if time_file or stoch_file or smps.is_smps(path):
-        start = perf_counter()
+        start = clock.now()
         time_path, stoch_path = (Path(name) if name else None for name in (time_file, stoch_file))
         program = smps.read_smps(path, time_path, stoch_path)
-        return Subject(str(path), ready=program, seconds=perf_counter() - start)
+        return Subject(str(path), ready=program, seconds=clock.now() - start)
     document = read_document(path)
     problem = _problem_of(document, problem)
     return Subject(str(path), problem, document.parsed(problem.instance_type))

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from time import perf_counter
 from typing import Any
 
 from pydantic import Field
 
+from stochsupply import clock
 from stochsupply.errors import InputError, UnsupportedError, suggest
 from stochsupply.formats.conforming import keys_of
 from stochsupply.formats.syntax import Fault, folded
@@ -70,13 +70,13 @@ class Choice:
 
     def solve(self, subject: Subject) -> Result:
         """Build and solve. The time limit and the times reported include the building."""
-        start = perf_counter() - subject.seconds
+        start = clock.now() - subject.seconds
         if isinstance(self.method, Procedure):
             result = self.method.run(subject.instance, self.formulation, self.options)
         else:
             program = self.setup.program(subject)
             result = replace(self._run(self.method, program, start), maximise=program.maximise)
-        result = _delayed(result, max(perf_counter() - start - result.seconds, 0.0))
+        result = _delayed(result, max(clock.now() - start - result.seconds, 0.0))
         message = result.message
         if result.status == Status.INFEASIBLE and subject.problem is not None:
             message = subject.problem.why_infeasible(subject.instance) or message

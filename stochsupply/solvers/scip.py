@@ -1,13 +1,13 @@
 """SCIP: MIPs, and the loading of a model that its tree with lazy cuts shares."""
 
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 import pyscipopt
 from pyscipopt.scip import Expr, ExprCons, Term
 
+from stochsupply import clock
 from stochsupply.errors import SolverError
 from stochsupply.program import LinearModel, Status
 from stochsupply.program.linear import cost_unit
@@ -21,7 +21,7 @@ def load(model: LinearModel, unit: float, time_limit: float) -> tuple[Any, list[
     Loading takes a call for each variable and row, so it counts against the time limit.
     None if it used all of it.
     """
-    deadline = perf_counter() + time_limit
+    deadline = clock.now() + time_limit
     scip = pyscipopt.Model()
     scip.hideOutput()
     scip.setParam("misc/catchctrlc", False)
@@ -31,7 +31,7 @@ def load(model: LinearModel, unit: float, time_limit: float) -> tuple[Any, list[
     columns = zip(kinds.tolist(), _finite(lower), _finite(upper), model.cost / unit, strict=True)
     variables = []
     for kind, lb, ub, cost in columns:
-        if perf_counter() > deadline:
+        if clock.now() > deadline:
             return None
         variables.append(scip.addVar(vtype=kind, lb=lb, ub=ub, obj=cost))
     scip.addObjoffset(model.offset / unit)
@@ -40,11 +40,11 @@ def load(model: LinearModel, unit: float, time_limit: float) -> tuple[Any, list[
     data = model.matrix.data.tolist()
     sides = zip(_finite(model.row_lower), _finite(model.row_upper), strict=True)
     for row, (lhs, rhs) in enumerate(sides):
-        if perf_counter() > deadline:
+        if clock.now() > deadline:
             return None
         body = {terms[indices[at]]: data[at] for at in range(starts[row], starts[row + 1])}
         scip.addCons(ExprCons(Expr(body), lhs=lhs, rhs=rhs))
-    scip.setParam("limits/time", float(np.clip(deadline - perf_counter(), 0.0, 1e20)))
+    scip.setParam("limits/time", float(np.clip(deadline - clock.now(), 0.0, 1e20)))
     return scip, variables
 
 

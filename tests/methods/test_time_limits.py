@@ -16,7 +16,7 @@ from tests.programs import newsvendor
 def test_an_extensive_form_that_would_take_too_long_is_not_built(method, monkeypatch):
     # By this clock, one scenario of the 40 takes ten seconds.
     ticks = count(step=10)
-    monkeypatch.setattr(extensive, "perf_counter", lambda: next(ticks))
+    monkeypatch.setattr("stochsupply.clock.now", lambda: next(ticks))
     monkeypatch.setattr(extensive, "_PILOT_ENTRIES", 1)
     program = newsvendor(range(40), integer=True)
     short = stochsupply.solve(program, method, time_limit=300)

@@ -5,7 +5,7 @@ import pytest
 from examples.depots import Depots
 from stochsupply.errors import InputError
 from stochsupply.methods import Method, Options, get_method
-from stochsupply.problems import Preset, Procedure, solving
+from stochsupply.problems import Preset, Procedure
 from stochsupply.problems.loading import generated
 from stochsupply.problems.registry import get_problem, problem_names
 from stochsupply.problems.solving import choose_method
@@ -86,8 +86,7 @@ def test_building_counts_towards_the_limit_and_every_time(monkeypatch):
             return super().build(instance, formulation)
 
     clock = [100.0]
-    monkeypatch.setattr(solving, "perf_counter", lambda: clock[0])
-    monkeypatch.setattr("stochsupply.methods.options.perf_counter", lambda: clock[0])
+    monkeypatch.setattr("stochsupply.clock.now", lambda: clock[0])
     subject = replace(SUBJECT, problem=Slow())
     result = choose_method(PROBLEM, "probe", {"time_limit": 10}).solve(subject)
     assert result.metrics["limit"] == 6

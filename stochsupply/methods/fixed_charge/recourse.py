@@ -1,11 +1,11 @@
 """A program's scenarios, streamed through its `fixed_charges` hint in batches."""
 
 from collections.abc import Callable
-from time import perf_counter
 from typing import TypeVar
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.errors import InputError, SolverError
 from stochsupply.methods.fixed_charge.enumeration import Enumeration
 from stochsupply.methods.options import Options
@@ -77,11 +77,11 @@ class FixedChargeRecourse:
         decision: Vector,
         time_limit: float,
     ) -> list[T]:
-        deadline, hook = perf_counter() + time_limit, self._program.hints.fixed_charges
+        deadline, hook = clock.now() + time_limit, self._program.hints.fixed_charges
         point = np.append(1.0, decision[self._linking])
 
         def solve(batch: Indices) -> T:
-            if perf_counter() >= deadline:
+            if clock.now() >= deadline:
                 raise OutOfTime
             stages = hook(self._program.scenarios.values(batch.tolist())) if hook else None
             if stages is None or len(stages.needs) > MOST_SWITCHES:

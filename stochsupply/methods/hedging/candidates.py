@@ -1,11 +1,11 @@
 """From values of the hedged variables to whole first stages and their true costs."""
 
 from dataclasses import replace
-from time import perf_counter
 
 import numpy as np
 from scipy import sparse
 
+from stochsupply import clock
 from stochsupply.methods.auto import solve_auto
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.options import Options
@@ -54,7 +54,7 @@ class Candidates:
         """Price the best first stage with these values. False if the first stage has none."""
         if values.tobytes() in self._priced:
             return True
-        progress, start = self._progress, perf_counter()
+        progress, start = self._progress, clock.now()
         fixed = self._program.first.fixed(self._hedged, values)
         if (decision := self._completed(fixed)) is None:
             return False
@@ -67,7 +67,7 @@ class Candidates:
                 raise Unbounded
             if progress.offer(decision, cost):
                 self.caveat = ""
-        self.seconds = max(self.seconds, perf_counter() - start)
+        self.seconds = max(self.seconds, clock.now() - start)
         return True
 
     def solve_within(self, lower: Vector, upper: Vector, time_limit: float) -> Result:

@@ -1,8 +1,8 @@
 """The mean-value problem: the program with one scenario, in which all is as expected."""
 
 from dataclasses import replace
-from time import perf_counter
 
+from stochsupply import clock
 from stochsupply.methods.hedging.bundles import Bundles
 from stochsupply.methods.hedging.search import Limits
 from stochsupply.methods.hedging.subproblems import Subproblems
@@ -20,5 +20,5 @@ def solve_mean_value(
     alone = Scenarios.table([outcome], [scenarios.probabilities.sum()])
     program = replace(program, listed=alone)
     subproblems = Subproblems(program, get_solver(options.solver), Bundles.singletons(alone))
-    limits = Limits(options.gap, perf_counter() + time_limit, threads=options.jobs)
+    limits = Limits(options.gap, clock.now() + time_limit, threads=options.jobs)
     return subproblems.first_stage(0, limits)

@@ -5,10 +5,10 @@ different costs and to a loose gap, where a few pivots from the last basis usual
 """
 
 from dataclasses import dataclass
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.program import Indices, LinearModel, Status, Vector
 from stochsupply.solvers import LP, MipSolution
 
@@ -21,7 +21,7 @@ _MOST_NODES = 60
 class Limits:
     gap: float
     deadline: float
-    """On the clock of `perf_counter`."""
+    """On the clock of `clock.now`."""
     seconds: float = np.inf
     """For branching. The relaxation may take until the deadline."""
     nodes: float = np.inf
@@ -39,7 +39,7 @@ def search(
     ranks = priorities[columns]
     best, values = (np.inf, None) if start is None else (model.value(start), start)
     stack = [(-np.inf, model.lower[columns], model.upper[columns])]
-    until = min(perf_counter() + limits.seconds, limits.deadline)
+    until = min(clock.now() + limits.seconds, limits.deadline)
     most = _MOST_NODES + (limits.nodes if limits.nodes < np.inf else 0)
     pruned, nodes = np.inf, 0
 
@@ -54,11 +54,11 @@ def search(
             pruned = min(pruned, stack.pop()[0])
             continue
         enough = nodes >= most or (nodes >= limits.nodes and values is not None and not diving)
-        late = perf_counter() > until and not (limits.insist and values is None)
+        late = clock.now() > until and not (limits.insist and values is None)
         if nodes and (enough or late):
             break
         lp.set_bounds(columns, lower, upper)
-        status = lp.solve(limits.deadline - perf_counter())
+        status = lp.solve(limits.deadline - clock.now())
         if status is Status.UNBOUNDED:
             return MipSolution(Status.UNBOUNDED)
         if status is Status.NO_SOLUTION:

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods import benders, branching
 from stochsupply.methods.hedging.bundles import bundled
 from stochsupply.methods.hedging.candidates import Candidates, Unbounded
@@ -169,7 +169,7 @@ class _Hedging:
         options = self.options
         limits = Limits(
             options.subproblem_gap,
-            deadline=perf_counter() + time_limit,
+            deadline=clock.now() + time_limit,
             seconds=options.subproblem_time or np.inf,
             nodes=options.subproblem_nodes or np.inf,
             threads=options.jobs // self.together,

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.hedging.bundles import Bundles
 from stochsupply.methods.hedging.proximal import Proximal, Pull
 from stochsupply.methods.hedging.search import Limits, search
@@ -92,7 +92,7 @@ class Subproblems:
 
         def work(_: int) -> None:
             for bundle in queue:
-                left = deadline - perf_counter()
+                left = deadline - clock.now()
                 if left <= 0 or verdicts & {Status.INFEASIBLE, Status.UNBOUNDED}:
                     return
                 # Twice a fair share: most need far less, and what they leave goes to the rest.
@@ -131,7 +131,7 @@ class Subproblems:
             if found.values is None:
                 return found
             try:
-                cuts = self._witnesses.cuts(found.values, limits.deadline - perf_counter())
+                cuts = self._witnesses.cuts(found.values, limits.deadline - clock.now())
             except OutOfTime:
                 break
             if cuts is None:
@@ -157,7 +157,7 @@ class Subproblems:
     def _optimise(
         self, lp: LP | None, model: LinearModel, start: Vector | None, limits: Limits
     ) -> MipSolution:
-        until = min(perf_counter() + limits.seconds, limits.deadline)
+        until = min(clock.now() + limits.seconds, limits.deadline)
         warm = MipSolution(Status.NO_SOLUTION)
         if start is not None:
             warm = MipSolution(Status.FEASIBLE, model.value(start), values=start)
@@ -169,7 +169,7 @@ class Subproblems:
             enough = warm.status is Status.FEASIBLE and warm.nodes >= limits.nodes
             if enough or warm.status not in (Status.FEASIBLE, Status.NO_SOLUTION):
                 return warm
-        if (left := until - perf_counter()) <= 0 or not model.integer.any():
+        if (left := until - clock.now()) <= 0 or not model.integer.any():
             return warm
         small = model.columns <= _LARGE_COLUMNS
         settings = MipSettings(left, limits.gap, limits.threads, warm.values, small)

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 from functools import partial
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
 from stochsupply.methods.recourse.parallel import parallel_map
@@ -41,7 +41,7 @@ def integer_costs(
     those after it. One that runs out gets a second turn, and then settles for the best it has.
     """
     program, scenarios = recourse.program, recourse.program.scenarios
-    deadline = perf_counter() + time_limit
+    deadline = clock.now() + time_limit
     fractional = np.flatnonzero(~relaxed.integral & (relaxed.costs < np.inf))
     whole = IntegerCosts(relaxed.costs.copy(), np.where(relaxed.integral, relaxed.costs, np.inf))
 
@@ -53,7 +53,7 @@ def integer_costs(
         ):
             whole.exact = False
             return
-        scenario, left = int(queue[turn]), deadline - perf_counter()
+        scenario, left = int(queue[turn]), deadline - clock.now()
         if ration:
             left /= 1 + (len(queue) - turn) / recourse.jobs
         found = MipSolution(Status.NO_SOLUTION)

@@ -1,12 +1,12 @@
 """Solve every scenario's LP at one first stage, and linearise the expected cost there."""
 
 from dataclasses import dataclass, field
-from time import perf_counter
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
 
+from stochsupply import clock
 from stochsupply.errors import SolverError
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
@@ -97,7 +97,7 @@ class Recourse:
         integrality: bool = False,
     ) -> Linearisation:
         """Raises `OutOfTime` at the limit."""
-        deadline = perf_counter() + time_limit
+        deadline = clock.now() + time_limit
         costs, integral = np.zeros(len(self.groups)), np.zeros(len(self.groups), dtype=bool)
         groups = self._weights.shape[0] if cuts else 0
         lps = self._shortcut.for_round(time_limit)
@@ -228,6 +228,6 @@ def _shares_well(program: TwoStageProgram) -> bool:
 
 
 def _time_left(deadline: float) -> float:
-    if (left := deadline - perf_counter()) <= 0:
+    if (left := deadline - clock.now()) <= 0:
         raise OutOfTime
     return left

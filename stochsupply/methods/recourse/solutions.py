@@ -1,10 +1,10 @@
 """The second stage's own values for a given first stage, to compute indicators from."""
 
 from collections.abc import Iterator
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.errors import InputError, UnsupportedError
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.layout import Layout
@@ -19,11 +19,11 @@ def recourse_solutions(
     """An optimal solution of each scenario in turn. Raises `OutOfTime` at the limit."""
     if program.integer_recourse:
         raise UnsupportedError(f"{program.name} has integer recourse, which LPs cannot solve")
-    deadline, layout, subproblem = perf_counter() + time_limit, Layout(program), None
+    deadline, layout, subproblem = clock.now() + time_limit, Layout(program), None
     for scenario in range(len(program.scenarios)):
         batch = layout.batch(program.scenarios.values([scenario]), decision)
         subproblem = subproblem or Subproblem(layout, solver, batch, 0)
-        left = deadline - perf_counter()
+        left = deadline - clock.now()
         status = subproblem.solve(batch, 0, left) if left > 0 else Status.NO_SOLUTION
         if status is Status.NO_SOLUTION:
             raise OutOfTime

@@ -2,10 +2,10 @@
 
 import subprocess
 import sys
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.kernels import is_compiled
 from stochsupply.methods.reservation.annealing.annealer import Annealer
 from stochsupply.methods.reservation.annealing.moves import anneal
@@ -28,10 +28,10 @@ def compiled_within(firm: bool, seconds: float) -> bool:
         # A compiler cannot be interrupted, but a process can.
         command = [sys.executable, "-m", __name__, str(firm)]
         children = [subprocess.Popen([*command, part]) for part in missing]
-        deadline = perf_counter() + seconds
+        deadline = clock.now() + seconds
         try:
             for child in children:
-                child.wait(max(deadline - perf_counter(), 0.0))
+                child.wait(max(deadline - clock.now(), 0.0))
         except subprocess.TimeoutExpired:
             return False
         finally:

@@ -1,10 +1,10 @@
 """The best plan so far, and the exact pricing of plans."""
 
 from contextlib import suppress
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.progress import OutOfTime, Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.reservation.annealing.annealer import Candidate
@@ -42,12 +42,12 @@ class Incumbent:
         hub, key = self._hub, found.plan.tobytes()
         if key in self._priced:
             return self._priced[key]
-        deadline, router = perf_counter() + seconds, Router(hub, found.plan, self._solver)
+        deadline, router = clock.now() + seconds, Router(hub, found.plan, self._solver)
         slot, bounds = found.slot.copy(), np.full(len(found.slot), np.inf)
 
         def route(s: int) -> None:
             with suppress(OutOfTime):
-                best = router.route(hub.volume[s], deadline - perf_counter(), found.slot[s])
+                best = router.route(hub.volume[s], deadline - clock.now(), found.slot[s])
                 slot[s], bounds[s] = best.slot, best.bound
 
         parallel_map(route, range(len(slot)), jobs)

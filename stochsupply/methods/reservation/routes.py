@@ -3,11 +3,11 @@
 import itertools
 from contextlib import suppress
 from dataclasses import dataclass
-from time import perf_counter
 
 import numpy as np
 from scipy import sparse
 
+from stochsupply import clock
 from stochsupply.methods import Options
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.parallel import parallel_map
@@ -76,7 +76,7 @@ class Router:
 
         Good routes to `start` from suggest a tight plan, so then all capacities come at once.
         """
-        deadline = perf_counter() + time_limit
+        deadline = clock.now() + time_limit
         taken, binding = self._cheapest, np.zeros(len(self._capacity), dtype=bool)
         bound = float(volume @ self._rate[taken])
         while True:
@@ -87,7 +87,7 @@ class Router:
             binding |= broken
             if start is not None:
                 binding[self._option] = np.isfinite(self._capacity[self._option])
-            taken, bound = self._solve(volume, binding, deadline - perf_counter(), start)
+            taken, bound = self._solve(volume, binding, deadline - clock.now(), start)
         slot = self._slot[taken]
         excess = (
             np.maximum(load - self._capacity, 0.0).sum()
@@ -149,11 +149,11 @@ def recourse_costs(
     hub: Hub, plan: Mask, scenarios: Scenarios, options: Options, seconds: float = np.inf
 ) -> Vector:
     """Each scenario's true cost, streamed through threads; the first few if time runs out."""
-    router, deadline = Router(hub, plan, get_solver(options.solver)), perf_counter() + seconds
+    router, deadline = Router(hub, plan, get_solver(options.solver)), clock.now() + seconds
 
     def cost(s: int) -> float:
         with suppress(OutOfTime):
-            if (left := deadline - perf_counter()) > 0:
+            if (left := deadline - clock.now()) > 0:
                 return router.route(scenarios.outcome(s) * hub.unit_volume, left).cost
         return np.nan
 

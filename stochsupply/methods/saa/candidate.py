@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.evaluation import expected_cost
 from stochsupply.methods.saa.estimate import Estimate
 from stochsupply.methods.saa.options import SamplingOptions
@@ -53,7 +53,7 @@ def screened(
     if program.distribution is None and len(program.scenarios) <= options.screening_size:
         sample = program
     costs = [
-        priced(sample, decision, options, (deadline - perf_counter()) / (len(distinct) - at))
+        priced(sample, decision, options, (deadline - clock.now()) / (len(distinct) - at))
         for at, decision in enumerate(distinct)
     ]
     common = min(len(each) for each in costs)
@@ -94,13 +94,13 @@ def _evaluated(
     attempt: int,
 ) -> Evaluation:
     if program.distribution is None and (
-        exact := on_listed(program, decision, options, (deadline - perf_counter()) / 2)
+        exact := on_listed(program, decision, options, (deadline - clock.now()) / 2)
     ):
         return exact
     # A repaired decision has seen the last sample, so it gets a new one.
     purpose = ("evaluation", attempt) if attempt else ("evaluation",)
     sample = draw(program, options.evaluation_size, options.seed, *purpose)
-    recourse = priced(sample, decision, options, deadline - perf_counter())
+    recourse = priced(sample, decision, options, deadline - clock.now())
     totals = program.first.value(decision) + sample.scenarios.probabilities.sum() * recourse
     return Evaluation(decision, sample.scenarios, recourse, totals)
 
@@ -120,7 +120,7 @@ def evaluated(
     found = _evaluated(program, decision, options, deadline, 0)
     sample = draw(program, options.sample_size, options.seed, "repair")
     for repairs in range(_REPAIRS):
-        left = deadline - perf_counter()
+        left = deadline - clock.now()
         if not found.failures or left <= 0:
             return found, repairs
         hard = np.unique(found.outcomes.values(found.failures[:_SCENARIOS_A_REPAIR]), axis=0)

@@ -5,10 +5,9 @@ less than either. The candidate was chosen from these samples, which would bias 
 The first replication's decision is independent of all the others, and stands in for it.
 """
 
-from time import perf_counter
-
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.evaluation import expected_cost
 from stochsupply.methods.saa.candidate import Evaluation
 from stochsupply.methods.saa.estimate import Estimate
@@ -30,7 +29,7 @@ def paired_gap(
     stand_in = program.decision(results[0].first_stage)
 
     def recourse(sample: TwoStageProgram) -> Vector | None:
-        costs = priced(sample, stand_in, options, deadline - perf_counter())
+        costs = priced(sample, stand_in, options, deadline - clock.now())
         return costs if len(costs) == len(sample.scenarios) and np.isfinite(costs).all() else None
 
     gaps = []

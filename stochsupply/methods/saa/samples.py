@@ -1,9 +1,8 @@
 """Independent samples of a program, and what a decision costs on one."""
 
-from time import perf_counter
-
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import OutOfTime
@@ -26,18 +25,18 @@ def priced(
     program: TwoStageProgram, decision: Vector, options: Options, seconds: float = np.inf
 ) -> Vector:
     """Each scenario's recourse cost, as `Evaluator` gives it; the first few if time runs out."""
-    deadline, scenarios = perf_counter() + seconds, program.scenarios
+    deadline, scenarios = clock.now() + seconds, program.scenarios
     costs = np.zeros(0)
     # A batch that meets the deadline is lost, so each is sized by the pace of the one before.
     size = len(scenarios) if seconds == np.inf else _FIRST_BATCH * options.jobs
-    while len(costs) < len(scenarios) and (began := perf_counter()) < deadline:
+    while len(costs) < len(scenarios) and (began := clock.now()) < deadline:
         batch = np.arange(len(costs), min(len(costs) + size, len(scenarios)))
         evaluator = Evaluator(program.with_scenarios(scenarios.subset(batch)), options, once=True)
         try:
             costs = np.append(costs, evaluator.recourse_costs(decision, deadline - began))
         except OutOfTime:
             break
-        now = perf_counter()
+        now = clock.now()
         affordable = len(batch) * (deadline - now) / max(now - began, 1e-9)
         size = int(max(1, min(16 * len(batch), affordable / 2)))
     return costs

@@ -1,11 +1,11 @@
 """The procedure of Mak, Morton and Wood (1999) and Kleywegt, Shapiro and Homem-de-Mello (2002)."""
 
 from dataclasses import dataclass, field
-from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods import get_method
 from stochsupply.methods.saa.candidate import (
     Evaluation,
@@ -44,7 +44,7 @@ class _Findings:
     def result(self, status: Status, *sentences: str, **details: Any) -> Result:
         return Result(
             status,
-            seconds=perf_counter() - self.began,
+            seconds=clock.now() - self.began,
             iterations=self.iterations,
             metrics={name: float(x) for name, x in self.metrics.items() if np.isfinite(x)},
             series=self.series,
@@ -57,7 +57,7 @@ def sample_average(
     program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver
 ) -> Result:
     """SAA over any way to solve a sample. Its bound is statistical, so it is among the metrics."""
-    findings, limit = _Findings(perf_counter()), options.time_limit or np.inf
+    findings, limit = _Findings(clock.now()), options.time_limit or np.inf
     results = _replicated(program, options, solve, findings.began + _REPLICATED * limit)
     if any(result.status is Status.INFEASIBLE for result in results):
         reason = "No decision suits all the scenarios of a sample, so none suits the distribution."
@@ -82,7 +82,7 @@ def sample_average(
         _report_paired(paired_gap(program, options, results, found, deadline), options, findings)
 
     if both:
-        left = findings.began + limit - perf_counter()
+        left = findings.began + limit - clock.now()
         found = on_listed(program, found.decision, options, left) or found
         if flaw := _flaw(found):
             return findings.result(Status.NO_SOLUTION, f"On the listed scenarios: {flaw}")
@@ -108,10 +108,10 @@ def _replicated(
 ) -> list[Result]:
     """Short of time, a few samples solved well say more than many solved badly."""
     results: list[Result] = []
-    began = perf_counter()
+    began = clock.now()
     for done in range(options.replications):
         sample = draw(program, options.sample_size, options.seed, "replication", done)
-        now = perf_counter()
+        now = clock.now()
         left = deadline - now
         if left <= 0 or (done >= 2 and left < 1.5 * (now - began) / done):
             break

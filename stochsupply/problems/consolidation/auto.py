@@ -1,7 +1,6 @@
 """This problem's `auto`."""
 
-from time import perf_counter
-
+from stochsupply import clock
 from stochsupply.methods.auto import solve_auto
 from stochsupply.methods.reservation import ReservationOptions, solve_reservation
 from stochsupply.problems.consolidation.data import Data
@@ -15,7 +14,7 @@ from stochsupply.program import Result, Status
 def solve(
     instance: ConsolidationInstance, formulation: Formulation, options: ReservationOptions
 ) -> Result:
-    began, data = perf_counter(), Data(instance)
+    began, data = clock.now(), Data(instance)
     if obstacles(data):
         return Result(Status.INFEASIBLE)
     if formulation == "paper":

@@ -5,11 +5,11 @@ With z the cost at the present plan and L that with every option reserved, each 
 """
 
 from collections.abc import Iterator
-from time import perf_counter
 from typing import Literal
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.reservation.hub import INBOUND, OUTBOUND
 from stochsupply.methods.reservation.routes import Router, Routing, open_rates
 from stochsupply.problems.consolidation.data import Data
@@ -36,11 +36,11 @@ class ThesisCuts:
         """For each cut 1 so far, whether it was stronger than the L-cut."""
 
     def __call__(self, demand: Vector, decision: Vector, seconds: float) -> tuple[Vector, Vector]:
-        data, deadline = self._data, perf_counter() + seconds
+        data, deadline = self._data, clock.now() + seconds
         plan, volume = data.reserved(decision), demand * data.unit_volume
         if (key := demand.tobytes()) not in self._floors:
             self._floors[key] = self._everything.route(volume, seconds).bound
-        present = Router(data, plan, self._solver).route(volume, deadline - perf_counter())
+        present = Router(data, plan, self._solver).route(volume, deadline - clock.now())
         cost = present.bound
         l_cut = np.where(plan, 0.0, min(self._floors[key] - cost, 0.0))
         if self._name == "L" or not l_cut[data.offered].any():
@@ -69,7 +69,7 @@ class ThesisCuts:
         slopes = l_cut.copy()
         if wanted.any():
             wider = Router(data, plan | wanted, self._solver)
-            change = wider.route(volume, deadline - perf_counter()).bound - present.bound
+            change = wider.route(volume, deadline - clock.now()).bound - present.bound
             slopes[wanted] = np.clip(change, l_cut[wanted], 0.0)
         self.sharper.append(bool(np.any(slopes > l_cut + 1e-6 * present.cost)))
         return slopes

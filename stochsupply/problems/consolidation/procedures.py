@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from statistics import fmean
-from time import perf_counter
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
+from stochsupply import clock
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Options
 from stochsupply.methods.benders import MulticutOptions, solve_benders
@@ -33,7 +33,7 @@ class CutOptions(MulticutOptions):
 def solve_with_cuts(
     instance: ConsolidationInstance, formulation: Formulation, options: CutOptions
 ) -> Result:
-    began, data = perf_counter(), Data(instance)
+    began, data = clock.now(), Data(instance)
     if data.model == "3.1":
         raise UnsupportedError("Model 3.1 has no second stage to cut: use 'auto' or 'extensive'")
     if obstacles(data):
@@ -62,7 +62,7 @@ class RelaxationOptions(Options):
 def solve_relaxation(
     instance: ConsolidationInstance, _formulation: Formulation, options: RelaxationOptions
 ) -> Result:
-    began, data = perf_counter(), Data(instance)
+    began, data = clock.now(), Data(instance)
     if data.model != "4.1":
         raise UnsupportedError(f"the relaxation is of Model 4.1, and this is Model {data.model}")
     program, options = paper_model(data, relaxed=True), options.since(began)
@@ -80,11 +80,11 @@ def solve_relaxation(
 def _binary_share(program: TwoStageProgram, decision: Vector, options: Options) -> dict[str, float]:
     """Of u and w, in as many scenarios as a moment past the time limit allows."""
     columns = np.concatenate([block[block >= 0] for block in map(program.blocks.__getitem__, "uw")])
-    deadline, shares = perf_counter() + 0.5 + 0.02 * (options.time_limit or np.inf), []
+    deadline, shares = clock.now() + 0.5 + 0.02 * (options.time_limit or np.inf), []
     for s in range(len(program.scenarios)):
         model = program.recourse_model(program.scenarios.outcome(s), decision)
         lp = get_solver(options.solver).load_lp(model)
-        if (left := deadline - perf_counter()) <= 0 or lp.solve(left) is not Status.OPTIMAL:
+        if (left := deadline - clock.now()) <= 0 or lp.solve(left) is not Status.OPTIMAL:
             break
         values = lp.values()[columns]
         shares.append(np.mean(np.abs(values - values.round()) <= 1e-6))

@@ -1,10 +1,9 @@
 """The stability tests of section 6.2: one arbitrary plan, priced on fresh scenarios."""
 
-from time import perf_counter
-
 import numpy as np
 from pydantic import Field
 
+from stochsupply import clock
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Options
 from stochsupply.methods.reservation.routes import recourse_costs
@@ -28,7 +27,7 @@ class StabilityOptions(Options):
 def measure_stability(
     instance: ConsolidationInstance, _formulation: Formulation, options: StabilityOptions
 ) -> Result:
-    began, data = perf_counter(), Data(instance)
+    began, data = clock.now(), Data(instance)
     if data.model == "3.1":
         raise UnsupportedError("Model 3.1 has no scenarios whose stability could be tested")
     if obstacles(data):
@@ -68,7 +67,7 @@ def measure_stability(
     return Result(
         Status.FEASIBLE,
         objective=values[0],
-        seconds=perf_counter() - began,
+        seconds=clock.now() - began,
         metrics=metrics,
         series={"sample_costs": values, "plan": (plan[data.offered] * 1.0).tolist()},
         message="The plan is arbitrary, not a decision."

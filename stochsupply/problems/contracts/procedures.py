@@ -1,10 +1,10 @@
 """The paper's accelerated Benders, SAA over it, and the mean-value solution it is compared with."""
 
 from dataclasses import replace
-from time import perf_counter
 
 from pydantic import Field
 
+from stochsupply import clock
 from stochsupply.analysis.out_of_sample import cost_distribution, out_of_sample
 from stochsupply.methods import Options, solve
 from stochsupply.methods.benders import BendersOptions, solve_benders
@@ -81,14 +81,14 @@ def _unproved(result: Result) -> Result:
 
 
 def accelerated(instance: ContractsInstance, formulation: Formulation, options: Switches) -> Result:
-    began, program = perf_counter(), build(instance, formulation)
+    began, program = clock.now(), build(instance, formulation)
     return _by_switches(program, Data(instance), options, options.since(began).time_limit)
 
 
 def saa_accelerated(
     instance: ContractsInstance, formulation: Formulation, options: SaaSwitches
 ) -> Result:
-    began, program, data = perf_counter(), build(instance, formulation), Data(instance)
+    began, program, data = clock.now(), build(instance, formulation), Data(instance)
     result = sample_average(
         program,
         options.since(began),
@@ -101,7 +101,7 @@ def saa_accelerated(
 def mean_value(
     instance: ContractsInstance, formulation: Formulation, options: MeanValueOptions
 ) -> Result:
-    began = perf_counter()
+    began = clock.now()
 
     def timed(share: float = 1.0) -> Options:
         return Options(**options.common()).within(share * options.left(began))
@@ -126,7 +126,7 @@ def mean_value(
         Status.FEASIBLE,
         objective=listed.risk().mean,
         first_stage=plan.first_stage,
-        seconds=perf_counter() - began,
+        seconds=clock.now() - began,
         metrics=metrics,
         series={"evaluation_values": fresh.values.tolist()},
         message=f"This portfolio is the {quality} for mean data. "

@@ -1,11 +1,11 @@
 """The cooling schedule, and the plans that it yields."""
 
 from dataclasses import dataclass
-from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.reservation.annealing.moves import anneal, route_all
 from stochsupply.methods.reservation.annealing.routing import LIFTED, Schedule
 from stochsupply.methods.reservation.annealing.screening import Screen
@@ -75,7 +75,7 @@ class Annealer:
 
     def improve(self, plan: Mask, odds: Vector, seconds: float, afresh: bool = True) -> Candidate:
         """The best found from `plan`. Options are proposed by their `odds`, from zero to one."""
-        hub, net, began = self._hub, self._net, perf_counter()
+        hub, net, began = self._hub, self._net, clock.now()
         cooling = _DETERMINISTIC if hub.firm else _STOCHASTIC
         heats = [cooling.hot if afresh else cooling.warm, cooling.cool, _FROZEN]
         schedule = self._schedule(plan)
@@ -91,7 +91,7 @@ class Annealer:
         )
         visits, done = 1, 0.0
         while done < 1:
-            now = perf_counter()
+            now = clock.now()
             temperature = hub.typical_cost * _between(done, [0, 0.85, 1], heats)
             settings = (screen, visits, cooling.proposals, temperature, self._rng)
             if hub.firm:
@@ -99,10 +99,10 @@ class Annealer:
                 anneal_one(net._replace(overflow_price=price), schedule, *settings)
             else:
                 anneal(net, schedule, *settings)
-            stage = min(seconds / _STAGES, 0.1) / max(perf_counter() - now, 1e-6)
+            stage = min(seconds / _STAGES, 0.1) / max(clock.now() - now, 1e-6)
             visits = int(visits * min(stage, 2.0)) + 1
             best = min(best, self._candidate(schedule), key=lambda found: found.cost)
-            done = (perf_counter() - began) / max(seconds, 1e-9)
+            done = (clock.now() - began) / max(seconds, 1e-9)
         return best
 
     def _overflow_price(self, done: float) -> float:

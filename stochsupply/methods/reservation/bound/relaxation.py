@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from time import perf_counter
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.reservation.bound.ascent import climb
 from stochsupply.methods.reservation.bound.covers import STEPS
 from stochsupply.methods.reservation.bound.dual import respond
@@ -56,7 +56,7 @@ class Relaxation:
             spot_price=hub.spot_price + (np.inf if hub.firm else 0.0),
             waves=hub.waves.max(axis=(1, 2)) + 1,
         )
-        self._subsets = _tabulate(hub, net, perf_counter() + seconds)
+        self._subsets = _tabulate(hub, net, clock.now() + seconds)
         (scenarios, orders), shape = net.volume.shape, net.cost.shape
         self._out = Response(
             worth=np.zeros(shape),
@@ -153,7 +153,7 @@ def _tabulate(hub: Hub, net: Network, deadline: float) -> Subsets:
             room = np.concatenate([room, room + added])
         volume = np.ascontiguousarray(-np.sort(-net.volume[:, orders], axis=1))
         short = np.flatnonzero(room < net.total[site].max() + volume.max())
-        if len(short) * scenarios > _MOST_SHORTAGES / sites or perf_counter() > deadline:
+        if len(short) * scenarios > _MOST_SHORTAGES / sites or clock.now() > deadline:
             continue
         shortage = net.total[site] - room[short, None]
         if hub.relief is Relief.SPOT:
