@@ -112,7 +112,12 @@ EXPECTED_VALUE = Method(
     "the mean-value decision, at its true cost (EEV)",
     Options,
     solve_expected_value,
+    seeks_proof=False,
 )
 WAIT_AND_SEE = Method(
-    "wait_and_see", "the bound from foreseeing each scenario (WS)", Options, solve_wait_and_see
+    "wait_and_see",
+    "the bound from foreseeing each scenario (WS)",
+    Options,
+    solve_wait_and_see,
+    seeks_proof=False,
 )

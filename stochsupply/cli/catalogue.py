@@ -9,10 +9,9 @@ from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
 from stochsupply.errors import StochSupplyError
-from stochsupply.methods import METHODS, Options, get_method
-from stochsupply.problems import Preset
+from stochsupply.methods import METHODS, Method, Options, get_method
 from stochsupply.problems.registry import get_problem, problem_names
-from stochsupply.problems.solving import Setup
+from stochsupply.problems.solving import Setup, own_methods
 from stochsupply.solvers import SOLVERS, get_solver
 
 _WIDTH = 100
@@ -25,9 +24,7 @@ def overview() -> str:
     _section(page, "Problems (`stochsupply list PROBLEM` says more)", problems)
     _section(page, "Methods", [(method.name, method.summary) for method in methods])
     _section(page, "Options of every method", _keys(Options) + _keys(Setup))
-    for options in dict.fromkeys(method.options for method in methods):
-        names = ", ".join(method.name for method in methods if method.options is options)
-        _section(page, f"Options of {names}", _keys(options, Options.model_fields))
+    _options_sections(page, methods)
     _section(page, "Solvers", [(name, _usability(name)) for name in SOLVERS])
     return page.getvalue()
 
@@ -37,18 +34,25 @@ def problem_page(name: str) -> str:
     page = HelpFormatter(width=_WIDTH)
     page.write_text(f"{problem.name}: {problem.summary}\n\n{problem.citation}".strip())
     _section(page, "Keys of the generator", _keys(problem.keys_type))
-    rows = []
-    for method in problem.methods:
-        if isinstance(method, Preset):
-            settings = _spelled({"formulation": method.formulation, **method.options})
-            rows.append((method.name, f"{method.summary} [{method.method.name}: {settings}]"))
-        else:
-            rows.append((method.name, method.summary))
-    _section(page, "Methods that it adds", rows)
-    for method in problem.methods:
-        if not isinstance(method, Preset):
-            _section(page, f"Options of {method.name}", _keys(method.options, Options.model_fields))
+    methods = own_methods(problem)
+    _section(page, "Methods that it adds", [(m.name, _described(m)) for m in methods])
+    _options_sections(page, [m for m in methods if m.variant_of not in METHODS])
     return page.getvalue()
+
+
+def _described(method: Method[Any]) -> str:
+    """Its summary, and the settings by which it differs from the method that it derives from."""
+    if not (method.variant_of or method.defaults or method.formulation == "paper"):
+        return method.summary
+    settings = _spelled({"formulation": method.formulation, **method.defaults})
+    return f"{method.summary} [{method.variant_of or method.name}: {settings}]"
+
+
+def _options_sections(page: HelpFormatter, methods: list[Method[Any]]) -> None:
+    """One section for each class of options, under the names of the methods that share it."""
+    for options in dict.fromkeys(method.options for method in methods):
+        names = ", ".join(method.name for method in methods if method.options is options)
+        _section(page, f"Options of {names}", _keys(options, Options.model_fields))
 
 
 def _section(page: HelpFormatter, title: str, rows: list[tuple[str, str]]) -> None:

@@ -1,5 +1,6 @@
 """From a store to the outcome that a report shows."""
 
+from contextlib import suppress
 from typing import Any
 
 from stochsupply.errors import InputError
@@ -8,6 +9,7 @@ from stochsupply.experiments.store import Store
 from stochsupply.experiments.task import Entry, Manifest, Record
 from stochsupply.problems import Problem, Run, Runs
 from stochsupply.problems.registry import get_problem, installed_problem
+from stochsupply.problems.solving import find_method
 
 
 def stored_problem(reference: str | None, own: str | None) -> Problem[Any, Any] | None:
@@ -25,11 +27,12 @@ def stored_problem(reference: str | None, own: str | None) -> Problem[Any, Any] 
 
 
 def collect(store: Store, manifest: Manifest, problem: Problem[Any, Any] | None) -> Outcome:
-    runs, failures = [], []
+    runs, failures, methods = [], [], set()
     environments: list[Environment] = []
     for entry in manifest.entries:
         if record := store.record(entry.key):
             runs.append(as_run(entry, record))
+            methods.add((entry.experiment, entry.label, record.task.problem, record.task.method))
             if record.environment not in environments:
                 environments.append(record.environment)
             continue
@@ -46,7 +49,20 @@ def collect(store: Store, manifest: Manifest, problem: Problem[Any, Any] | None)
         settings=manifest.settings,
         environments=environments,
         swept={(e.experiment, e.label): tuple(e.variant) for e in manifest.entries if e.variant},
+        without_proof=frozenset(
+            (experiment, label)
+            for experiment, label, reference, method in methods
+            if _seeks_no_proof(method, reference, problem)
+        ),
     )
+
+
+def _seeks_no_proof(method: str, reference: str | None, problem: Problem[Any, Any] | None) -> bool:
+    # An instance file may be of another problem than its config, and a method may be gone since.
+    with suppress(InputError):
+        owner = installed_problem(reference) if reference and ":" not in reference else problem
+        return find_method(owner, method).seeks_proof is False
+    return False
 
 
 def as_run(entry: Entry, record: Record) -> Run:

@@ -44,6 +44,8 @@ class Outcome:
     """The distinct ones behind `runs`."""
     swept: Mapping[tuple[str, str], Sequence[str]] = field(default_factory=dict)
     """For an experiment and a label, the options that take several values under that label."""
+    without_proof: frozenset[tuple[str, str]] = frozenset()
+    """The experiment and label of each method that is declared to seek no proof."""
 
     def variant(self, run: Run) -> str:
         """What tells a run from others of its experiment, instance and label; often nothing."""

@@ -14,7 +14,7 @@ from stochsupply.experiments.sweeps import MAX_RUNS, Exclusion, Grid
 from stochsupply.experiments.task import Entry, Manifest, Task
 from stochsupply.formats.conforming import keys_of
 from stochsupply.formats.syntax import Fault, KeyPath, folded
-from stochsupply.problems import Preset, Problem
+from stochsupply.problems import Problem
 from stochsupply.problems.registry import get_problem
 from stochsupply.problems.solving import Setup, choose_method, find_method
 
@@ -175,8 +175,7 @@ class _Planner:
         spelling = next((key for key in values if folded(key) == "method"), None)
         with self._blame.at(*own, *([spelling] if spelling else [])):
             found = find_method(problem, str(values.pop(spelling) if spelling else label))
-        schema = found.method.options if isinstance(found, Preset) else found.options
-        names = set(map(folded, [*keys_of(schema), *keys_of(Setup)]))
+        names = set(map(folded, [*keys_of(found.options), *keys_of(Setup)]))
         self._option_names |= names
         with self._blame.at(*own):
             layered = _Layered.of(

@@ -13,8 +13,8 @@ from stochsupply.experiments.task import Entry, Record, Task
 from stochsupply.methods import Options
 from stochsupply.methods.evaluation import evaluate
 from stochsupply.methods.progress import SMALLEST_GAP, UNPROVED_RECOURSE
-from stochsupply.problems import Problem, Procedure
-from stochsupply.problems.solving import Setup
+from stochsupply.problems import Problem
+from stochsupply.problems.solving import Setup, own_methods
 from stochsupply.program import Result, Status, TwoStageProgram
 
 TOLERANCE = 1e-5
@@ -70,8 +70,8 @@ class _Judge:
         self._program: TwoStageProgram = setup.model_copy(update={"formulation": "paper"}).program(
             subject
         )
-        self._procedures = {
-            m.name for m in (problem.methods if problem else ()) if isinstance(m, Procedure)
+        self._analyses = {
+            m.name for m in own_methods(problem) if m.takes_instance and not m.seeks_proof
         }
         self._options = Options(jobs=jobs)
         self._values: dict[bytes, float | None] = {}
@@ -81,9 +81,9 @@ class _Judge:
         attained = [value for value in self._values.values() if value is not None]
         best = min(attained, key=lambda value: self._program.sign * value, default=None)
         for finding, (entry, record) in zip(alone, solves, strict=True):
-            # A procedure that returns no decision may speak of another program.
+            # An analysis that builds its own programs may return the bound of another one.
             comparable = finding.check in (Check.AGREES, Check.BETTER) or (
-                finding.check == Check.NO_DECISION and record.task.method not in self._procedures
+                finding.check == Check.NO_DECISION and record.task.method not in self._analyses
             )
             cause = self._against(record, best) if comparable and best is not None else ""
             yield Finding(entry, Check.DISAGREES, cause) if cause else finding

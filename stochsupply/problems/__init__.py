@@ -1,5 +1,6 @@
 """The problems: one package for each paper, and what users need to add their own."""
 
+from stochsupply.methods import Method
 from stochsupply.problems.exhibits import Claim, Column, Figure, Panel, Series, Table, Verdict
 from stochsupply.problems.problem import Formulation, Instance, Preset, Problem, Procedure
 from stochsupply.problems.runs import Run, Runs
@@ -10,6 +11,7 @@ __all__ = [
     "Figure",
     "Formulation",
     "Instance",
+    "Method",
     "Panel",
     "Preset",
     "Problem",

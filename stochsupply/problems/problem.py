@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Generic, Literal, TypeVar
 
-from stochsupply.methods import Method, Options, Schema
+from stochsupply.methods import Method, Schema
+from stochsupply.methods.method import Formulation as Formulation
 from stochsupply.problems.exhibits import Claim, Figure, Table
 from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
-
-Formulation = Literal["paper", "strong"]
 
 
 class Instance(Schema):
@@ -27,23 +26,21 @@ K = TypeVar("K", bound=Schema)
 
 
 @dataclass(frozen=True)
-class Procedure(Generic[I]):
-    """A method or analysis that a problem adds, and that may need the instance itself."""
+class Procedure(Method[Any], Generic[I]):
+    """A short form of `Method(..., takes_instance=True, seeks_proof=None)`."""
 
-    name: str
-    summary: str
-    options: type[Options]
-    run: Callable[[I, Formulation, Any], Result]
-    parallel: bool = False
+    _: KW_ONLY
+    takes_instance: bool = True
+    seeks_proof: bool | None = None
 
 
 @dataclass(frozen=True)
 class Preset:
-    """A name of the problem's for a method with some options set. Users may reset them."""
+    """Another way to write `method.variant(name, summary, options, formulation)`."""
 
     name: str
     summary: str
-    method: Method[Any] | Procedure[Any]
+    method: Method[Any]
     options: Mapping[str, Any] = field(default_factory=dict)
     formulation: Formulation = "strong"
 
@@ -55,8 +52,10 @@ class Problem(ABC, Generic[I, K]):
     instance_type: type[I]
     keys_type: type[K]
     """The generator's keys, each with a default and a description."""
-    methods: tuple[Preset | Procedure[I], ...] = ()
+    methods: tuple[Method[Any] | Preset, ...] = ()
     """One with the name of a general method, such as `auto`, takes that method's place."""
+    maximise: bool | None = None
+    """The sense of its programs. If this is None, a program is built to find out."""
 
     @abstractmethod
     def generate(self, keys: K, seed: int) -> I:

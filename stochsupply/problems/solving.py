@@ -1,19 +1,20 @@
 """From a method's name and options to a result, for `solve` and for the runner alike."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
 from pydantic import Field
 
 from stochsupply import clock
-from stochsupply.errors import InputError, UnsupportedError, suggest
+from stochsupply.errors import InputError, StochSupplyError, UnsupportedError, suggest
 from stochsupply.formats.conforming import keys_of
 from stochsupply.formats.syntax import Fault, folded
 from stochsupply.formats.validation import validated
 from stochsupply.methods import METHODS, Method, Options, Schema, get_method
 from stochsupply.problems.loading import Subject
-from stochsupply.problems.problem import Formulation, Preset, Problem, Procedure
+from stochsupply.problems.problem import Formulation, Preset, Problem
 from stochsupply.program import Result, Status, TwoStageProgram, keyed_seed
 
 MAX_SAMPLE = 1_000_000
@@ -49,10 +50,13 @@ class Setup(Schema):
 class Choice:
     """A method with checked options, ready to solve."""
 
-    name: str
-    method: Method[Any] | Procedure[Any]
+    method: Method[Any]
     options: Options
     setup: Setup
+
+    @property
+    def name(self) -> str:
+        return self.method.name
 
     @property
     def formulation(self) -> Formulation:
@@ -71,21 +75,31 @@ class Choice:
     def solve(self, subject: Subject) -> Result:
         """Build and solve. The time limit and the times reported include the building."""
         start = clock.now() - subject.seconds
-        if isinstance(self.method, Procedure):
+        if self.method.takes_instance:
             result = self.method.run(subject.instance, self.formulation, self.options)
         else:
             program = self.setup.program(subject)
-            result = replace(self._run(self.method, program, start), maximise=program.maximise)
+            result = replace(self._run(program, start), maximise=program.maximise)
         result = _delayed(result, max(clock.now() - start - result.seconds, 0.0))
+        if result.maximise is None:
+            result = replace(result, maximise=self._sense(subject, result))
         message = result.message
         if result.status == Status.INFEASIBLE and subject.problem is not None:
             message = subject.problem.why_infeasible(subject.instance) or message
         return replace(result, message=f"{message} {self.setup.caveat}".strip())
 
-    def _run(self, method: Method[Any], program: TwoStageProgram, start: float) -> Result:
+    def _run(self, program: TwoStageProgram, start: float) -> Result:
         if self.options.left(start) <= 0:
             return Result(Status.NO_SOLUTION, message="Building the program took all the time.")
-        return method.run(program, self.options.since(start))
+        return self.method.run(program, self.options.since(start))
+
+    def _sense(self, subject: Subject, result: Result) -> bool | None:
+        """Whether the problem maximises. A program is built only if a figure depends on that."""
+        declared = subject.problem.maximise if subject.problem else None
+        if declared is None and (result.objective, result.bound) != (None, None):
+            with suppress(StochSupplyError):
+                return subject.program(self.formulation).maximise
+        return declared
 
 
 def _delayed(result: Result, delay: float) -> Result:
@@ -97,11 +111,19 @@ def _delayed(result: Result, delay: float) -> Result:
     )
 
 
-def find_method(
-    problem: Problem[Any, Any] | None, name: str
-) -> Method[Any] | Preset | Procedure[Any]:
+def own_methods(problem: Problem[Any, Any] | None) -> list[Method[Any]]:
+    """The methods that a problem adds, with each `Preset` turned into a `Method`."""
+    return [
+        m.method.variant(m.name, m.summary, m.options, m.formulation)
+        if isinstance(m, Preset)
+        else m
+        for m in (problem.methods if problem else ())
+    ]
+
+
+def find_method(problem: Problem[Any, Any] | None, name: str) -> Method[Any]:
     """The problem's own method of this name, or else the general one."""
-    own = {folded(method.name): method for method in problem.methods} if problem else {}
+    own = {folded(method.name): method for method in own_methods(problem)}
     if folded(name) in own:
         return own[folded(name)]
     if folded(name) in METHODS:
@@ -115,29 +137,29 @@ def choose_method(
     values: Mapping[str, Any],
     defaults: Mapping[str, Any] | None = None,
 ) -> Choice:
-    """`values` override a preset's options, which override `defaults`.
+    """`values` override the method's own defaults, which override `defaults`.
 
     They are the method's options and the keys of `Setup`. A wrong one raises a `Fault`.
     """
-    found = find_method(problem, name)
-    method = found.method if isinstance(found, Preset) else found
+    method = find_method(problem, name)
     own, shared = keys_of(method.options), keys_of(Setup)
     given = dict(defaults or {})
-    if isinstance(found, Preset):
-        given |= _spelled({"formulation": found.formulation, **found.options}, own, found.name)
-    given |= _spelled(values, own, found.name)
+    given |= _spelled({"formulation": method.formulation, **method.defaults}, own, method.name)
+    given |= _spelled(values, own, method.name)
     options = validated(method.options, {key: given[key] for key in given if key in own})
     # A method's own `sample` is not ours to draw; its own `seed` serves our sample too.
     drawn = "sample" not in own and given.get("sample") is not None
     taken = shared if drawn else ["formulation"]
     setup = validated(Setup, {key: given[key] for key in given if key in taken})
     if "seed" in given and "seed" not in own and not drawn:
-        raise Fault(("seed",), f"method '{found.name}' draws nothing unless 'sample' is set")
-    if drawn and isinstance(method, Procedure):
-        raise UnsupportedError(f"method '{found.name}' works on the instance and takes no 'sample'")
+        raise Fault(("seed",), f"method '{method.name}' draws nothing unless 'sample' is set")
+    if drawn and method.takes_instance:
+        raise UnsupportedError(
+            f"method '{method.name}' works on the instance and takes no 'sample'"
+        )
     if drawn and "seed" in own:
         setup = setup.model_copy(update={"seed": options.model_dump()["seed"]})
-    return Choice(found.name, method, options, setup)
+    return Choice(method, options, setup)
 
 
 def _spelled(values: Mapping[str, Any], own: Iterable[str], method: str) -> dict[str, Any]:

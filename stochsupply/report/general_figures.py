@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from textwrap import shorten
 
-from stochsupply.analysis.value import WAIT_AND_SEE
 from stochsupply.experiments.outcome import Outcome
 from stochsupply.problems import Figure, Panel, Run, Series
 from stochsupply.program import Result, Status
@@ -20,14 +19,14 @@ _SHORTEST = 1e-3  # seconds; less is noise
 
 def figures(outcome: Outcome) -> Iterator[Figure]:
     experiments = sorted(grids(outcome), key=lambda grid: -len(grid.methods))
-    if panels := [panel for grid in experiments if (panel := _bounds(grid))]:
+    if panels := [panel for grid in experiments if (panel := _bounds(grid, outcome))]:
         note = (
             "For each experiment, the slowest instance among those that most methods ran. Solid "
             "lines are the best objective and dashed lines the bound. Early values far from the "
             "final ones are left out."
         )
         yield Figure("bounds_over_time", "Bounds over time", panels[:_MOST_PANELS], [note])
-    if panels := [panel for grid in experiments if (panel := _profile(grid))]:
+    if panels := [panel for grid in experiments if (panel := _profile(grid, outcome))]:
         note = (
             "The share of instances that a method proved optimal within a factor of the fastest "
             "proof, over the instances that all methods shown ran. Higher is better."
@@ -35,13 +34,13 @@ def figures(outcome: Outcome) -> Iterator[Figure]:
         yield Figure("performance_profiles", "Performance profiles", panels[:_MOST_PANELS], [note])
 
 
-def _bounds(grid: Grid) -> Panel | None:
+def _bounds(grid: Grid, outcome: Outcome) -> Panel | None:
     traced: dict[str, dict[str, Result]] = {}
     for method, runs in list(grid.methods.items())[:_MOST_METHODS]:
         for instance, run in runs.items():
             if run.result.trace and run.result.objective is not None:
                 traced.setdefault(instance, {})[method] = run.result
-    if not traced or not grid.methods_with(_seeks_proof):
+    if not traced or not _exact_methods(grid, outcome):
         return None
     instance, results = max(
         traced.items(), key=lambda item: (len(item[1]), sum(r.seconds for r in item[1].values()))
@@ -60,17 +59,21 @@ def _bounds(grid: Grid) -> Panel | None:
     return Panel("Seconds", "Objective and bound", series, "step", title, log_x=True)
 
 
-def _seeks_proof(run: Run) -> bool:
-    """It has a gap, or ran out of time first. An estimate or an analysis does not count."""
-    if run.method == WAIT_AND_SEE.name:  # it can use all its time, yet never seeks a decision
-        return False
-    limit = run.options.get("time_limit") or math.inf
-    return run.result.gap is not None or run.result.seconds >= limit
+def _exact_methods(grid: Grid, outcome: Outcome) -> list[str]:
+    """The methods that seek a proof, and that reported a gap or ran out of time first."""
+
+    def sought_proof(run: Run) -> bool:
+        if (run.experiment, run.label) in outcome.without_proof:
+            return False
+        limit = run.options.get("time_limit") or math.inf
+        return run.result.gap is not None or run.result.seconds >= limit
+
+    return grid.methods_with(sought_proof)
 
 
-def _profile(grid: Grid) -> Panel | None:
+def _profile(grid: Grid, outcome: Outcome) -> Panel | None:
     """Dolan and Moré's profile."""
-    methods = grid.methods_with(_seeks_proof)[:_MOST_METHODS]
+    methods = _exact_methods(grid, outcome)[:_MOST_METHODS]
     instances = grid.common(methods)
     ratios: dict[str, list[float]] = {method: [] for method in methods}
     for instance in instances:

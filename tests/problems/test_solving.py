@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -6,7 +7,7 @@ from examples.depots import Depots
 from stochsupply.errors import InputError
 from stochsupply.methods import Method, Options, get_method
 from stochsupply.problems import Preset, Procedure
-from stochsupply.problems.loading import generated
+from stochsupply.problems.loading import generated, load_file
 from stochsupply.problems.registry import get_problem, problem_names
 from stochsupply.problems.solving import choose_method
 from stochsupply.program import Result, Status
@@ -116,3 +117,32 @@ def test_a_methods_own_seed_also_draws_the_sample():
     result = choose_method(PROBLEM, "probe", {"sample": 5}).solve(SUBJECT)
     assert result.metrics["scenarios"] == 5
     assert "(seed 7)" in result.message
+
+
+def test_a_variant_of_a_variant_keeps_what_it_does_not_change():
+    first = get_method("pph").variant("first", "", {"gap": 0.01, "time_limit": 9}, "paper")
+
+    class Varied(Depots):
+        methods = (first.variant("second", "", {"gap": 0.02}),)
+
+    choice = choose_method(Varied(), "second", {})
+    assert (choice.options.gap, choice.options.time_limit) == (0.02, 9)
+    assert (choice.formulation, choice.parallel) == ("paper", True)
+
+
+@pytest.mark.parametrize("maximise", [False, True])
+def test_a_method_on_the_instance_gets_the_sense_of_the_problem(maximise):
+    class Guessing(Depots):
+        methods = (Procedure("guess", "", Options, lambda *_: Result(Status.FEASIBLE, 3.0)),)
+
+        def build(self, instance, formulation):
+            return replace(super().build(instance, formulation), maximise=maximise)
+
+    subject = replace(SUBJECT, problem=Guessing())
+    assert choose_method(subject.problem, "guess", {}).solve(subject).maximise is maximise
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parents[1].glob("instances_format_1/*")))
+def test_a_papers_declared_sense_is_that_of_its_programs(path):
+    subject = load_file(path)
+    assert subject.problem.maximise is subject.program().maximise

@@ -14,9 +14,11 @@ def test_the_performance_profile_counts_only_proofs_on_common_instances():
     assert (slow.x, slow.y) == ([1, 4, 8], [0, 100 / 3, 100 / 3])
 
 
-def test_the_wait_and_see_bound_is_no_contestant_even_when_its_time_runs_out():
-    stopped = replace(run("ws", 5, 1, 60.0, None, 90.0), method="wait_and_see")
-    _, profiles = figures(replace(outcome(), runs=Runs([*outcome().runs, stopped])))
+def test_a_method_that_seeks_no_proof_is_no_contestant_even_when_its_time_runs_out():
+    stopped = replace(outcome(), runs=Runs([*outcome().runs, run("ws", 5, 1, 60.0, None, 90.0)]))
+    _, profiles = figures(stopped)
+    assert [series.label for series in profiles.panels[0].series] == ["auto", "slow", "ws"]
+    _, profiles = figures(replace(stopped, without_proof=frozenset({("main", "ws")})))
     assert [series.label for series in profiles.panels[0].series] == ["auto", "slow"]
 
 

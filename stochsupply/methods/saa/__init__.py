@@ -9,5 +9,9 @@ from stochsupply.methods.saa.solve import sample_average, solve_saa
 __all__ = ["SAA", "Estimate", "SaaOptions", "SamplingOptions", "draw", "priced", "sample_average"]
 
 SAA = Method(
-    "saa", "sample average approximation, with confidence intervals", SaaOptions, solve_saa
+    "saa",
+    "sample average approximation, with confidence intervals",
+    SaaOptions,
+    solve_saa,
+    seeks_proof=False,
 )

@@ -24,6 +24,7 @@ class Consolidation(Problem[ConsolidationInstance, ConsolidationKeys]):
     citation = "Alnaggar (2017), master's thesis, University of Waterloo"
     instance_type = ConsolidationInstance
     keys_type = ConsolidationKeys
+    maximise = False
     methods = (AUTO, *THESIS_METHODS, STABILITY)
 
     def generate(self, keys: ConsolidationKeys, seed: int) -> ConsolidationInstance:

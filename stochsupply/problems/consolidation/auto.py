@@ -1,13 +1,14 @@
 """This problem's `auto`."""
 
 from stochsupply import clock
+from stochsupply.methods import Method
 from stochsupply.methods.auto import solve_auto
 from stochsupply.methods.reservation import ReservationOptions, solve_reservation
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.model import paper_model, strong_model
 from stochsupply.problems.consolidation.summary import obstacles
-from stochsupply.problems.problem import Formulation, Procedure
+from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Status
 
 
@@ -22,4 +23,10 @@ def solve(
     return solve_reservation(data, strong_model(data), options.since(began))
 
 
-AUTO = Procedure("auto", "annealing, and a tree with Lagrangian bounds", ReservationOptions, solve)
+AUTO = Method(
+    "auto",
+    "annealing, and a tree with Lagrangian bounds",
+    ReservationOptions,
+    solve,
+    takes_instance=True,
+)

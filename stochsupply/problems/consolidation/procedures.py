@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 from statistics import fmean
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import Field
 
 from stochsupply import clock
 from stochsupply.errors import UnsupportedError
-from stochsupply.methods import Options
+from stochsupply.methods import Method, Options
 from stochsupply.methods.benders import MulticutOptions, solve_benders
 from stochsupply.methods.extensive import EXTENSIVE, solve_extensive
 from stochsupply.problems.consolidation.cuts import CutName, ThesisCuts
@@ -18,7 +18,7 @@ from stochsupply.problems.consolidation.hints import hinted_model
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.model import paper_model
 from stochsupply.problems.consolidation.summary import obstacles
-from stochsupply.problems.problem import Formulation, Preset, Procedure
+from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.solvers import get_solver
 
@@ -91,24 +91,36 @@ def _binary_share(program: TwoStageProgram, decision: Vector, options: Options) 
     return {"binary_share": fmean(shares), "scenarios_counted": len(shares)} if shares else {}
 
 
-def _variant(name: str, cuts: CutName) -> Preset:
-    method = Procedure(name, "the integer L-shaped method", CutOptions, solve_with_cuts)
+def _variant(name: str, cuts: CutName) -> Method[CutOptions]:
     # Of the general method's devices, the thesis has one tree, alternating cuts and retention.
     plain = {"root": False, "stabilise": False, "fractional": False, "lift": False}
     summary = f"the thesis's integer L-shaped method with cut {cuts}"
-    return Preset(name, summary, method, {"cuts": cuts, "retain": 5, **plain}, "paper")
+    return Method(
+        name,
+        summary,
+        CutOptions,
+        solve_with_cuts,
+        defaults={"cuts": cuts, "retain": 5, **plain},
+        formulation="paper",
+        takes_instance=True,
+    )
 
 
-THESIS_METHODS: tuple[Preset | Procedure[ConsolidationInstance], ...] = (
-    Preset(
-        "monolithic", "the printed model in one piece: the CPLEX columns", EXTENSIVE, {}, "paper"
+THESIS_METHODS: tuple[Method[Any], ...] = (
+    EXTENSIVE.variant(
+        "monolithic", "the printed model in one piece: the CPLEX columns", formulation="paper"
     ),
     _variant("l_cut", "L"),
     _variant("cut_1", "1"),
     _variant("cut_2", "2"),
     _variant("cut_3a", "3A"),
     _variant("cut_3ab", "3A+3B"),
-    Procedure(
-        "relaxation", "Model 4.1 with continuous u and w", RelaxationOptions, solve_relaxation
+    Method(
+        "relaxation",
+        "Model 4.1 with continuous u and w",
+        RelaxationOptions,
+        solve_relaxation,
+        takes_instance=True,
+        seeks_proof=False,
     ),
 )

@@ -5,13 +5,13 @@ from pydantic import Field
 
 from stochsupply import clock
 from stochsupply.errors import UnsupportedError
-from stochsupply.methods import Options
+from stochsupply.methods import Method, Options
 from stochsupply.methods.reservation.routes import recourse_costs
 from stochsupply.methods.reservation.simple_plans import at_random
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.summary import obstacles
-from stochsupply.problems.problem import Formulation, Procedure
+from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Scenarios, Status, keyed_seed
 
 
@@ -76,10 +76,12 @@ def measure_stability(
     )
 
 
-STABILITY = Procedure(
+STABILITY = Method(
     "stability",
     "price an arbitrary plan in and out of sample",
     StabilityOptions,
     measure_stability,
     parallel=True,
+    takes_instance=True,
+    seeks_proof=False,
 )

@@ -22,6 +22,7 @@ class Contracts(Problem[ContractsInstance, ContractsKeys]):
     citation = "Mohajer Tabrizi, Karimi and Mirhassani (2016), Scientia Iranica E 23, 3046-3062"
     instance_type = ContractsInstance
     keys_type = ContractsKeys
+    maximise = False
     methods = PROCEDURES
 
     def generate(self, keys: ContractsKeys, seed: int) -> ContractsInstance:

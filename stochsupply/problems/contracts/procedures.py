@@ -6,7 +6,7 @@ from pydantic import Field
 
 from stochsupply import clock
 from stochsupply.analysis.out_of_sample import cost_distribution, out_of_sample
-from stochsupply.methods import Options, solve
+from stochsupply.methods import Method, Options, solve
 from stochsupply.methods.benders import BendersOptions, solve_benders
 from stochsupply.methods.progress import SMALLEST_GAP
 from stochsupply.methods.saa import SamplingOptions, sample_average
@@ -14,7 +14,7 @@ from stochsupply.problems.contracts.data import Data
 from stochsupply.problems.contracts.formulations import build
 from stochsupply.problems.contracts.inequalities import with_demand_covered, with_valid_inequalities
 from stochsupply.problems.contracts.instance import ContractsInstance, Variability
-from stochsupply.problems.problem import Formulation, Preset, Procedure
+from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Status, TwoStageProgram
 
 _RESTRICTED = "The inequalities (17) to (19) can cut off the optimum, so nothing is proved."
@@ -134,12 +134,30 @@ def mean_value(
     )
 
 
-def _as_printed(procedure: Procedure[ContractsInstance]) -> Preset:
-    return Preset(procedure.name, procedure.summary, procedure, formulation="paper")
-
-
 PROCEDURES = (
-    _as_printed(Procedure("accelerated", "the paper's Benders loop", Switches, accelerated)),
-    _as_printed(Procedure("saa_accelerated", "SAA over that loop", SaaSwitches, saa_accelerated)),
-    Procedure("mean_value", "the plan for mean data, out of sample", MeanValueOptions, mean_value),
+    Method(
+        "accelerated",
+        "the paper's Benders loop",
+        Switches,
+        accelerated,
+        formulation="paper",
+        takes_instance=True,
+    ),
+    Method(
+        "saa_accelerated",
+        "SAA over that loop",
+        SaaSwitches,
+        saa_accelerated,
+        formulation="paper",
+        takes_instance=True,
+        seeks_proof=False,
+    ),
+    Method(
+        "mean_value",
+        "the plan for mean data, out of sample",
+        MeanValueOptions,
+        mean_value,
+        takes_instance=True,
+        seeks_proof=False,
+    ),
 )

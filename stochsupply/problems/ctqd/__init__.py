@@ -22,6 +22,7 @@ class Ctqd(Problem[CtqdInstance, CtqdKeys]):
     citation = "Manerba and Perboli (2017), CIRRELT-2017-68"
     instance_type = CtqdInstance
     keys_type = CtqdKeys
+    maximise = False
     methods = METHODS
 
     def generate(self, keys: CtqdKeys, seed: int) -> CtqdInstance:

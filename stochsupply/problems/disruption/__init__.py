@@ -28,6 +28,7 @@ class Disruption(Problem[DisruptionInstance, DisruptionKeys]):
     citation = "Yavari Shahreza, Fatemi Ghomi and Jolai (2025)"
     instance_type = DisruptionInstance
     keys_type = DisruptionKeys
+    maximise = False
     methods = METHODS
 
     def generate(self, keys: DisruptionKeys, seed: int) -> DisruptionInstance:

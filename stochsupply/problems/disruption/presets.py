@@ -1,10 +1,10 @@
 """The paper's methods, as settings of the general ones."""
 
+from stochsupply.methods import Method
 from stochsupply.methods.hedging import SPH
 from stochsupply.methods.integer_master import INTEGER_MASTER
 from stochsupply.problems.disruption.sample_size import SampleSizeOptions, sample_size
 from stochsupply.problems.disruption.scenarios import DEMAND_PARAMETER
-from stochsupply.problems.problem import Preset, Procedure
 
 # Algorithm 2: a fixed ρ of one, and nothing after the iterations but pricing their average.
 _PLAIN = {
@@ -22,22 +22,29 @@ _AUGMENTED = _PLAIN | {"bundle_by": DEMAND_PARAMETER, "growth": 1.02, "shrink": 
 
 # The general `benders` and `multicut` cannot take integer recourse that depends on shares.
 METHODS = (
-    Preset("benders", "all binaries in the master, a cut a scenario", INTEGER_MASTER, {}, "paper"),
-    Preset("multicut", "the same as benders", INTEGER_MASTER, {}, "paper"),
-    Preset(
+    INTEGER_MASTER.variant(
+        "benders", "all binaries in the master, a cut a scenario", formulation="paper"
+    ),
+    INTEGER_MASTER.variant("multicut", "the same as benders", formulation="paper"),
+    INTEGER_MASTER.variant(
         "printed_benders",
         "Algorithm 1: all binaries in the master, one cut a round",
-        INTEGER_MASTER,
         {"by_scenario": False},
         "paper",
     ),
-    Preset("plain_hedging", "Algorithm 2: a subproblem a scenario", SPH, _PLAIN, "paper"),
-    Preset(
+    SPH.variant("plain_hedging", "Algorithm 2: a subproblem a scenario", _PLAIN, "paper"),
+    SPH.variant(
         "augmented_hedging",
         "Algorithm 3: a subproblem a demand, with an adaptive penalty",
-        SPH,
         _AUGMENTED,
         "paper",
     ),
-    Procedure("sample_size", "the number of demands by rule (25)", SampleSizeOptions, sample_size),
+    Method(
+        "sample_size",
+        "the number of demands by rule (25)",
+        SampleSizeOptions,
+        sample_size,
+        takes_instance=True,
+        seeks_proof=False,
+    ),
 )

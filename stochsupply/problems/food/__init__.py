@@ -27,6 +27,7 @@ class Food(Problem[FoodInstance, FoodKeys]):
     )
     instance_type = FoodInstance
     keys_type = FoodKeys
+    maximise = True
     methods = (AUTO, *PAPER_METHODS, *VALUE_METHODS, *APPROACHES)
 
     def generate(self, keys: FoodKeys, seed: int) -> FoodInstance:

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from stochsupply.errors import InputError
-from stochsupply.methods import Options
+from stochsupply.methods import Method, Options
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.progress import SMALLEST_GAP, OutOfTime, Progress
 from stochsupply.methods.saa import Estimate, SamplingOptions, draw, sample_average
@@ -19,7 +19,7 @@ from stochsupply.problems.food.instance import MOST_SCENARIOS, FoodInstance
 from stochsupply.problems.food.procurement import VALUE_AT_RISK
 from stochsupply.problems.food.solving import solve_fast
 from stochsupply.problems.food.uncertainty import Uncertainty
-from stochsupply.problems.problem import Formulation, Procedure
+from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, TwoStageProgram
 
 Decision = dict[str, float]
@@ -182,10 +182,20 @@ def _message(found: Indicators, options: IntegratedOptions) -> str:
 
 
 APPROACHES = (
-    Procedure(
-        "integrated", "sourcing, branding and production at once, by SAA", IntegratedOptions, _run
+    Method(
+        "integrated",
+        "sourcing, branding and production at once, by SAA",
+        IntegratedOptions,
+        _run,
+        takes_instance=True,
+        seeks_proof=False,
     ),
-    Procedure(
-        "decoupled", "sourcing and branding before production, by SAA", DecoupledOptions, _run
+    Method(
+        "decoupled",
+        "sourcing and branding before production, by SAA",
+        DecoupledOptions,
+        _run,
+        takes_instance=True,
+        seeks_proof=False,
     ),
 )

@@ -2,18 +2,19 @@
 
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 from pydantic import Field
 
 from stochsupply.analysis.value import WAIT_AND_SEE, solve_expected_value
-from stochsupply.methods import Options
+from stochsupply.methods import Method, Options
 from stochsupply.methods.benders import MULTICUT, MulticutOptions, solve_benders
 from stochsupply.methods.extensive import EXTENSIVE
 from stochsupply.problems.food.data import Data
 from stochsupply.problems.food.formulations import HullBound, build
 from stochsupply.problems.food.instance import FoodInstance
 from stochsupply.problems.food.uncertainty import Uncertainty
-from stochsupply.problems.problem import Formulation, Preset, Procedure
+from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Status, TwoStageProgram
 
 # The master is tiny beside the subproblems, so all but vast samples get a cut for each scenario.
@@ -54,35 +55,40 @@ def _expected_value(instance: FoodInstance, formulation: Formulation, options: O
     return solve_expected_value(build(instance, formulation), options, mean)
 
 
-_HULL = Procedure("hull", "Benders with the hull in the master", HullOptions, _with_hull)
+_HULL = Method(
+    "hull", "Benders with the hull in the master", HullOptions, _with_hull, takes_instance=True
+)
 
 
-def _benders(tree: bool, hull: bool, convex: bool) -> Preset:
+def _benders(tree: bool, hull: bool, convex: bool) -> Method[Any]:
     name = ("mb" if tree else "cb") + "_h" * hull + "_cc" * convex
     extras = ["the hull"] * hull + ["convex combinations"] * convex
     summary = f"the paper's {'single-tree' if tree else 'classical'} multi-cut Benders"
-    return Preset(
+    return (_HULL if hull else MULTICUT).variant(
         name,
         summary + (f", with {' and '.join(extras)}" if extras else ""),
-        _HULL if hull else MULTICUT,
         _UNACCELERATED | {"tree": tree, "convex": _CONVEX_EVERY * convex},
         "paper",
     )
 
 
 PAPER_METHODS = (
-    Preset("monolithic", "the printed model, all scenarios at once", EXTENSIVE, {}, "paper"),
+    EXTENSIVE.variant(
+        "monolithic", "the printed model, all scenarios at once", formulation="paper"
+    ),
     *(_benders(tree, hull, convex) for tree, convex, hull in product((False, True), repeat=3)),
 )
-AUTO = Preset(
-    "auto", "stabilised multi-cut Benders on the strong formulation", MULTICUT, {"groups": _GROUPS}
+AUTO = MULTICUT.variant(
+    "auto", "stabilised multi-cut Benders on the strong formulation", {"groups": _GROUPS}
 )
 VALUE_METHODS = (
-    Procedure(
+    Method(
         "expected_value",
         "the decision for mean demand, delay, availability and price, at its true value (EEV)",
         Options,
         _expected_value,
+        takes_instance=True,
+        seeks_proof=False,
     ),
-    Preset(WAIT_AND_SEE.name, WAIT_AND_SEE.summary, WAIT_AND_SEE),
+    WAIT_AND_SEE,
 )
