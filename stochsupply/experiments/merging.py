@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from stochsupply.errors import InputError
-from stochsupply.experiments.comparison import Figures, disagreement
+from stochsupply.experiments.agreement import Figures, disagreement
 from stochsupply.experiments.store import DamagedError, Store
 from stochsupply.experiments.task import Entry, Manifest
 

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from stochsupply.experiments.comparison import Figures, disagreement
+from stochsupply.experiments.agreement import Figures, disagreement
 from tests.experiments.running import config, invoke
 
 PROVED = {"status": "optimal", "objective": 100.0, "bound": 100.0, "sense": "min"}
