@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks.harness import Benchmark, Measured
-from stochsupply.methods.reservation.compilation import compiled_within
+from stochsupply.problems.consolidation.search.compilation import compiled_within
 from stochsupply.problems.tabulation import read_published
 
 SIZE = ("suppliers", "customers", "pairs", "scenarios")

@@ -10,7 +10,7 @@ from stochsupply.problems.consolidation.hints import hinted_model
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.procedures import THESIS_METHODS
 from stochsupply.problems.consolidation.stability import STABILITY
-from stochsupply.problems.consolidation.summary import obstacles, reservations
+from stochsupply.problems.consolidation.summary import infeasibility_reason, reservations
 from stochsupply.problems.consolidation.tables import tables
 from stochsupply.problems.exhibits import Claim, Table
 from stochsupply.problems.problem import Formulation, Problem
@@ -37,7 +37,7 @@ class Consolidation(Problem[ConsolidationInstance, ConsolidationKeys]):
         return reservations(Data(instance), result)
 
     def why_infeasible(self, instance: ConsolidationInstance) -> str:
-        return obstacles(Data(instance))
+        return infeasibility_reason(Data(instance))
 
     def exhibits(self, runs: Runs) -> Iterable[Table]:
         return tables(runs)

@@ -3,30 +3,30 @@
 from stochsupply import clock
 from stochsupply.methods import Method
 from stochsupply.methods.auto import solve_auto
-from stochsupply.methods.reservation import ReservationOptions, solve_reservation
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.model import paper_model, strong_model
-from stochsupply.problems.consolidation.summary import obstacles
+from stochsupply.problems.consolidation.search.solve import SearchOptions, solve_by_search
+from stochsupply.problems.consolidation.summary import infeasibility_reason
 from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Status
 
 
 def solve(
-    instance: ConsolidationInstance, formulation: Formulation, options: ReservationOptions
+    instance: ConsolidationInstance, formulation: Formulation, options: SearchOptions
 ) -> Result:
     began, data = clock.now(), Data(instance)
-    if obstacles(data):
+    if infeasibility_reason(data):
         return Result(Status.INFEASIBLE)
     if formulation == "paper":
         return solve_auto(paper_model(data), options.since(began))
-    return solve_reservation(data, strong_model(data), options.since(began))
+    return solve_by_search(data, strong_model(data), options.since(began))
 
 
 AUTO = Method(
     "auto",
     "annealing, and a tree with Lagrangian bounds",
-    ReservationOptions,
+    SearchOptions,
     solve,
     takes_instance=True,
 )

@@ -10,9 +10,8 @@ from typing import Literal
 import numpy as np
 
 from stochsupply import clock
-from stochsupply.methods.reservation.hub import INBOUND, OUTBOUND
-from stochsupply.methods.reservation.routes import Router, Routing, open_rates
-from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.data import INBOUND, OUTBOUND, Data
+from stochsupply.problems.consolidation.routes import Router, Routing, open_rates
 from stochsupply.program import Mask, Vector
 from stochsupply.solvers import Solver
 

@@ -1,49 +1,151 @@
-"""An instance as a hub's arrays. Its sites are the suppliers, then the customers."""
+"""An instance as arrays: sites that reserve transport options, and orders that use them."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
-from stochsupply.methods.reservation import Hub, Relief
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.validation import normalised
-from stochsupply.program import Mask, Sampler
+from stochsupply.program import Indices, Mask, Sampler, Scenarios, Vector
 
-_RELIEF = {"3.1": Relief.NONE, "4.1": Relief.OVERFLOW, "4.2": Relief.SPOT}
+INBOUND, OUTBOUND = 0, 1
+UNUSABLE = -1
+SLACK = 1e-9
+"""A load may pass a capacity by this share of it, which is rounding."""
 
 
-class Data(Hub):
+class Data:
+    """An order has two legs: one option into the centre, and one out of it that leaves no earlier.
+
+    The sites are the suppliers, then the customers. A site's options stand in its first slots, and
+    its other slots have no capacity. A plan is a mask over sites and slots.
+
+    Attributes:
+        deterministic: True for Model 3.1, which has one scenario and no spot market. Its routes
+            are part of the decision.
+        time, capacity, cost, offered: By site and slot.
+        origins: The number of suppliers.
+        site: By order and leg.
+        unit_volume: By order.
+        holding: By order, for a unit of volume and of time at the centre.
+        spot_price: By order, for a unit of volume on one leg.
+        overflow_price: For a unit of volume beyond a capacity. Only Model 4.1 has a finite one.
+        demand, volume: By scenario and order.
+        site_volume: By site and scenario.
+    """
+
     def __init__(self, instance: ConsolidationInstance) -> None:
-        self.model = instance.model
+        self.model, self.deterministic = instance.model, instance.model == "3.1"
         self.suppliers = [site.name for site in instance.suppliers]
         self.customers = [site.name for site in instance.customers]
         self.orders = [f"{order.customer},{order.product}" for order in instance.orders]
 
         sites = [*instance.suppliers, *instance.customers]
-        time, capacity, cost = np.zeros((3, len(sites), max(len(site.options) for site in sites)))
+        self.origins, self.slots = len(self.suppliers), max(len(site.options) for site in sites)
+        time, capacity, cost = np.zeros((3, len(sites), self.slots))
         for n, site in enumerate(sites):
             for q, option in enumerate(site.options):
                 time[n, q], capacity[n, q], cost[n, q] = option.time, option.capacity, option.cost
+        self.time, self.capacity, self.cost, self.offered = time, capacity, cost, capacity > 0
 
         catalogue = {product.name: product for product in instance.products}
         products = [catalogue[order.product] for order in instance.orders]
         origins = [self.suppliers.index(product.supplier) for product in products]
         destinations = [self.customers.index(order.customer) for order in instance.orders]
-        unit_volume = np.array([product.volume for product in products])
-        per = unit_volume if instance.penalty_per == "unit" else np.ones(len(products))
-        demand = np.array([order.demand for order in instance.orders]).T
-        super().__init__(
-            *(time, capacity, cost),
-            origins=len(self.suppliers),
-            site=np.column_stack([origins, np.add(destinations, len(self.suppliers))]),
-            unit_volume=unit_volume,
-            holding=np.array([product.holding_cost for product in products]),
-            spot_price=instance.penalty / per,
-            relief=_RELIEF[self.model],
-            demand=demand,
-            probability=normalised(instance.probabilities or [None] * len(demand)),
-        )
+        self.site = np.column_stack([origins, np.add(destinations, self.origins)])
+        self.unit_volume = np.array([product.volume for product in products])
+        self.holding = np.array([product.holding_cost for product in products])
+        per = self.unit_volume if instance.penalty_per == "unit" else np.ones(len(products))
+        self.spot_price = instance.penalty / per
+        self.overflow_price = instance.penalty if self.model == "4.1" else np.inf
         self._ranges = [product.demand_range for product in products if product.demand_range]
+
+        self.demand = np.array([order.demand for order in instance.orders]).T
+        self.probability = normalised(instance.probabilities or [None] * len(self.demand))
+        self.scenarios = Scenarios.table(self.demand, self.probability)
+        self.volume = np.ascontiguousarray(self.demand * self.unit_volume)
+        self.site_volume = np.zeros((len(sites), len(self.demand)))
+        np.add.at(self.site_volume, self.site, self.volume.T[:, None, :])
+
+    @cached_property
+    def unit_price(self) -> float:
+        """The scale of what moving a unit of volume on one leg costs. It is above zero."""
+        span = np.ptp(self.time[self.offered]) / self.slots
+        return (
+            float(max(self.cost.sum() / self.capacity.sum(), self.holding.mean() * span / 10))
+            or 1.0
+        )
+
+    @cached_property
+    def typical_cost(self) -> float:
+        """The scale of what changing one option costs. It is above zero."""
+        load = (self.site_volume @ self.probability).mean()
+        return self.unit_price * float(min(self.capacity[self.offered].mean(), load) or 1.0)
+
+    @cached_property
+    def waits(self) -> Vector:
+        """By order, arrival and departure: the time at the centre; infinite if impossible."""
+        time, offered = self.time[self.site], self.offered[self.site]
+        wait = time[:, OUTBOUND, None, :] - time[:, INBOUND, :, None]
+        possible = (wait >= 0) & offered[:, INBOUND, :, None] & offered[:, OUTBOUND, None, :]
+        return np.where(possible, wait, np.inf)
+
+    @cached_property
+    def waves(self) -> Indices:
+        """By order, leg and slot: the wave, or `UNUSABLE` where no route has that option.
+
+        A wave is a run of arrivals with the run of departures that follows it. An order can
+        leave in the wave in which it arrives, or in any later one.
+        """
+        possible = np.isfinite(self.waits)
+        onward = possible.sum(axis=2)
+        # Arrivals of one wave have the same number of departures after them.
+        present = np.zeros((len(onward), self.slots + 1), dtype=int)
+        np.put_along_axis(present, onward, 1, axis=1)
+        rank = present[:, ::-1].cumsum(axis=1)[:, ::-1] - 1
+        arrivals = np.where(onward > 0, np.take_along_axis(rank, onward, axis=1), UNUSABLE)
+        departures = np.where(possible, arrivals[:, :, None], UNUSABLE).max(axis=1)
+        return np.stack([arrivals, departures], axis=1)
+
+    @cached_property
+    def spot_slots(self) -> Indices:
+        """By order, leg and wave: its last arrival or first departure, or else `UNUSABLE`.
+
+        The spot market has room at any time, so no other time of a wave is worth using.
+        """
+        inside = self.waves[:, :, None, :] == np.arange(max(self.waves.max(), 0) + 1)[:, None]
+        earliness = self.time[self.site] * np.array([-1, 1])[:, None]
+        best = np.where(inside, earliness[:, :, None, :], np.inf).argmin(axis=3)
+        return np.where(inside.any(axis=3), best, UNUSABLE)
+
+    @cached_property
+    def rates(self) -> Vector:
+        """By order, arrival and departure: the cost of that route for a unit of volume.
+
+        A last slot stands for the spot market at its best time, except in Model 3.1.
+        """
+        possible = np.isfinite(self.waits)
+        holding = self.holding[:, None, None] * np.where(possible, self.waits, 0.0)
+        rates = np.full((len(self.site), self.slots + 1, self.slots + 1), np.inf)
+        rates[:, :-1, :-1] = np.where(possible, holding, np.inf)
+        rates[:, -1, :] = rates.min(axis=1) + self.spot_price[:, None]
+        rates[:, :, -1] = rates.min(axis=2) + self.spot_price[:, None]
+        if self.deterministic:
+            rates[:, -1, :] = rates[:, :, -1] = np.inf
+        return rates
+
+    def expected_cost(self, plan: Mask, recourse: Vector) -> float:
+        """Of both stages, given each scenario's second."""
+        if not np.isfinite(recourse).all():
+            return np.inf
+        return float(self.cost[plan].sum() + self.probability @ recourse)
+
+    def reserved(self, decision: Vector) -> Mask:
+        """The plan of a first stage, which starts with the options."""
+        plan = np.zeros_like(self.offered)
+        plan[self.offered] = decision[: self.offered.sum()] > 0.5
+        return plan
 
     @property
     def distribution(self) -> Sampler | None:

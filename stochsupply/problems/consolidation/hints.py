@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from stochsupply.methods.reservation import annealed
-from stochsupply.methods.reservation.simple_plans import with_enough_room
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.model import paper_model, strong_model
-from stochsupply.problems.consolidation.summary import obstacles
+from stochsupply.problems.consolidation.search.solve import annealed
+from stochsupply.problems.consolidation.simple_plans import with_enough_room
+from stochsupply.problems.consolidation.summary import infeasibility_reason
 from stochsupply.problems.problem import Formulation
 from stochsupply.program import Hints, TwoStageProgram, Vector
 
@@ -17,7 +17,7 @@ from stochsupply.program import Hints, TwoStageProgram, Vector
 def hinted_model(data: Data, formulation: Formulation) -> TwoStageProgram:
     """The printed model gets only a rounding, in place of a MIP solver's own heuristics."""
     program = paper_model(data) if formulation == "paper" else strong_model(data)
-    if data.model == "3.1" or obstacles(data):
+    if data.model == "3.1" or infeasibility_reason(data):
         return program
     heuristic = partial(_annealed, data) if formulation == "strong" else None
     return replace(program, hints=Hints(rounding=partial(_rounded, data), heuristic=heuristic))

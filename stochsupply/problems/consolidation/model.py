@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsupply.methods.reservation.hub import INBOUND, OUTBOUND, UNUSABLE
-from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.data import INBOUND, OUTBOUND, UNUSABLE, Data
 from stochsupply.program import Builder, Expression, Scenarios, TwoStageProgram
 from stochsupply.program.builder import Stage
 

@@ -17,7 +17,7 @@ from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.hints import hinted_model
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.model import paper_model
-from stochsupply.problems.consolidation.summary import obstacles
+from stochsupply.problems.consolidation.summary import infeasibility_reason
 from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.solvers import get_solver
@@ -36,7 +36,7 @@ def solve_with_cuts(
     began, data = clock.now(), Data(instance)
     if data.model == "3.1":
         raise UnsupportedError("Model 3.1 has no second stage to cut: use 'auto' or 'extensive'")
-    if obstacles(data):
+    if infeasibility_reason(data):
         return Result(Status.INFEASIBLE)
     program = hinted_model(data, formulation)
     cuts = ThesisCuts(data, options.cuts, options.repaired, get_solver(options.solver))

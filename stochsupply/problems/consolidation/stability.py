@@ -6,11 +6,11 @@ from pydantic import Field
 from stochsupply import clock
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Method, Options
-from stochsupply.methods.reservation.routes import recourse_costs
-from stochsupply.methods.reservation.simple_plans import at_random
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
-from stochsupply.problems.consolidation.summary import obstacles
+from stochsupply.problems.consolidation.routes import recourse_costs
+from stochsupply.problems.consolidation.simple_plans import at_random
+from stochsupply.problems.consolidation.summary import infeasibility_reason
 from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Scenarios, Status, keyed_seed
 
@@ -30,7 +30,7 @@ def measure_stability(
     began, data = clock.now(), Data(instance)
     if data.model == "3.1":
         raise UnsupportedError("Model 3.1 has no scenarios whose stability could be tested")
-    if obstacles(data):
+    if infeasibility_reason(data):
         return Result(Status.INFEASIBLE)
     rng = np.random.default_rng(keyed_seed("arbitrary plan", options.seed))
     plan, sampler = (

@@ -3,8 +3,7 @@
 import numpy as np
 from tabulate import tabulate
 
-from stochsupply.methods.reservation.hub import SLACK
-from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.data import SLACK, Data
 from stochsupply.program import Result
 
 
@@ -28,7 +27,7 @@ def reservations(data: Data, result: Result) -> str:
     return f"{table}\nOptions cost {reserved:,.2f}, and {rest} {other:,.2f}."
 
 
-def obstacles(data: Data) -> str:
+def infeasibility_reason(data: Data) -> str:
     """What plainly makes an instance infeasible; empty if nothing does."""
     stranded = ~np.isfinite(data.waits).any(axis=(1, 2))
     if stranded.any():

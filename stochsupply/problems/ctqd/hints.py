@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from stochsupply.methods.recourse.filling import least_costs
 from stochsupply.problems.ctqd.data import Data
 from stochsupply.program import Indices, Vector
 
@@ -51,9 +50,31 @@ def lifting(data: Data, blocks: Blocks) -> Callable[[Vector, Vector], tuple[Vect
 
     def lifted(demands: Vector, duals: Vector) -> tuple[Vector, Vector]:
         worth = np.clip(duals[:, blocks["demand"]], 0.0, data.spot_price)
-        costs = least_costs(price - worth[:, None, :], available, least, most)
+        costs = _continuous_knapsacks(price - worth[:, None, :], available, least, most)
         slopes = np.zeros((len(demands), _columns(blocks)))
         slopes[:, blocks["y"][supplier, interval]] = costs
         return (worth * demands).sum(axis=1), slopes
 
     return lifted
+
+
+def _continuous_knapsacks(price: Vector, available: Vector, least: Vector, most: Vector) -> Vector:
+    """By scenario and knapsack: the least cost of buying `least` to `most` units.
+
+    `price` is by scenario, knapsack and item; `available` by knapsack and item.
+    """
+    knapsacks, items = available.shape
+    # Each price carries its item in its last bits, as `sort` is far faster than `argsort`.
+    # That moves a price by about one part in 1e14.
+    bits = (1 << items.bit_length()) - 1
+    keys = np.ascontiguousarray(price, dtype=float).view(np.int64) & ~bits
+    keys |= np.arange(items)
+    ascending = keys.view(float)
+    ascending.sort(axis=2)
+    units = available.take((keys & bits) + items * np.arange(knapsacks)[:, None])
+    total = np.clip(np.einsum("ski,ski->sk", units, ascending < 0), least, most)
+    taken = units.cumsum(axis=2)
+    np.subtract(total[:, :, None], taken, out=taken)
+    np.minimum(taken, 0.0, out=taken)
+    taken += units
+    return np.einsum("ski,ski->sk", ascending, np.maximum(taken, 0.0, out=taken))

@@ -4,10 +4,10 @@ import pytest
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Options
 from stochsupply.methods.evaluation import evaluate
-from stochsupply.methods.reservation.routes import recourse_costs
 from stochsupply.problems.consolidation import PROBLEM
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
+from stochsupply.problems.consolidation.routes import recourse_costs
 from stochsupply.program import Status
 from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import get_solver

@@ -4,15 +4,15 @@ import pytest
 from stochsupply.methods import Options
 from stochsupply.methods.evaluation import evaluate
 from stochsupply.methods.progress import OutOfTime
-from stochsupply.methods.reservation import compilation
-from stochsupply.methods.reservation.bound.multipliers import CLOSED, FREE, OPEN
-from stochsupply.methods.reservation.bound.relaxation import Relaxation
-from stochsupply.methods.reservation.network import Network
-from stochsupply.methods.reservation.routes import Router
-from stochsupply.methods.reservation.search import Search
 from stochsupply.problems.consolidation import PROBLEM
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
+from stochsupply.problems.consolidation.routes import Router
+from stochsupply.problems.consolidation.search import compilation
+from stochsupply.problems.consolidation.search.alternation import Search
+from stochsupply.problems.consolidation.search.lagrangian.arrays import CLOSED, FREE, OPEN
+from stochsupply.problems.consolidation.search.lagrangian.relaxation import Relaxation
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Status
 from tests.problems.consolidation.enumeration import enumerated, solved, tiny
 
@@ -28,20 +28,20 @@ def test_lagrangian_bounds_hold_under_any_fixing_and_come_close(model, covers):
             continue
         relaxation, rng = Relaxation(data, Network.of(data), np.inf), np.random.default_rng(seed)
         if covers:
-            relaxation.list_covers()
-        for odds in ([1, 0, 0], [0.6, 0.1, 0.3]):
-            states = rng.choice([FREE, CLOSED, OPEN], len(truth.options), p=odds)
+            relaxation.enumerate_covers()
+        for frequency in ([1, 0, 0], [0.6, 0.1, 0.3]):
+            states = rng.choice([FREE, CLOSED, OPEN], len(truth.options), p=frequency)
             fixed = np.full(data.offered.shape, CLOSED, dtype=np.int8)
             fixed[data.offered] = states
             allowed = ((truth.plans == states) | (states == FREE)).all(axis=1)
             costs = np.where(allowed, truth.costs, np.inf)
             steps = np.geomspace(3, 0.01, 150)
-            found = relaxation.ascend(relaxation.first_prices(), fixed, steps, np.isfinite)
+            found = relaxation.ascend(relaxation.first_multipliers(), fixed, steps, np.isfinite)
             assert found.bound <= costs.min() + 1e-6
             if costs.min() == np.inf:
                 continue
             shares.append(found.bound / costs.min())
-            if_fixed = relaxation.bounds_if_fixed(found.prices, fixed, 30.0)[data.offered]
+            if_fixed = relaxation.bounds_if_fixed(found.multipliers, fixed, 30.0)[data.offered]
             for option in np.flatnonzero(states == FREE):
                 for state in (CLOSED, OPEN):
                     least = costs[truth.plans[:, option] == state].min()
@@ -54,7 +54,7 @@ def test_the_tree_finds_the_optimum_without_the_annealing(model, monkeypatch):
     """Pruning errors would hide behind a heuristic that finds the optimum first."""
 
     def everything(search, _seconds):
-        return [search._annealer.routed(search._hub.offered)]
+        return [search._annealer.routed(search._data.offered)]
 
     monkeypatch.setattr(Search, "_anneal", everything)
     nodes = 0

@@ -8,15 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsupply.methods.kernels import kernel
-from stochsupply.methods.reservation.annealing.routing import Schedule, fee, list_choices
-from stochsupply.methods.reservation.bound.choice import lesser
-from stochsupply.methods.reservation.network import Network
+from stochsupply.problems.consolidation.search.annealing.routing import (
+    Schedule,
+    list_choices,
+    overflow_cost,
+)
+from stochsupply.problems.consolidation.search.lagrangian.subsets import minimum_into
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Mask, Vector
 
 
 class Screen(NamedTuple):
-    appeal: Vector
-    """By site: the cumulative odds of proposing its slots."""
+    cumulative_weight: Vector
+    """By site: the cumulative weights of proposing its slots."""
     leniency: float
     """The share of what full options now cost that a proposal is trusted to save."""
     cheapest: Vector
@@ -46,15 +50,15 @@ def _estimate(net: Network, screen: Screen, site: int, slots: Indices, count: in
             cost += net.probability[s] * (net.total[site, s] - room) * net.shortage_price
     if cost == np.inf:
         return cost
-    routes = lesser(screen.cheapest[-1], screen.cheapest[-1], screen.least, orders)
+    routes = minimum_into(screen.cheapest[-1], screen.cheapest[-1], screen.least, orders)
     for at in range(count):
         cost += net.cost[site, slots[at]]
-        routes = lesser(screen.least, screen.cheapest[slots[at]], screen.least, orders)
+        routes = minimum_into(screen.least, screen.cheapest[slots[at]], screen.least, orders)
     return cost + routes
 
 
 @kernel
-def survey(net: Network, schedule: Schedule, screen: Screen, site: int) -> float:
+def fill_screen(net: Network, schedule: Schedule, screen: Screen, site: int) -> float:
     """Fill in the screen for this site, and return the estimate that a proposal must beat."""
     leg, start, spot = int(site >= net.origins), net.starts[site], net.cost.shape[1]
     true = 0.0
@@ -71,7 +75,7 @@ def survey(net: Network, schedule: Schedule, screen: Screen, site: int) -> float
             other, extra = schedule.choices[there, at], 0.0
             if len(net.probability) == 1 and other != schedule.slot[0, order, 1 - leg]:
                 load, capacity = schedule.load[0, there, other], net.capacity[there, other]
-                extra = fee(load, volume, capacity, net.overflow_price)
+                extra = overflow_cost(load, volume, capacity, net.overflow_price)
             for slot in range(spot + 1):
                 rate = net.rates[order, other, slot] if leg else net.rates[order, slot, other]
                 if volume * rate + extra < screen.cheapest[slot, k]:
@@ -109,9 +113,9 @@ def propose(
         trial[at] = trial[count]
     before, novel = count, False
     for _ in range(adds):
-        slot, draw, known = 0, rng.random() * screen.appeal[site, -1], False
-        for odds in screen.appeal[site]:
-            slot += odds < draw
+        slot, draw, known = 0, rng.random() * screen.cumulative_weight[site, -1], False
+        for frequency in screen.cumulative_weight[site]:
+            slot += frequency < draw
         for at in range(count):
             known |= trial[at] == slot
         if not known:

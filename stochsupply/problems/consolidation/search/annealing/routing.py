@@ -5,11 +5,11 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from stochsupply.methods.kernels import kernel
-from stochsupply.methods.reservation.network import Network
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Mask, Vector
 
 # numba would compile a function once more for each plain integer that it is called with.
-LIFTED, FIRST = cast(int, np.intp(-1)), cast(int, np.intp(0))
+UNROUTED, FIRST = cast(int, np.intp(-1)), cast(int, np.intp(0))
 _GAIN = 1e-7
 
 
@@ -24,7 +24,7 @@ class Schedule(NamedTuple):
     """By scenario, order and leg."""
     load: Vector
     """By scenario, site and slot."""
-    journal: Indices
+    undo_log: Indices
     """Scenario, order and former slots of the first `written[0]` changes, to undo them."""
     written: Indices
 
@@ -40,7 +40,7 @@ def list_choices(schedule: Schedule, site: int) -> None:
 
 
 @kernel
-def fee(load: float, volume: float, capacity: float, price: float) -> float:
+def overflow_cost(load: float, volume: float, capacity: float, price: float) -> float:
     """What adding `volume` to `load` costs in overflow."""
     excess = min(load + volume - capacity, volume)
     return excess * price if excess > 0 else 0.0
@@ -52,64 +52,68 @@ def route_cost(net: Network, load: Vector, s: int, order: int, a: int, b: int) -
     if net.rates[order, a, b] == np.inf:
         return np.inf
     cost = volume * net.rates[order, a, b]
-    cost += fee(load[s, i, a], volume, net.capacity[i, a], net.overflow_price)
-    return cost + fee(load[s, j, b], volume, net.capacity[j, b], net.overflow_price)
+    cost += overflow_cost(load[s, i, a], volume, net.capacity[i, a], net.overflow_price)
+    return cost + overflow_cost(load[s, j, b], volume, net.capacity[j, b], net.overflow_price)
 
 
 @kernel
 def _put(net: Network, schedule: Schedule, s: int, order: int, a: int, b: int) -> None:
-    """Move an order from wherever it is to this route, which may be `LIFTED`."""
+    """Move an order from wherever it is to this route, which may be `UNROUTED`."""
     for leg in range(2):
         site, old, new = net.site[order, leg], schedule.slot[s, order, leg], b if leg else a
-        if old != LIFTED:
+        if old != UNROUTED:
             schedule.load[s, site, old] -= net.volume[s, order]
-        if new != LIFTED:
+        if new != UNROUTED:
             schedule.load[s, site, new] += net.volume[s, order]
         schedule.slot[s, order, leg] = new
 
 
 @kernel
 def move(net: Network, schedule: Schedule, s: int, order: int, a: int, b: int) -> None:
-    journal, at = schedule.journal, schedule.written[0]
-    journal[at, 0], journal[at, 1] = s, order
-    journal[at, 2], journal[at, 3] = schedule.slot[s, order, 0], schedule.slot[s, order, 1]
+    undo_log, at = schedule.undo_log, schedule.written[0]
+    undo_log[at, 0], undo_log[at, 1] = s, order
+    undo_log[at, 2], undo_log[at, 3] = schedule.slot[s, order, 0], schedule.slot[s, order, 1]
     schedule.written[0] += 1
     _put(net, schedule, s, order, a, b)
 
 
 @kernel
 def undo(net: Network, schedule: Schedule, mark: int) -> None:
-    """Take back the changes since the journal had `mark` entries."""
-    journal = schedule.journal
+    """Take back the changes since the undo log had `mark` entries."""
+    undo_log = schedule.undo_log
     for at in range(schedule.written[0] - 1, mark - 1, -1):
-        _put(net, schedule, journal[at, 0], journal[at, 1], journal[at, 2], journal[at, 3])
+        _put(net, schedule, undo_log[at, 0], undo_log[at, 1], undo_log[at, 2], undo_log[at, 3])
     schedule.written[0] = mark
 
 
 @kernel
-def lift(net: Network, schedule: Schedule, s: int, order: int) -> float:
+def remove(net: Network, schedule: Schedule, s: int, order: int) -> float:
     """Take an order off its route. Like the others here, it returns the change in cost."""
     a, b = schedule.slot[s, order, 0], schedule.slot[s, order, 1]
-    move(net, schedule, s, order, LIFTED, LIFTED)
+    move(net, schedule, s, order, UNROUTED, UNROUTED)
     return -route_cost(net, schedule.load, s, order, a, b)
 
 
 @kernel
 def insert(net: Network, schedule: Schedule, s: int, order: int) -> float:
-    """Give a lifted order the cheapest route that is left."""
+    """Give an unrouted order the cheapest route that is left."""
     i, j, volume = net.site[order, 0], net.site[order, 1], net.volume[s, order]
     spot = schedule.reserved.shape[1]
     least, best_a, best_b = np.inf, spot, spot
     for first in range(schedule.counts[i]):
         a = schedule.choices[i, first]
-        inbound = fee(schedule.load[s, i, a], volume, net.capacity[i, a], net.overflow_price)
+        inbound = overflow_cost(
+            schedule.load[s, i, a], volume, net.capacity[i, a], net.overflow_price
+        )
         if inbound >= least:
             continue
         for second in range(schedule.counts[j]):
             b = schedule.choices[j, second]
             cost = inbound + volume * net.rates[order, a, b]
             if cost < least:
-                cost += fee(schedule.load[s, j, b], volume, net.capacity[j, b], net.overflow_price)
+                cost += overflow_cost(
+                    schedule.load[s, j, b], volume, net.capacity[j, b], net.overflow_price
+                )
                 if cost < least:
                     least, best_a, best_b = cost, a, b
     move(net, schedule, s, order, best_a, best_b)
@@ -117,11 +121,11 @@ def insert(net: Network, schedule: Schedule, s: int, order: int) -> float:
 
 
 @kernel
-def reroute(net: Network, schedule: Schedule, s: int, order: int) -> float:
+def relocate(net: Network, schedule: Schedule, s: int, order: int) -> float:
     """Move an order to a cheaper route, if need be by sending one order there elsewhere."""
     i, j, volume = net.site[order, 0], net.site[order, 1], net.volume[s, order]
     load, mark = schedule.load, schedule.written[0]
-    saved = -lift(net, schedule, s, order)
+    saved = -remove(net, schedule, s, order)
     for first in range(schedule.counts[i]):
         for second in range(schedule.counts[j]):
             a, b = schedule.choices[i, first], schedule.choices[j, second]
@@ -140,7 +144,7 @@ def reroute(net: Network, schedule: Schedule, s: int, order: int) -> float:
                 if left > 0 and left * net.overflow_price > saved:
                     continue
                 before = schedule.written[0]
-                change = lift(net, schedule, s, other) - saved
+                change = remove(net, schedule, s, other) - saved
                 change += route_cost(net, load, s, order, a, b)
                 if change < 0:
                     move(net, schedule, s, order, a, b)
@@ -154,17 +158,17 @@ def reroute(net: Network, schedule: Schedule, s: int, order: int) -> float:
 
 @kernel
 def repair(net: Network, schedule: Schedule, s: int, site: int, turn: int) -> float:
-    """Route a site's lifted orders, starting with its `turn`-th, then improve all its routes."""
+    """Route a site's unrouted orders, starting with its `turn`-th, then improve all its routes."""
     start, count = net.starts[site], net.starts[site + 1] - net.starts[site]
     change = 0.0
     for at in range(count):
         order = net.members[start + (turn + at) % count]
-        if schedule.slot[s, order, 0] == LIFTED:
+        if schedule.slot[s, order, 0] == UNROUTED:
             change += insert(net, schedule, s, order)
     for _ in range(2):
         before = change
         for at in range(start, start + count):
-            change += reroute(net, schedule, s, net.members[at])
+            change += relocate(net, schedule, s, net.members[at])
         if change == before:
             break
     return change

@@ -1,4 +1,4 @@
-"""Kernels of the annealing for firm capacities: one scenario, with many orders on full vehicles.
+"""Kernels of the annealing for Model 3.1: one scenario, with many orders on full vehicles.
 
 Overflow is allowed at a price, so small, cheap shifts of single orders do most of the work.
 """
@@ -6,18 +6,23 @@ Overflow is allowed at a price, so small, cheap shifts of single orders do most 
 import numpy as np
 
 from stochsupply.methods.kernels import entry, kernel
-from stochsupply.methods.reservation.annealing.routing import (
+from stochsupply.problems.consolidation.search.annealing.routing import (
     FIRST,
-    LIFTED,
+    UNROUTED,
     Schedule,
-    fee,
     insert,
-    lift,
     move,
+    overflow_cost,
+    remove,
     undo,
 )
-from stochsupply.methods.reservation.annealing.screening import Screen, propose, survey, withdraw
-from stochsupply.methods.reservation.network import Network
+from stochsupply.problems.consolidation.search.annealing.screening import (
+    Screen,
+    fill_screen,
+    propose,
+    withdraw,
+)
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Mask
 
 _ONLY = FIRST
@@ -29,23 +34,23 @@ _ROUNDS = 4
 
 @kernel
 def _insert_on(net: Network, schedule: Schedule, order: int, leg: int, slot: int) -> float:
-    """Give a lifted order this slot on one leg, and the cheapest on the other."""
+    """Give an unrouted order this slot on one leg, and the cheapest on the other."""
     here, there = net.site[order, leg], net.site[order, 1 - leg]
     volume, load, price = net.volume[_ONLY, order], schedule.load, net.overflow_price
     least, best = np.inf, 0
     for at in range(schedule.counts[there]):
         other = schedule.choices[there, at]
         cost = volume * (net.rates[order, other, slot] if leg else net.rates[order, slot, other])
-        cost += fee(load[_ONLY, there, other], volume, net.capacity[there, other], price)
+        cost += overflow_cost(load[_ONLY, there, other], volume, net.capacity[there, other], price)
         if cost < least:
             least, best = cost, other
-    least += fee(load[_ONLY, here, slot], volume, net.capacity[here, slot], price)
+    least += overflow_cost(load[_ONLY, here, slot], volume, net.capacity[here, slot], price)
     move(net, schedule, _ONLY, order, best if leg else slot, slot if leg else best)
     return least
 
 
 @kernel
-def _tempted(net: Network, schedule: Schedule, order: int, leg: int, slot: int) -> bool:
+def _could_gain(net: Network, schedule: Schedule, order: int, leg: int, slot: int) -> bool:
     """Does the order overflow on this leg, or could it wait less with this slot?"""
     here, there = net.site[order, leg], net.site[order, 1 - leg]
     own = schedule.slot[_ONLY, order, leg]
@@ -60,7 +65,7 @@ def _tempted(net: Network, schedule: Schedule, order: int, leg: int, slot: int) 
 
 
 @kernel
-def _shift(
+def _shift_or_swap(
     net: Network, schedule: Schedule, site: int, allowed: float, rng: np.random.Generator
 ) -> float:
     """Put an order on another's option, which that one may leave, if it costs below `allowed`."""
@@ -69,11 +74,11 @@ def _shift(
     order, other = net.members[start + int(draw)], net.members[start + int(draw % 1 * count)]
     leg, mark = int(site >= net.origins), schedule.written[0]
     slot = schedule.slot[_ONLY, other, leg]
-    change = lift(net, schedule, _ONLY, order)
-    if order == other or slot == schedule.journal[mark, 2 + leg]:
+    change = remove(net, schedule, _ONLY, order)
+    if order == other or slot == schedule.undo_log[mark, 2 + leg]:
         change += insert(net, schedule, _ONLY, order)
     else:
-        change += lift(net, schedule, _ONLY, other)
+        change += remove(net, schedule, _ONLY, other)
         change += _insert_on(net, schedule, order, leg, slot)
         if change < allowed:
             change += insert(net, schedule, _ONLY, other)
@@ -84,7 +89,7 @@ def _shift(
 
 
 @kernel
-def _follow(
+def _repair_routes(
     net: Network,
     schedule: Schedule,
     site: int,
@@ -98,9 +103,9 @@ def _follow(
     for at in range(start, end):
         slot = schedule.slot[_ONLY, net.members[at], leg]
         if slot == spot or not schedule.reserved[site, slot]:
-            change += lift(net, schedule, _ONLY, net.members[at])
+            change += remove(net, schedule, _ONLY, net.members[at])
     for at in range(start, end):
-        if schedule.slot[_ONLY, net.members[at], leg] == LIFTED:
+        if schedule.slot[_ONLY, net.members[at], leg] == UNROUTED:
             change += insert(net, schedule, _ONLY, net.members[at])
     hope = 0.0
     for choice in range(schedule.counts[site] - 1):
@@ -108,9 +113,9 @@ def _follow(
         hope += _HOPE * net.cost[site, slot] / (schedule.counts[site] - 1)
         for at in range(start, start if former[slot] else end):
             order, mark = net.members[at], schedule.written[0]
-            if not _tempted(net, schedule, order, leg, slot):
+            if not _could_gain(net, schedule, order, leg, slot):
                 continue
-            own = lift(net, schedule, _ONLY, order) + _insert_on(net, schedule, order, leg, slot)
+            own = remove(net, schedule, _ONLY, order) + _insert_on(net, schedule, order, leg, slot)
             if own < 0:
                 change += own
             else:
@@ -119,13 +124,13 @@ def _follow(
         if change < allowed or change > allowed + hope:
             break
         for _ in range(end - start):
-            change += _shift(net, schedule, site, 0.0, rng)
+            change += _shift_or_swap(net, schedule, site, 0.0, rng)
         hope *= 0.5
     return change < allowed
 
 
 @entry
-def anneal_one(
+def anneal_deterministic(
     net: Network,
     schedule: Schedule,
     screen: Screen,
@@ -134,21 +139,21 @@ def anneal_one(
     temperature: float,
     rng: np.random.Generator,
 ) -> None:
-    """As `moves.anneal`. A visit shifts as many orders as the site has."""
+    """As `anneal_stochastic`. A visit shifts as many orders as the site has."""
     for _ in range(visits):
         site = int(rng.random() * len(net.cost))
         count = net.starts[site + 1] - net.starts[site]
         schedule.written[0] = 0
         for _ in range(count):
-            _shift(net, schedule, site, -0.25 * temperature * np.log(1 - rng.random()), rng)
-        bar = survey(net, schedule, screen, site)
+            _shift_or_swap(net, schedule, site, -0.25 * temperature * np.log(1 - rng.random()), rng)
+        bar = fill_screen(net, schedule, screen, site)
         for _ in range(proposals if count else 0):
             schedule.written[0], allowed = 0, -temperature * np.log(1 - rng.random())
             change = propose(net, schedule, screen, site, bar + allowed, rng)
             if np.isnan(change):
                 continue
-            if _follow(net, schedule, site, screen.former, allowed - change, rng):
-                bar = survey(net, schedule, screen, site)
+            if _repair_routes(net, schedule, site, screen.former, allowed - change, rng):
+                bar = fill_screen(net, schedule, screen, site)
             else:
                 undo(net, schedule, FIRST)
                 withdraw(schedule, screen, site)

@@ -3,23 +3,23 @@
 import numpy as np
 
 from stochsupply.methods.kernels import entry, kernel
-from stochsupply.methods.reservation.annealing.routing import (
+from stochsupply.problems.consolidation.search.annealing.routing import (
     FIRST,
     Schedule,
     insert,
-    lift,
     list_choices,
+    remove,
     repair,
     undo,
 )
-from stochsupply.methods.reservation.annealing.screening import (
+from stochsupply.problems.consolidation.search.annealing.screening import (
     Screen,
+    fill_screen,
     propose,
     room_of,
-    survey,
     withdraw,
 )
-from stochsupply.methods.reservation.network import Network
+from stochsupply.problems.consolidation.search.network import Network
 
 # A change of options is dropped early once this many scenarios agree that it is bad.
 _FIRST_VERDICT = 4
@@ -28,7 +28,7 @@ _RETRIES = 2
 
 
 @kernel
-def reshuffle(
+def ruin_and_recreate(
     net: Network, schedule: Schedule, s: int, site: int, allowed: float, rng: np.random.Generator
 ) -> float:
     """Route about half of a site's orders anew, unless that costs `allowed` or more."""
@@ -36,7 +36,7 @@ def reshuffle(
     count = net.starts[site + 1] - net.starts[site]
     for at in range(net.starts[site], net.starts[site + 1]):
         if rng.random() < min(0.6, 8 / count):
-            change += lift(net, schedule, s, net.members[at])
+            change += remove(net, schedule, s, net.members[at])
     change += repair(net, schedule, s, site, int(rng.random() * count))
     if change < allowed:
         return change
@@ -51,12 +51,12 @@ def _adapt(net: Network, schedule: Schedule, s: int, site: int) -> float:
     for at in range(net.starts[site], net.starts[site + 1]):
         slot = schedule.slot[s, net.members[at], leg]
         if slot < schedule.reserved.shape[1] and not schedule.reserved[site, slot]:
-            change += lift(net, schedule, s, net.members[at])
+            change += remove(net, schedule, s, net.members[at])
     return change + repair(net, schedule, s, site, FIRST)
 
 
 @kernel
-def _follow(
+def _repair_routes(
     net: Network,
     schedule: Schedule,
     site: int,
@@ -81,7 +81,7 @@ def _follow(
         smallest = net.volume[s, net.members[net.starts[site + 1] - 1]]
         for _ in range(_RETRIES):
             if own > 0.5 * price * smallest and schedule.load[s, site, -1] > 0.5 * smallest:
-                own += reshuffle(net, schedule, s, site, 0.0, rng)
+                own += ruin_and_recreate(net, schedule, s, site, 0.0, rng)
         weight += probability
         change += probability * own
         squares += probability * own**2
@@ -94,7 +94,7 @@ def _follow(
 
 
 @entry
-def anneal(
+def anneal_stochastic(
     net: Network,
     schedule: Schedule,
     screen: Screen,
@@ -110,16 +110,16 @@ def anneal(
             continue
         schedule.written[0], allowed = 0, -temperature * np.log(1 - rng.random())
         for s in range(len(net.probability)):
-            reshuffle(net, schedule, s, site, allowed, rng)
-        bar = survey(net, schedule, screen, site)
+            ruin_and_recreate(net, schedule, s, site, allowed, rng)
+        bar = fill_screen(net, schedule, screen, site)
         for _ in range(proposals):
             schedule.written[0], allowed = 0, -temperature * np.log(1 - rng.random())
             old_room = room_of(net, site, schedule.choices[site], schedule.counts[site] - 1)
             change = propose(net, schedule, screen, site, bar + allowed, rng)
             if np.isnan(change):
                 continue
-            if _follow(net, schedule, site, old_room, allowed - change, rng):
-                bar = survey(net, schedule, screen, site)
+            if _repair_routes(net, schedule, site, old_room, allowed - change, rng):
+                bar = fill_screen(net, schedule, screen, site)
             else:
                 undo(net, schedule, FIRST)
                 withdraw(schedule, screen, site)
@@ -127,7 +127,7 @@ def anneal(
 
 @entry
 def route_all(net: Network, schedule: Schedule) -> None:
-    """Route all orders, which must be lifted."""
+    """Route all orders, which must be unrouted."""
     for site in range(len(net.cost)):
         list_choices(schedule, site)
     for s in range(len(net.probability)):

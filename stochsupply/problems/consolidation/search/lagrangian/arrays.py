@@ -8,7 +8,7 @@ FREE, CLOSED, OPEN = -1, 0, 1
 
 
 class Legs(NamedTuple):
-    """By order, leg and then slot or wave, as in `Hub`."""
+    """By order, leg and then slot or wave, as in `Data`."""
 
     wave: Indices
     spot_slot: Indices
@@ -19,7 +19,7 @@ class Legs(NamedTuple):
     """How many each order has."""
 
 
-class Prices(NamedTuple):
+class Multipliers(NamedTuple):
     """The multipliers, or a direction in their space."""
 
     leg: Vector
@@ -42,7 +42,7 @@ class Subsets(NamedTuple):
     """Work space for covering a site's volume, where that is a must; else empty."""
 
 
-class Listing(NamedTuple):
+class Enumeration(NamedTuple):
     """Work space for one site's subsets. A trip is one of its orders in one scenario."""
 
     mask: Indices
@@ -63,14 +63,14 @@ class Listing(NamedTuple):
     """By site: are its covers few enough to list?"""
 
 
-class Response(NamedTuple):
+class Solution(NamedTuple):
     """The relaxation's solution."""
 
-    worth: Vector
+    net_cost: Vector
     """By site and slot: the option's cost, less what its knapsacks earn."""
     share: Vector
     """By site and slot: the weight of the subsets that hold the option."""
-    regret: Vector
+    reduced_cost: Vector
     """By site, slot and `CLOSED` or `OPEN`: how much that raises the bound, at least."""
     carried: Vector
     """By scenario, order, leg and slot, the spot market's last: the weight of that choice."""

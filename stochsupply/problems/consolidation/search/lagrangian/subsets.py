@@ -1,4 +1,4 @@
-"""Kernels that choose a site's options, given what each is worth in the relaxation.
+"""Kernels that choose a site's options, given the net cost of each in the relaxation.
 
 A subset also pays for each order that earns on none of its options: that order must travel all
 the same, at the least loss that the subset allows. Without this, a mix of subsets could give every
@@ -8,16 +8,16 @@ order its favourite times at once.
 import numpy as np
 
 from stochsupply.methods.kernels import kernel, summing
-from stochsupply.methods.reservation.bound.multipliers import (
+from stochsupply.problems.consolidation.search.lagrangian.arrays import (
     CLOSED,
     FREE,
     OPEN,
-    Listing,
-    Prices,
-    Response,
+    Enumeration,
+    Multipliers,
+    Solution,
     Subsets,
 )
-from stochsupply.methods.reservation.network import Network
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Vector
 
 REACH = 7.0
@@ -25,24 +25,24 @@ REACH = 7.0
 
 
 @kernel
-def choose_singly(fixed: Indices, out: Response, site: int, temperature: float) -> float:
-    """Each option by its own worth. Like `weigh`, it fills in the site's shares and regrets."""
+def choose_independently(fixed: Indices, out: Solution, site: int, temperature: float) -> float:
+    """Choose each option by its own net cost, and fill in the site's shares and reduced costs."""
     value = 0.0
     for slot in range(fixed.shape[1]):
-        worth = out.worth[site, slot]
+        net_cost = out.net_cost[site, slot]
         if fixed[site, slot] == FREE:
-            value += min(worth, 0.0)
-            out.share[site, slot] = 1 / (1 + np.exp(min(worth / temperature, 50.0)))
-            out.regret[site, slot, CLOSED] = max(-worth, 0.0)
-            out.regret[site, slot, OPEN] = max(worth, 0.0)
+            value += min(net_cost, 0.0)
+            out.share[site, slot] = 1 / (1 + np.exp(min(net_cost / temperature, 50.0)))
+            out.reduced_cost[site, slot, CLOSED] = max(-net_cost, 0.0)
+            out.reduced_cost[site, slot, OPEN] = max(net_cost, 0.0)
         else:
-            value += worth if fixed[site, slot] == OPEN else 0.0
+            value += net_cost if fixed[site, slot] == OPEN else 0.0
             out.share[site, slot] = fixed[site, slot]
     return value
 
 
 @summing
-def lesser(one: Vector, other: Vector, into: Vector, count: int) -> float:
+def minimum_into(one: Vector, other: Vector, into: Vector, count: int) -> float:
     """Keep the lesser of each of the first `count` losses, and return their sum."""
     total = 0.0
     for at in range(count):
@@ -52,18 +52,18 @@ def lesser(one: Vector, other: Vector, into: Vector, count: int) -> float:
 
 
 @kernel
-def loss_of(listing: Listing, mask: int, count: int) -> float:
-    """The least losses that a subset allows: each in `listing.least[0]`, and their sum."""
-    loss, least = listing.loss, listing.least[0]
-    total = lesser(loss[-1], loss[-1], least, count)
+def loss_of(enumeration: Enumeration, mask: int, count: int) -> float:
+    """The least losses that a subset allows: each in `enumeration.least[0]`, and their sum."""
+    loss, least = enumeration.loss, enumeration.least[0]
+    total = minimum_into(loss[-1], loss[-1], least, count)
     for slot in range(len(loss) - 1):
         if mask >> slot & 1:
-            total = lesser(least, loss[slot], least, count)
+            total = minimum_into(least, loss[slot], least, count)
     return total
 
 
 @kernel
-def held(fixed: Indices, site: int, wish: int) -> int:
+def nearest_allowed(fixed: Indices, site: int, wish: int) -> int:
     """The subset nearest to `wish` that the fixed options allow."""
     mask = 0
     for slot in range(fixed.shape[1]):
@@ -73,96 +73,115 @@ def held(fixed: Indices, site: int, wish: int) -> int:
 
 
 @kernel
-def _shortage_cost(net: Network, prices: Prices, subsets: Subsets, site: int, mask: int) -> float:
+def _shortage_cost(
+    net: Network, multipliers: Multipliers, subsets: Subsets, site: int, mask: int
+) -> float:
     row, cost = subsets.row[subsets.offset[site] + mask], 0.0
     for s in range(len(net.probability) if row else 0):
-        cost += net.probability[s] * prices.shortage[site, s] * subsets.shortage[row, s]
+        cost += net.probability[s] * multipliers.shortage[site, s] * subsets.shortage[row, s]
     return cost
 
 
 @kernel
-def list_subsets(
+def enumerate_subsets(
     net: Network,
-    prices: Prices,
+    multipliers: Multipliers,
     subsets: Subsets,
     fixed: Indices,
-    out: Response,
-    listing: Listing,
+    out: Solution,
+    enumeration: Enumeration,
     site: int,
     window: float,
 ) -> int:
     """List the subsets within `window` of the best, and some dearer ones. Returns their number."""
-    slots, mask, value = fixed.shape[1], listing.mask, listing.value
+    slots, mask, value = fixed.shape[1], enumeration.mask, enumeration.value
     trips = (net.starts[site + 1] - net.starts[site]) * len(net.probability)
     # Subsets are grown from the best one without shortages, by flips that each cost something.
-    mask[0], value[0], last, least = 0, 0.0, held(fixed, site, listing.last[site]), 0.0
+    mask[0], value[0], last, least = (
+        0,
+        0.0,
+        nearest_allowed(fixed, site, enumeration.last[site]),
+        0.0,
+    )
     for slot in range(slots):
-        state, worth = fixed[site, slot], out.worth[site, slot]
-        if state == OPEN or (state == FREE and worth < 0):
+        state, net_cost = fixed[site, slot], out.net_cost[site, slot]
+        if state == OPEN or (state == FREE and net_cost < 0):
             mask[0] |= 1 << slot
-            value[0] += worth
+            value[0] += net_cost
         if last >> slot & 1:
-            least += worth
-    least += _shortage_cost(net, prices, subsets, site, last) + loss_of(listing, last, trips)
+            least += net_cost
+    least += _shortage_cost(net, multipliers, subsets, site, last) + loss_of(
+        enumeration, last, trips
+    )
     count = 1
     for slot in range(slots):
-        flip = abs(out.worth[site, slot])
+        flip = abs(out.net_cost[site, slot])
         for at in range(count if fixed[site, slot] == FREE else 0):
             if value[at] + flip <= least + window:
                 mask[count], value[count] = mask[at] ^ 1 << slot, value[at] + flip
                 count += 1
     for at in range(count):
         if value[at] <= least + window:
-            value[at] += _shortage_cost(net, prices, subsets, site, mask[at])
+            value[at] += _shortage_cost(net, multipliers, subsets, site, mask[at])
         if value[at] <= least + window:
-            value[at] += loss_of(listing, mask[at], trips)
+            value[at] += loss_of(enumeration, mask[at], trips)
             least = min(least, value[at])
     return count
 
 
 @kernel
-def weigh(
+def soft_minimum(
     net: Network,
     subsets: Subsets,
-    out: Response,
-    listing: Listing,
+    out: Solution,
+    enumeration: Enumeration,
     count: int,
     site: int,
     temperature: float,
     window: float,
 ) -> float:
-    """The least value of the listed subsets, which fill in the site's shares and regrets."""
-    slots, mask, value = out.share.shape[1], listing.mask, listing.value
+    """The least value of the listed subsets, which fill in the site's shares and reduced costs."""
+    slots, mask, value = out.share.shape[1], enumeration.mask, enumeration.value
     trips = (net.starts[site + 1] - net.starts[site]) * len(net.probability)
     least, total = np.inf, 0.0
     for at in range(count):
         if value[at] < least:
-            least, listing.last[site] = value[at], mask[at]
+            least, enumeration.last[site] = value[at], mask[at]
     for at in range(count):
         if value[at] - least < REACH * temperature:
             total += np.exp((least - value[at]) / temperature)
     for slot in range(slots):
         out.share[site, slot] = 0.0
-        out.regret[site, slot, CLOSED] = out.regret[site, slot, OPEN] = window
+        out.reduced_cost[site, slot, CLOSED] = out.reduced_cost[site, slot, OPEN] = window
     for at in range(count):
-        regret = value[at] - least
-        if not regret < window:
+        reduced_cost = value[at] - least
+        if not reduced_cost < window:
             continue
-        weight = np.exp(-regret / temperature) / total if regret < REACH * temperature else 0.0
+        weight = (
+            np.exp(-reduced_cost / temperature) / total
+            if reduced_cost < REACH * temperature
+            else 0.0
+        )
         for slot in range(slots):
             state = mask[at] >> slot & 1
             out.share[site, slot] += weight * state
-            out.regret[site, slot, state] = min(out.regret[site, slot, state], regret)
+            out.reduced_cost[site, slot, state] = min(
+                out.reduced_cost[site, slot, state], reduced_cost
+            )
         if not weight:
             continue
         row = subsets.row[subsets.offset[site] + mask[at]] if subsets.offset[site] >= 0 else 0
         for s in range(len(net.probability) if row else 0):
             out.unmet[site, s] += weight * subsets.shortage[row, s]
-        if loss_of(listing, mask[at], trips) > 0:
+        if loss_of(enumeration, mask[at], trips) > 0:
             for slot in range(slots + 1):
                 if slot == slots or mask[at] >> slot & 1:
                     _force(
-                        listing.loss[slot], listing.least[0], listing.forced[slot], trips, weight
+                        enumeration.loss[slot],
+                        enumeration.least[0],
+                        enumeration.forced[slot],
+                        trips,
+                        weight,
                     )
     return least
 

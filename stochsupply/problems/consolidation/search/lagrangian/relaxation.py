@@ -6,19 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from stochsupply import clock
-from stochsupply.methods.reservation.bound.ascent import climb
-from stochsupply.methods.reservation.bound.covers import STEPS
-from stochsupply.methods.reservation.bound.dual import respond
-from stochsupply.methods.reservation.bound.multipliers import (
+from stochsupply.problems.consolidation.data import INBOUND, Data
+from stochsupply.problems.consolidation.search.lagrangian.arrays import (
+    Enumeration,
     Legs,
-    Listing,
-    Prices,
-    Response,
+    Multipliers,
+    Solution,
     Subsets,
 )
-from stochsupply.methods.reservation.bound.packing import Items, sharpen_shortages
-from stochsupply.methods.reservation.hub import INBOUND, Hub, Relief
-from stochsupply.methods.reservation.network import Network
+from stochsupply.problems.consolidation.search.lagrangian.covers import STEPS
+from stochsupply.problems.consolidation.search.lagrangian.packing import Items, bin_packing_bounds
+from stochsupply.problems.consolidation.search.lagrangian.subgradient import subgradient_step
+from stochsupply.problems.consolidation.search.lagrangian.subproblems import solve_subproblems
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Vector
 
 _MOST_TABULATED_OPTIONS = 16
@@ -27,8 +27,8 @@ _MOST_LISTED_OPTIONS = 4.0
 _MASK_BITS = 62
 _MOST_SHORTAGES = 20_000_000
 _MOMENTUM = 0.8
-# The choice of options is blurred by this share of an option's cost, times the relative step.
-_BLUR = 0.05
+# The choice of options is smoothed by this share of an option's cost, times the relative step.
+_SMOOTHING = 0.05
 # At first, the shortage's price leaves the spot market this many times dearer than capacity.
 _FIRST_SPOT_PRICE = 10.0
 
@@ -36,40 +36,40 @@ _FIRST_SPOT_PRICE = 10.0
 @dataclass(frozen=True)
 class Ascent:
     bound: float
-    prices: Prices
+    multipliers: Multipliers
     """Where the ascent ended."""
     share: Vector
     """Of each option, averaged over the last steps."""
 
 
 class Relaxation:
-    def __init__(self, hub: Hub, net: Network, seconds: float) -> None:
+    def __init__(self, data: Data, net: Network, seconds: float) -> None:
         """Sites get their tables of shortages for so many `seconds`."""
         self._net = net
-        self._unit = hub.unit_price
-        self._typical = hub.typical_cost
+        self._unit = data.unit_price
+        self._typical = data.typical_cost
         sign = np.array([-1.0, 1.0])[:, None]
         self._legs = Legs(
-            wave=hub.waves,
-            spot_slot=hub.spot_slots,
-            holding=hub.holding[:, None, None] * sign * hub.time[hub.site],
-            spot_price=hub.spot_price + (np.inf if hub.firm else 0.0),
-            waves=hub.waves.max(axis=(1, 2)) + 1,
+            wave=data.waves,
+            spot_slot=data.spot_slots,
+            holding=data.holding[:, None, None] * sign * data.time[data.site],
+            spot_price=data.spot_price + (np.inf if data.deterministic else 0.0),
+            waves=data.waves.max(axis=(1, 2)) + 1,
         )
-        self._subsets = _tabulate(hub, net, clock.now() + seconds)
+        self._subsets = _tabulate(data, net, clock.now() + seconds)
         (scenarios, orders), shape = net.volume.shape, net.cost.shape
-        self._out = Response(
-            worth=np.zeros(shape),
+        self._out = Solution(
+            net_cost=np.zeros(shape),
             share=np.zeros(shape),
-            regret=np.zeros((*shape, 2)),
-            carried=np.zeros((scenarios, orders, 2, hub.slots + 1)),
+            reduced_cost=np.zeros((*shape, 2)),
+            carried=np.zeros((scenarios, orders, 2, data.slots + 1)),
             overflow=np.zeros((scenarios, *shape)),
             spot_wave=np.zeros((scenarios, orders, 2), dtype=np.intp),
             unmet=np.zeros(net.total.shape),
         )
         trips = scenarios * int(np.diff(net.starts).max())
-        by_trip = hub.slots + 1, trips
-        self._listing = Listing(
+        by_trip = data.slots + 1, trips
+        self._enumeration = Enumeration(
             mask=np.zeros(2**_MOST_TABULATED_OPTIONS, dtype=np.intp),
             value=np.zeros(2**_MOST_TABULATED_OPTIONS),
             last=np.zeros(shape[0], dtype=np.intp),
@@ -77,31 +77,31 @@ class Relaxation:
             forced=np.zeros(by_trip),
             least=np.zeros(by_trip),
             floor=np.zeros(by_trip),
-            order=np.zeros(hub.slots + 1, dtype=np.intp),
-            path=np.zeros(hub.slots + 1, dtype=np.intp),
+            order=np.zeros(data.slots + 1, dtype=np.intp),
+            path=np.zeros(data.slots + 1, dtype=np.intp),
             wanted=np.zeros(shape[0], dtype=bool),
         )
         flags = np.zeros((2, orders), dtype=bool)
         self._items = Items(np.zeros(orders, dtype=np.intp), *np.zeros((2, orders)), *flags)
-        self._pools = np.zeros(hub.slots), np.zeros(hub.slots, dtype=np.intp)
+        self._pools = np.zeros(data.slots), np.zeros(data.slots, dtype=np.intp)
         self._volume = float(net.volume.mean()) or 1.0
 
-    def list_covers(self) -> None:
-        """Tighten the bound from now on. This is slow until the prices are nearly right."""
+    def enumerate_covers(self) -> None:
+        """Tighten the bound from now on. This is slow until the multipliers are nearly right."""
         net = self._net
         if len(self._subsets.covers) and net.cost.shape[1] <= _MASK_BITS:
             capacity = net.capacity[:, :-1]
             filled = net.total[:, 0] * (capacity > 0).sum(axis=1) / capacity.sum(axis=1)
-            self._listing.wanted[:] = filled <= _MOST_LISTED_OPTIONS
+            self._enumeration.wanted[:] = filled <= _MOST_LISTED_OPTIONS
 
-    def first_prices(self) -> Prices:
+    def first_multipliers(self) -> Multipliers:
         """Each leg earns the price of capacity, and no wave is preferred."""
         net, legs = self._net, self._legs
         wave = np.take_along_axis(legs.holding[:, INBOUND], legs.spot_slot[:, INBOUND], axis=1)
         shortage = max(net.spot_price - _FIRST_SPOT_PRICE * self._unit, 0.0) * (
             self._subsets.offset >= 0
         )
-        return Prices(
+        return Multipliers(
             leg=np.full(net.volume.shape, self._unit),
             wave=np.tile(wave, (len(net.volume), 1, 1)),
             shortage=shortage[:, None] * np.ones(net.total.shape),
@@ -109,44 +109,50 @@ class Relaxation:
 
     def ascend(
         self,
-        start: Prices,
+        start: Multipliers,
         fixed: Indices,
         steps: Vector,
         proceed: Callable[[float], bool],
     ) -> Ascent:
         """Take steps of these relative sizes, for as long as `proceed` accepts the bound."""
-        prices = Prices(*(part.astype(float) for part in start))
-        prices.shortage.clip(max=self._net.spot_price, out=prices.shortage)
-        velocity = Prices(*(np.zeros_like(part) for part in prices))
+        multipliers = Multipliers(*(part.astype(float) for part in start))
+        multipliers.shortage.clip(max=self._net.spot_price, out=multipliers.shortage)
+        velocity = Multipliers(*(np.zeros_like(part) for part in multipliers))
         best, share = -np.inf, np.zeros(fixed.shape)
         for done, step in enumerate(steps.tolist()):
-            temperature = _BLUR * self._typical * step
-            best = max(best, self._respond(prices, fixed, temperature, 0.0))
+            temperature = _SMOOTHING * self._typical * step
+            best = max(best, self._solve(multipliers, fixed, temperature, 0.0))
             share += (self._out.share - share) * 4 / (done + 4)
             if not proceed(best):
                 break
             size = step * self._unit
             moves = (size, _MOMENTUM, size / self._volume)
-            climb(self._net, self._legs, prices, velocity, self._out, *moves, *self._pools)
-        return Ascent(best, prices, share)
+            subgradient_step(
+                self._net, self._legs, multipliers, velocity, self._out, *moves, *self._pools
+            )
+        return Ascent(best, multipliers, share)
 
-    def bounds_if_fixed(self, prices: Prices, fixed: Indices, window: float) -> Vector:
+    def bounds_if_fixed(self, multipliers: Multipliers, fixed: Indices, window: float) -> Vector:
         """By site, slot and `CLOSED` or `OPEN`: a bound if that free option is fixed so."""
-        return self._respond(prices, fixed, 1e-6 * self._typical, window) + self._out.regret
+        return (
+            self._solve(multipliers, fixed, 1e-6 * self._typical, window) + self._out.reduced_cost
+        )
 
-    def _respond(self, prices: Prices, fixed: Indices, temperature: float, window: float) -> float:
-        shared = (self._subsets, fixed, self._out, self._items, self._listing)
-        return respond(self._net, self._legs, prices, *shared, temperature, window)
+    def _solve(
+        self, multipliers: Multipliers, fixed: Indices, temperature: float, window: float
+    ) -> float:
+        shared = (self._subsets, fixed, self._out, self._items, self._enumeration)
+        return solve_subproblems(self._net, self._legs, multipliers, *shared, temperature, window)
 
 
-def _tabulate(hub: Hub, net: Network, deadline: float) -> Subsets:
+def _tabulate(data: Data, net: Network, deadline: float) -> Subsets:
     """Shortages are lower bounds, so leaving a site or a subset out only weakens the bound."""
     sites, scenarios = net.total.shape
     offset = np.full(sites, -1)
     rows, shortages = [np.zeros(0, dtype=np.intp)], [np.zeros((1, scenarios))]
-    for site, count in enumerate(hub.offered.sum(axis=1).tolist()):
+    for site, count in enumerate(data.offered.sum(axis=1).tolist()):
         orders = net.members[net.starts[site] : net.starts[site + 1]]
-        if hub.firm or count > _MOST_TABULATED_OPTIONS or not len(orders):
+        if data.deterministic or count > _MOST_TABULATED_OPTIONS or not len(orders):
             continue
         capacity, room = net.capacity[site, :count], np.zeros(1)
         for added in capacity:
@@ -156,9 +162,9 @@ def _tabulate(hub: Hub, net: Network, deadline: float) -> Subsets:
         if len(short) * scenarios > _MOST_SHORTAGES / sites or clock.now() > deadline:
             continue
         shortage = net.total[site] - room[short, None]
-        if hub.relief is Relief.SPOT:
+        if data.model == "4.2":
             work = np.zeros(count), np.zeros(len(orders), dtype=np.intp)
-            sharpen_shortages(shortage, short, capacity, volume, *work)
+            bin_packing_bounds(shortage, short, capacity, volume, *work)
         some = (shortage > 0).any(axis=1)
         row = np.zeros(len(room), dtype=np.intp)
         row[short[some]] = sum(map(len, shortages)) + np.arange(some.sum())
@@ -169,5 +175,5 @@ def _tabulate(hub: Hub, net: Network, deadline: float) -> Subsets:
         offset=offset,
         row=np.concatenate(rows),
         shortage=np.concatenate(shortages),
-        covers=np.zeros((2 * (hub.firm), hub.slots + 1, STEPS + 1)),
+        covers=np.zeros((2 * (data.deterministic), data.slots + 1, STEPS + 1)),
     )

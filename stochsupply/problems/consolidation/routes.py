@@ -11,7 +11,7 @@ from stochsupply import clock
 from stochsupply.methods import Options
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.parallel import parallel_map
-from stochsupply.methods.reservation.hub import SLACK, Hub, Relief
+from stochsupply.problems.consolidation.data import SLACK, Data
 from stochsupply.program import Indices, LinearModel, Mask, Scenarios, Status, Vector
 from stochsupply.solvers import MipSettings, Solver, get_solver
 
@@ -20,27 +20,27 @@ _GAP = 1e-7
 _BATCH = 256
 
 
-def open_rates(hub: Hub, plan: Mask) -> Vector:
-    """`hub.rates`, infinite for routes that the plan lacks."""
-    usable = np.column_stack([plan, np.ones(len(plan), dtype=bool)])[hub.site]
-    return np.where(usable[:, 0, :, None] & usable[:, 1, None, :], hub.rates, np.inf)
+def open_rates(data: Data, plan: Mask) -> Vector:
+    """`data.rates`, infinite for routes that the plan lacks."""
+    usable = np.column_stack([plan, np.ones(len(plan), dtype=bool)])[data.site]
+    return np.where(usable[:, 0, :, None] & usable[:, 1, None, :], data.rates, np.inf)
 
 
-def _loads(hub: Hub, volume: Vector, slot: Indices) -> Vector:
+def _loads(data: Data, volume: Vector, slot: Indices) -> Vector:
     """By scenario, site and slot. `volume` and `slot` start with scenario and order."""
-    shape = (len(volume), len(hub.capacity), hub.slots + 1)
-    place = (np.arange(len(volume))[:, None, None] * shape[1] + hub.site) * shape[2] + slot
+    shape = (len(volume), len(data.capacity), data.slots + 1)
+    place = (np.arange(len(volume))[:, None, None] * shape[1] + data.site) * shape[2] + slot
     load = np.bincount(place.ravel(), np.repeat(volume.ravel(), 2), np.prod(shape))
     return load.astype(float).reshape(shape)[:, :, :-1]
 
 
-def routing_costs(hub: Hub, plan: Mask, volume: Vector, slot: Indices) -> Vector:
-    """Each scenario's cost on these routes: infinite if they break a capacity that is firm."""
-    rate = hub.rates[np.arange(len(hub.site)), slot[..., 0], slot[..., 1]]
-    excess = _loads(hub, volume, slot) - hub.capacity * plan
-    excess = np.where(excess > 2 * SLACK * hub.capacity, excess, 0.0).sum(axis=(1, 2))
+def routing_costs(data: Data, plan: Mask, volume: Vector, slot: Indices) -> Vector:
+    """Each scenario's cost on these routes: infinite if they break a hard capacity."""
+    rate = data.rates[np.arange(len(data.site)), slot[..., 0], slot[..., 1]]
+    excess = _loads(data, volume, slot) - data.capacity * plan
+    excess = np.where(excess > 2 * SLACK * data.capacity, excess, 0.0).sum(axis=(1, 2))
     costs = (volume * rate).sum(axis=1)
-    costs[excess > 0] += hub.overflow_price * excess[excess > 0]
+    costs[excess > 0] += data.overflow_price * excess[excess > 0]
     return costs
 
 
@@ -53,19 +53,19 @@ class Routing:
 
 
 class Router:
-    """Finds a scenario's best routes for a plan without firm capacities. Threads may share it."""
+    """Finds a scenario's best routes for a plan of Model 4.1 or 4.2. Threads may share it."""
 
-    def __init__(self, hub: Hub, plan: Mask, solver: Solver) -> None:
-        self._hub, self._solver = hub, solver
-        rates = open_rates(hub, plan)
+    def __init__(self, data: Data, plan: Mask, solver: Solver) -> None:
+        self._data, self._solver = data, solver
+        rates = open_rates(data, plan)
         # A route is useless if it costs no less with a leg on the spot market, which has room.
         useful = np.isfinite(rates)
         useful[:, :-1, :] &= rates[:, :-1, :] < rates[:, -1:, :]
         useful[:, :, :-1] &= rates[:, :, :-1] < rates[:, :, -1:]
         self._order, *slots = np.nonzero(useful)
         self._slot, self._rate = np.column_stack(slots), rates[useful]
-        self._option = hub.site[self._order] * (hub.slots + 1) + self._slot
-        self._capacity = np.pad(hub.capacity, ((0, 0), (0, 1)), constant_values=np.inf).ravel()
+        self._option = data.site[self._order] * (data.slots + 1) + self._slot
+        self._capacity = np.pad(data.capacity, ((0, 0), (0, 1)), constant_values=np.inf).ravel()
         self._ranking = np.lexsort((self._rate, self._order))
         self._cheapest = self._first_of_each(self._ranking)
 
@@ -89,12 +89,8 @@ class Router:
                 binding[self._option] = np.isfinite(self._capacity[self._option])
             taken, bound = self._solve(volume, binding, deadline - clock.now(), start)
         slot = self._slot[taken]
-        excess = (
-            np.maximum(load - self._capacity, 0.0).sum()
-            if self._hub.relief is Relief.OVERFLOW
-            else 0.0
-        )
-        cost = float(volume @ self._rate[taken] + (excess and excess * self._hub.overflow_price))
+        excess = np.maximum(load - self._capacity, 0.0).sum() if self._data.model == "4.1" else 0.0
+        cost = float(volume @ self._rate[taken] + (excess and excess * self._data.overflow_price))
         return Routing(slot, cost, min(bound, cost))
 
     def _first_of_each(self, routes: Indices) -> Indices:
@@ -105,7 +101,7 @@ class Router:
         self, volume: Vector, binding: Mask, time_limit: float, start: Indices | None
     ) -> tuple[Indices, float]:
         """The best routes under the `binding` capacities, and a bound on their cost."""
-        order, hub = self._order, self._hub
+        order, data = self._order, self._data
         # No order needs a route dearer than its cheapest that is sure to have room.
         safe = self._first_of_each(self._ranking[~binding[self._option[self._ranking]].any(axis=1)])
         routes = np.flatnonzero(self._rate < self._rate[safe][order])
@@ -130,12 +126,14 @@ class Router:
         guess = None
         if start is not None:
             guess = (self._slot[routes] == start[order[routes]]).all(axis=1).astype(float)
-        if hub.relief is Relief.OVERFLOW:
+        if data.model == "4.1":
             ones = np.ones(len(options))
-            relief = -sparse.eye_array(len(room), len(options), k=-len(orders))
+            overflow = -sparse.eye_array(len(room), len(options), k=-len(orders))
             if guess is not None:
                 guess = np.r_[guess, np.maximum(model.matrix @ guess - room, 0.0)[len(orders) :]]
-            model = model.with_columns(hub.overflow_price * ones, 0 * ones, np.inf * ones, relief)
+            model = model.with_columns(
+                data.overflow_price * ones, 0 * ones, np.inf * ones, overflow
+            )
         settings = MipSettings(time_limit, _GAP, start=guess, small=True)
         found = self._solver.solve_mip(model, settings) if time_limit > 0 else None
         if found is None or found.status is not Status.OPTIMAL or found.values is None:
@@ -146,15 +144,15 @@ class Router:
 
 
 def recourse_costs(
-    hub: Hub, plan: Mask, scenarios: Scenarios, options: Options, seconds: float = np.inf
+    data: Data, plan: Mask, scenarios: Scenarios, options: Options, seconds: float = np.inf
 ) -> Vector:
     """Each scenario's true cost, streamed through threads; the first few if time runs out."""
-    router, deadline = Router(hub, plan, get_solver(options.solver)), clock.now() + seconds
+    router, deadline = Router(data, plan, get_solver(options.solver)), clock.now() + seconds
 
     def cost(s: int) -> float:
         with suppress(OutOfTime):
             if (left := deadline - clock.now()) > 0:
-                return router.route(scenarios.outcome(s) * hub.unit_volume, left).cost
+                return router.route(scenarios.outcome(s) * data.unit_volume, left).cost
         return np.nan
 
     costs: list[float] = []

@@ -7,11 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from stochsupply.methods.progress import Progress
-from stochsupply.methods.reservation.annealing.annealer import Annealer, Candidate
-from stochsupply.methods.reservation.bound.multipliers import CLOSED, FREE, OPEN, Prices
-from stochsupply.methods.reservation.bound.relaxation import Ascent, Relaxation
-from stochsupply.methods.reservation.hub import Hub
-from stochsupply.methods.reservation.incumbent import Incumbent
+from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.search.annealing.annealer import Annealer, Candidate
+from stochsupply.problems.consolidation.search.incumbent import Incumbent
+from stochsupply.problems.consolidation.search.lagrangian.arrays import (
+    CLOSED,
+    FREE,
+    OPEN,
+    Multipliers,
+)
+from stochsupply.problems.consolidation.search.lagrangian.relaxation import Ascent, Relaxation
 from stochsupply.program import Indices, Mask, Vector
 
 _DETERMINISTIC_STEPS = np.geomspace(0.3, 0.01, 120)
@@ -21,36 +26,36 @@ _MEMORY = 300e6
 # A node's plan is priced exactly if quick routes bring it within this share of the best.
 _CLOSE = 0.003
 _NEARLY_WHOLE = 0.3
-# Regrets beyond so many thousandths of an option's cost take longer to find than they save.
+# Reduced costs beyond so many thousandths of an option's cost take longer to find than they save.
 _WIDEST = 500
-_ODDS_RATE = 0.02
+_FREQUENCY_RATE = 0.02
 
 
 @dataclass(order=True)
 class _Node:
     bound: float
     fixed: Indices = field(compare=False)
-    prices: Prices = field(compare=False)
+    multipliers: Multipliers = field(compare=False)
 
 
-class Tree:
+class BranchAndBound:
     def __init__(
         self,
-        hub: Hub,
+        data: Data,
         relaxation: Relaxation,
         annealer: Annealer,
         incumbent: Incumbent,
         progress: Progress,
     ) -> None:
-        self._hub, self._relaxation, self._annealer = hub, relaxation, annealer
+        self._data, self._relaxation, self._annealer = data, relaxation, annealer
         self._incumbent, self._progress = incumbent, progress
-        used = np.isin(np.arange(len(hub.offered)), hub.site)
-        fixed = np.where(hub.offered & used[:, None], FREE, CLOSED).astype(np.int8)
+        used = np.isin(np.arange(len(data.offered)), data.site)
+        fixed = np.where(data.offered & used[:, None], FREE, CLOSED).astype(np.int8)
         # No cost is negative.
-        self._open = [_Node(0.0, fixed, relaxation.first_prices())]
+        self._open = [_Node(0.0, fixed, relaxation.first_multipliers())]
         self._discarded = np.inf
         """The least bound of what has been cut off."""
-        self.odds = np.zeros(fixed.shape)
+        self.frequency = np.zeros(fixed.shape)
         """How much the relaxations of late have used each option."""
         self.nodes = 0
 
@@ -62,8 +67,8 @@ class Tree:
         """Raise the bound before any branching, until that many seconds have elapsed."""
         root = self._open[0]
         found = self._ascend(root, steps, until)
-        self._open[0] = _Node(max(root.bound, found.bound), root.fixed, found.prices)
-        self.odds = found.share
+        self._open[0] = _Node(max(root.bound, found.bound), root.fixed, found.multipliers)
+        self.frequency = found.share
         self._report()
 
     def search(self, until: float, deadline: float) -> None:
@@ -93,18 +98,18 @@ class Tree:
         def proceed(bound: float) -> bool:
             return bound < self._cutoff and self._progress.elapsed < until
 
-        return self._relaxation.ascend(node.prices, node.fixed, steps, proceed)
+        return self._relaxation.ascend(node.multipliers, node.fixed, steps, proceed)
 
     def _expand(self, node: _Node, deadline: float) -> None:
-        steps = _DETERMINISTIC_STEPS if self._hub.firm else _STEPS
+        steps = _DETERMINISTIC_STEPS if self._data.deterministic else _STEPS
         found = self._ascend(node, steps, deadline)
         bound = max(node.bound, found.bound)
         if bound >= self._cutoff:
             self._discard(bound)
         elif not (node.fixed == FREE).any():
-            self._settle(_Node(bound, node.fixed, node.prices), deadline)
+            self._solve_leaf(_Node(bound, node.fixed, node.multipliers), deadline)
         else:
-            self.odds = self.odds + _ODDS_RATE * (found.share - self.odds)
+            self.frequency = self.frequency + _FREQUENCY_RATE * (found.share - self.frequency)
             if np.minimum(found.share, 1 - found.share).max() < _NEARLY_WHOLE:
                 self._try_plan(found.share > 0.5, deadline)
             for child in self._children(node, found, bound):
@@ -112,47 +117,47 @@ class Tree:
 
     def _children(self, node: _Node, found: Ascent, bound: float) -> Iterator[_Node]:
         """Fix the options whose other state is hopeless, and branch on a dear, undecided one."""
-        cutoff, least = self._cutoff, 1e-3 * self._hub.typical_cost
+        cutoff, least = self._cutoff, 1e-3 * self._data.typical_cost
         window = float(np.clip(1.05 * (cutoff - bound), least, _WIDEST * least))
-        if_fixed = self._relaxation.bounds_if_fixed(found.prices, node.fixed, window)
-        hopeless = (node.fixed == FREE)[:, :, None] & (if_fixed >= cutoff)
-        self._discard(if_fixed[hopeless].min(initial=np.inf))
-        if hopeless.all(axis=2).any():
+        if_fixed = self._relaxation.bounds_if_fixed(found.multipliers, node.fixed, window)
+        excluded = (node.fixed == FREE)[:, :, None] & (if_fixed >= cutoff)
+        self._discard(if_fixed[excluded].min(initial=np.inf))
+        if excluded.all(axis=2).any():
             return
         fixed = node.fixed.copy()
-        fixed[hopeless[..., CLOSED]], fixed[hopeless[..., OPEN]] = OPEN, CLOSED
-        prices = self._stored(found.prices, node.prices)
+        fixed[excluded[..., CLOSED]], fixed[excluded[..., OPEN]] = OPEN, CLOSED
+        multipliers = self._stored(found.multipliers, node.multipliers)
         if not (fixed == FREE).any():
-            yield _Node(bound, fixed, prices)
+            yield _Node(bound, fixed, multipliers)
             return
         doubt = found.share * (1 - found.share) + 1e-3 * found.share
-        score = np.where(fixed == FREE, doubt * (self._hub.cost + least) ** 2, -1)
+        score = np.where(fixed == FREE, doubt * (self._data.cost + least) ** 2, -1)
         option = np.unravel_index(score.argmax(), fixed.shape)
         for state in (OPEN, CLOSED):
             child = fixed.copy()
             child[option] = state
-            yield _Node(max(bound, if_fixed[option][state]), child, prices)
+            yield _Node(max(bound, if_fixed[option][state]), child, multipliers)
 
-    def _stored(self, own: Prices, given: Prices) -> Prices:
+    def _stored(self, own: Multipliers, given: Multipliers) -> Multipliers:
         if len(self._open) * sum(part.size for part in own) * 4 > _MEMORY:
             return given
-        return Prices._make(part.astype(np.float32) for part in own)
+        return Multipliers._make(part.astype(np.float32) for part in own)
 
     def _try_plan(self, plan: Mask, deadline: float) -> None:
         found = self._annealer.routed(plan)
-        if not self._hub.firm and found.cost < self._progress.cost * (1 + _CLOSE):
+        if not self._data.deterministic and found.cost < self._progress.cost * (1 + _CLOSE):
             left = deadline - self._progress.elapsed
             self._incumbent.price(found, min(left / 10, 1 + self._progress.elapsed / 10))
         self._incumbent.offer(found)
 
-    def _settle(self, leaf: _Node, deadline: float) -> None:
+    def _solve_leaf(self, leaf: _Node, deadline: float) -> None:
         """All options are fixed, so the plan's true cost is the node's bound."""
         plan, left = leaf.fixed == OPEN, deadline - self._progress.elapsed
-        if self._hub.firm:
+        if self._data.deterministic:
             bound = self._incumbent.schedule(plan, left)
         else:
             routes = self._annealer.routed(plan).slot
-            bound = self._incumbent.price(Candidate.of(self._hub, plan, routes), left)
+            bound = self._incumbent.price(Candidate.of(self._data, plan, routes), left)
         if bound is None:
             heapq.heappush(self._open, leaf)
         else:

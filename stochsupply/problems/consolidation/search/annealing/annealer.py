@@ -6,13 +6,16 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsupply import clock
-from stochsupply.methods.reservation.annealing.moves import anneal, route_all
-from stochsupply.methods.reservation.annealing.routing import LIFTED, Schedule
-from stochsupply.methods.reservation.annealing.screening import Screen
-from stochsupply.methods.reservation.annealing.shifts import anneal_one
-from stochsupply.methods.reservation.hub import Hub
-from stochsupply.methods.reservation.network import Network
-from stochsupply.methods.reservation.routes import routing_costs
+from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.routes import routing_costs
+from stochsupply.problems.consolidation.search.annealing.deterministic import anneal_deterministic
+from stochsupply.problems.consolidation.search.annealing.routing import UNROUTED, Schedule
+from stochsupply.problems.consolidation.search.annealing.screening import Screen
+from stochsupply.problems.consolidation.search.annealing.stochastic import (
+    anneal_stochastic,
+    route_all,
+)
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Mask, Vector
 
 
@@ -33,11 +36,12 @@ _DETERMINISTIC = _Cooling(hot=0.4, warm=0.2, cool=0.14, proposals=30, leniency=0
 _STOCHASTIC = _Cooling(hot=0.45, warm=0.18, cool=0.03, proposals=40, leniency=0.6)
 _FROZEN = 0.003
 _STAGES = 100
-_LEAST_ODDS = 0.03
+_LEAST_WEIGHT = 0.03
 # Twice the most changes that a move makes for each order of its site, in one scenario.
-_JOURNAL_DEPTH = 64
-# The price of passing a firm capacity over the run: it grows slowly, and at last forbids. Its unit
-# is that of capacity over a site's mean number of orders, as more orders are easier to repack.
+_UNDO_DEPTH = 64
+# In Model 3.1, the price of passing a capacity as the run goes on: it grows slowly, and at last
+# forbids. Its unit is the price of capacity over a site's mean number of orders, because more
+# orders are easier to repack.
 _OVERFLOW = {0.0: 54.0, 0.78: 210.0, 0.88: 400.0, 0.96: 1e5, 1.0: 1e5}
 
 
@@ -52,53 +56,55 @@ class Candidate:
     """Expected, so at least the plan's true cost. Infinite if the routes break a rule."""
 
     @classmethod
-    def of(cls, hub: Hub, plan: Mask, slot: Indices) -> "Candidate":
-        recourse = routing_costs(hub, plan, hub.volume, slot)
-        return cls(plan, slot, recourse, hub.expected_cost(plan, recourse))
+    def of(cls, data: Data, plan: Mask, slot: Indices) -> "Candidate":
+        recourse = routing_costs(data, plan, data.volume, slot)
+        return cls(plan, slot, recourse, data.expected_cost(plan, recourse))
 
 
 class Annealer:
-    def __init__(self, hub: Hub, net: Network, rng: np.random.Generator) -> None:
-        self._hub, self._net, self._rng = hub, net, rng
-        if hub.firm:
+    def __init__(self, data: Data, net: Network, rng: np.random.Generator) -> None:
+        self._data, self._net, self._rng = data, net, rng
+        if data.deterministic:
             # An order without a route waits in the spot market's slot, at a price that forbids.
-            rates = hub.rates.copy()
+            rates = data.rates.copy()
             dearest = rates[np.isfinite(rates)].max()
-            rates[:, -1, :] = rates[:, :, -1] = 10 * dearest + 1e3 * hub.unit_price
+            rates[:, -1, :] = rates[:, :, -1] = 10 * dearest + 1e3 * data.unit_price
             self._net = net._replace(rates=rates, overflow_price=self._overflow_price(1.0))
-        changes = _JOURNAL_DEPTH * (int(np.diff(net.starts).max()) + 1)
-        self._journal = np.zeros((changes * len(net.volume), 4), dtype=np.intp)
+        changes = _UNDO_DEPTH * (int(np.diff(net.starts).max()) + 1)
+        self._undo_log = np.zeros((changes * len(net.volume), 4), dtype=np.intp)
 
     def routed(self, plan: Mask) -> Candidate:
         """`plan` with quickly found routes."""
         return self._candidate(self._schedule(plan))
 
-    def improve(self, plan: Mask, odds: Vector, seconds: float, afresh: bool = True) -> Candidate:
-        """The best found from `plan`. Options are proposed by their `odds`, from zero to one."""
-        hub, net, began = self._hub, self._net, clock.now()
-        cooling = _DETERMINISTIC if hub.firm else _STOCHASTIC
+    def improve(
+        self, plan: Mask, frequency: Vector, seconds: float, afresh: bool = True
+    ) -> Candidate:
+        """The best found from `plan`. An option with a high `frequency` is proposed more often."""
+        data, net, began = self._data, self._net, clock.now()
+        cooling = _DETERMINISTIC if data.deterministic else _STOCHASTIC
         heats = [cooling.hot if afresh else cooling.warm, cooling.cool, _FROZEN]
         schedule = self._schedule(plan)
         best = self._candidate(schedule)
         orders = int(np.diff(net.starts).max())
         screen = Screen(
-            appeal=np.cumsum((odds + _LEAST_ODDS) * hub.offered, axis=1),
+            cumulative_weight=np.cumsum((frequency + _LEAST_WEIGHT) * data.offered, axis=1),
             leniency=cooling.leniency,
-            cheapest=np.zeros((hub.slots + 1, orders)),
+            cheapest=np.zeros((data.slots + 1, orders)),
             least=np.zeros(orders),
-            trial=np.zeros(hub.slots + 1, dtype=np.intp),
-            former=np.zeros(hub.slots, dtype=bool),
+            trial=np.zeros(data.slots + 1, dtype=np.intp),
+            former=np.zeros(data.slots, dtype=bool),
         )
         visits, done = 1, 0.0
         while done < 1:
             now = clock.now()
-            temperature = hub.typical_cost * _between(done, [0, 0.85, 1], heats)
+            temperature = data.typical_cost * _between(done, [0, 0.85, 1], heats)
             settings = (screen, visits, cooling.proposals, temperature, self._rng)
-            if hub.firm:
+            if data.deterministic:
                 price = self._overflow_price(done)
-                anneal_one(net._replace(overflow_price=price), schedule, *settings)
+                anneal_deterministic(net._replace(overflow_price=price), schedule, *settings)
             else:
-                anneal(net, schedule, *settings)
+                anneal_stochastic(net, schedule, *settings)
             stage = min(seconds / _STAGES, 0.1) / max(clock.now() - now, 1e-6)
             visits = int(visits * min(stage, 2.0)) + 1
             best = min(best, self._candidate(schedule), key=lambda found: found.cost)
@@ -106,8 +112,8 @@ class Annealer:
         return best
 
     def _overflow_price(self, done: float) -> float:
-        hub = self._hub
-        unit = hub.unit_price * len(hub.capacity) / hub.site.size
+        data = self._data
+        unit = data.unit_price * len(data.capacity) / data.site.size
         return unit * _between(done, list(_OVERFLOW), list(_OVERFLOW.values()))
 
     def _schedule(self, plan: Mask) -> Schedule:
@@ -116,9 +122,9 @@ class Annealer:
             reserved=plan.copy(),
             choices=np.zeros(net.capacity.shape, dtype=np.intp),
             counts=np.zeros(len(plan), dtype=np.intp),
-            slot=np.full((*net.volume.shape, 2), LIFTED),
+            slot=np.full((*net.volume.shape, 2), UNROUTED),
             load=np.zeros((len(net.volume), *net.capacity.shape)),
-            journal=self._journal,
+            undo_log=self._undo_log,
             written=np.zeros(1, dtype=np.intp),
         )
         route_all(net, schedule)
@@ -127,8 +133,8 @@ class Annealer:
     def _candidate(self, schedule: Schedule) -> Candidate:
         """Costed from the routes alone, with the options that carry nothing given back."""
         used = np.zeros(self._net.capacity.shape, dtype=bool)
-        used[self._hub.site, schedule.slot] = True
-        return Candidate.of(self._hub, schedule.reserved & used[:, :-1], schedule.slot.copy())
+        used[self._data.site, schedule.slot] = True
+        return Candidate.of(self._data, schedule.reserved & used[:, :-1], schedule.slot.copy())
 
 
 def _between(at: float, places: list[float], values: list[float]) -> float:

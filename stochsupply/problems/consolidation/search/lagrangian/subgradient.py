@@ -1,8 +1,8 @@
 """The kernel that moves the multipliers: projected gradient ascent with momentum."""
 
 from stochsupply.methods.kernels import entry, kernel
-from stochsupply.methods.reservation.bound.multipliers import Legs, Prices, Response
-from stochsupply.methods.reservation.network import Network
+from stochsupply.problems.consolidation.search.lagrangian.arrays import Legs, Multipliers, Solution
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Vector
 
 _NEGLIGIBLE_SHARE = 1e-4
@@ -11,7 +11,7 @@ _LEG_STEP = 0.25
 
 
 @kernel
-def _make_falling(values: Vector, count: int, means: Vector, sizes: Indices) -> None:
+def _isotonic_regression(values: Vector, count: int, means: Vector, sizes: Indices) -> None:
     """Project the first `count` values on the non-increasing ones, by pooling neighbours."""
     pools = 0
     for at in range(count):
@@ -30,19 +30,19 @@ def _make_falling(values: Vector, count: int, means: Vector, sizes: Indices) -> 
 
 
 @entry
-def climb(
+def subgradient_step(
     net: Network,
     legs: Legs,
-    prices: Prices,
-    velocity: Prices,
-    out: Response,
+    multipliers: Multipliers,
+    velocity: Multipliers,
+    out: Solution,
     step: float,
     momentum: float,
     shortage_step: float,
     means: Vector,
     sizes: Indices,
 ) -> None:
-    """Move the prices against what `out` violates. `means` and `sizes` are work space."""
+    """Move the multipliers against what `out` violates. `means` and `sizes` are work space."""
     fresh = 1 - momentum
     for s in range(len(net.probability)):
         for order in range(len(net.site)):
@@ -61,14 +61,14 @@ def climb(
                         uncarried -= share
                         velocity.wave[s, order, legs.wave[order, leg, slot]] += push * share
             velocity.leg[s, order] = momentum * velocity.leg[s, order] + fresh * uncarried
-            prices.leg[s, order] += _LEG_STEP * step * velocity.leg[s, order]
+            multipliers.leg[s, order] += _LEG_STEP * step * velocity.leg[s, order]
             for wave in range(waves):
-                prices.wave[s, order, wave] += step * velocity.wave[s, order, wave]
-            _make_falling(prices.wave[s, order], waves, means, sizes)
+                multipliers.wave[s, order, wave] += step * velocity.wave[s, order, wave]
+            _isotonic_regression(multipliers.wave[s, order], waves, means, sizes)
         for site in range(len(net.cost)):
             unmet = out.unmet[site, s]
             for slot in range(out.share.shape[1]):
                 unmet -= out.share[site, slot] * out.overflow[s, site, slot]
             velocity.shortage[site, s] = momentum * velocity.shortage[site, s] + fresh * unmet
-            moved = prices.shortage[site, s] + shortage_step * velocity.shortage[site, s]
-            prices.shortage[site, s] = min(max(moved, 0.0), net.spot_price)
+            moved = multipliers.shortage[site, s] + shortage_step * velocity.shortage[site, s]
+            multipliers.shortage[site, s] = min(max(moved, 0.0), net.spot_price)

@@ -123,7 +123,7 @@ def _least_left_over(volume: Vector, total: float, room: Vector, bins: int, at: 
 
 
 @entry
-def sharpen_shortages(
+def bin_packing_bounds(
     shortage: Vector, subsets: Indices, capacity: Vector, volume: Vector, room: Vector, at: Indices
 ) -> None:
     """Turn each subset's lack of room in each scenario into the volume that cannot be packed.

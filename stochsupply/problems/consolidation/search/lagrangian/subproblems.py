@@ -11,33 +11,41 @@ volume.
 import numpy as np
 
 from stochsupply.methods.kernels import entry, kernel
-from stochsupply.methods.reservation.bound.choice import REACH, choose_singly, list_subsets, weigh
-from stochsupply.methods.reservation.bound.covers import choose_cover, list_covers
-from stochsupply.methods.reservation.bound.multipliers import (
+from stochsupply.problems.consolidation.search.lagrangian.arrays import (
     CLOSED,
+    Enumeration,
     Legs,
-    Listing,
-    Prices,
-    Response,
+    Multipliers,
+    Solution,
     Subsets,
 )
-from stochsupply.methods.reservation.bound.packing import Items, knapsack
-from stochsupply.methods.reservation.network import Network
+from stochsupply.problems.consolidation.search.lagrangian.covers import (
+    enumerate_covers,
+    minimum_cover,
+)
+from stochsupply.problems.consolidation.search.lagrangian.packing import Items, knapsack
+from stochsupply.problems.consolidation.search.lagrangian.subsets import (
+    REACH,
+    choose_independently,
+    enumerate_subsets,
+    soft_minimum,
+)
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Vector
 
 
 @kernel
-def _gain(legs: Legs, prices: Prices, s: int, order: int, leg: int, slot: int) -> float:
-    timing = prices.wave[s, order, legs.wave[order, leg, slot]]
-    return prices.leg[s, order] + (-timing if leg else timing) - legs.holding[order, leg, slot]
+def _gain(legs: Legs, multipliers: Multipliers, s: int, order: int, leg: int, slot: int) -> float:
+    timing = multipliers.wave[s, order, legs.wave[order, leg, slot]]
+    return multipliers.leg[s, order] + (-timing if leg else timing) - legs.holding[order, leg, slot]
 
 
 @kernel
-def _fill(
+def _solve_knapsacks(
     net: Network,
     legs: Legs,
-    prices: Prices,
-    out: Response,
+    multipliers: Multipliers,
+    out: Solution,
     items: Items,
     loss: Vector,
     site: int,
@@ -45,7 +53,7 @@ def _fill(
 ) -> None:
     """Pack an option in every scenario."""
     leg, capacity = int(site >= net.origins), net.capacity[site, slot]
-    out.worth[site, slot], trip = net.cost[site, slot], 0
+    out.net_cost[site, slot], trip = net.cost[site, slot], 0
     for s in range(len(net.probability)):
         count = 0
         for member in range(net.starts[site], net.starts[site + 1]):
@@ -54,7 +62,7 @@ def _fill(
             trip += 1
             if legs.wave[order, leg, slot] < 0:
                 continue
-            gain = _gain(legs, prices, s, order, leg, slot)
+            gain = _gain(legs, multipliers, s, order, leg, slot)
             loss[trip - 1] = net.probability[s] * net.volume[s, order] * max(-gain, 0.0)
             if gain > 0:
                 at = count
@@ -65,8 +73,10 @@ def _fill(
                 count += 1
         for at in range(count):
             items.volume[at] = net.volume[s, items.order[at]]
-        profit = knapsack(items, count, capacity, net.overflow_price - prices.shortage[site, s])
-        out.worth[site, slot] -= net.probability[s] * profit
+        profit = knapsack(
+            items, count, capacity, net.overflow_price - multipliers.shortage[site, s]
+        )
+        out.net_cost[site, slot] -= net.probability[s] * profit
         load = 0.0
         for at in range(count):
             out.carried[s, items.order[at], leg, slot] = items.packed[at]
@@ -76,7 +86,7 @@ def _fill(
 
 @kernel
 def _spot(
-    net: Network, legs: Legs, prices: Prices, out: Response, loss: Vector, site: int
+    net: Network, legs: Legs, multipliers: Multipliers, out: Solution, loss: Vector, site: int
 ) -> float:
     """Send by the spot market what earns more than its price. Returns the site's constant."""
     leg, value, trip = int(site >= net.origins), 0.0, 0
@@ -84,22 +94,25 @@ def _spot(
         out.unmet[site, s] = 0.0
         for member in range(net.starts[site], net.starts[site + 1]):
             order, best, chosen = net.members[member], -np.inf, 0
-            price = legs.spot_price[order] - prices.shortage[site, s]
+            price = legs.spot_price[order] - multipliers.shortage[site, s]
             for wave in range(legs.waves[order]):
-                gain = _gain(legs, prices, s, order, leg, legs.spot_slot[order, leg, wave]) - price
+                gain = (
+                    _gain(legs, multipliers, s, order, leg, legs.spot_slot[order, leg, wave])
+                    - price
+                )
                 if gain > best:
                     best, chosen = gain, wave
             out.spot_wave[s, order, leg] = chosen
             out.carried[s, order, leg, -1] = best > 0
             weight = net.probability[s] * net.volume[s, order]
-            value += weight * (prices.leg[s, order] - max(best, 0.0))
+            value += weight * (multipliers.leg[s, order] - max(best, 0.0))
             loss[trip] = np.inf if best == -np.inf else weight * max(-best, 0.0)
             trip += 1
     return value
 
 
 @kernel
-def _carry(net: Network, out: Response, forced: Vector, site: int) -> None:
+def _aggregate_trips(net: Network, out: Solution, forced: Vector, site: int) -> None:
     """Weigh each knapsack by its option's share, and add the forced trips, which are cleared."""
     leg, slots, trip = int(site >= net.origins), out.share.shape[1], 0
     for s in range(len(net.probability)):
@@ -114,40 +127,46 @@ def _carry(net: Network, out: Response, forced: Vector, site: int) -> None:
 
 
 @entry
-def respond(
+def solve_subproblems(
     net: Network,
     legs: Legs,
-    prices: Prices,
+    multipliers: Multipliers,
     subsets: Subsets,
     fixed: Indices,
-    out: Response,
+    out: Solution,
     items: Items,
-    listing: Listing,
+    enumeration: Enumeration,
     temperature: float,
     window: float,
 ) -> float:
-    """The bound at these prices. Regrets are exact up to `window`.
+    """The bound at these multipliers. Reduced costs are exact up to `window`.
 
-    The temperature blurs only the shares, which steer the prices.
+    The temperature smooths only the shares, which steer the multipliers.
     """
     bound, reach = 0.0, max(window, REACH * temperature)
     for site in range(len(fixed)):
-        bound += _spot(net, legs, prices, out, listing.loss[-1], site)
+        bound += _spot(net, legs, multipliers, out, enumeration.loss[-1], site)
         for slot in range(fixed.shape[1]):
             if fixed[site, slot] != CLOSED:
-                _fill(net, legs, prices, out, items, listing.loss[slot], site, slot)
+                _solve_knapsacks(
+                    net, legs, multipliers, out, items, enumeration.loss[slot], site, slot
+                )
         if len(subsets.covers) and net.total[site, 0] > 0:
             count = -1
-            if listing.wanted[site]:
-                count = list_covers(net, subsets.covers, fixed, out, listing, site, reach)
+            if enumeration.wanted[site]:
+                count = enumerate_covers(net, subsets.covers, fixed, out, enumeration, site, reach)
             if count < 0:
-                bound += choose_cover(net, subsets.covers, fixed, out, site, window > 0)
+                bound += minimum_cover(net, subsets.covers, fixed, out, site, window > 0)
             else:
-                bound += weigh(net, subsets, out, listing, count, site, temperature, reach)
+                bound += soft_minimum(
+                    net, subsets, out, enumeration, count, site, temperature, reach
+                )
         elif subsets.offset[site] < 0:
-            bound += choose_singly(fixed, out, site, temperature)
+            bound += choose_independently(fixed, out, site, temperature)
         else:
-            count = list_subsets(net, prices, subsets, fixed, out, listing, site, reach)
-            bound += weigh(net, subsets, out, listing, count, site, temperature, reach)
-        _carry(net, out, listing.forced, site)
+            count = enumerate_subsets(
+                net, multipliers, subsets, fixed, out, enumeration, site, reach
+            )
+            bound += soft_minimum(net, subsets, out, enumeration, count, site, temperature, reach)
+        _aggregate_trips(net, out, enumeration.forced, site)
     return bound

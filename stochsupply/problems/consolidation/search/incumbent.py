@@ -7,9 +7,9 @@ import numpy as np
 from stochsupply import clock
 from stochsupply.methods.progress import OutOfTime, Progress
 from stochsupply.methods.recourse.parallel import parallel_map
-from stochsupply.methods.reservation.annealing.annealer import Candidate
-from stochsupply.methods.reservation.hub import Hub
-from stochsupply.methods.reservation.routes import Router
+from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.routes import Router
+from stochsupply.problems.consolidation.search.annealing.annealer import Candidate
 from stochsupply.program import Mask, Status, Vector
 from stochsupply.solvers import MipSettings, Solver
 
@@ -17,15 +17,15 @@ from stochsupply.solvers import MipSettings, Solver
 class Incumbent:
     """Keeps `progress` informed. Its cost is that of known routes, and true once `exact`."""
 
-    def __init__(self, hub: Hub, progress: Progress, solver: Solver) -> None:
-        self._hub, self._progress, self._solver = hub, progress, solver
+    def __init__(self, data: Data, progress: Progress, solver: Solver) -> None:
+        self._data, self._progress, self._solver = data, progress, solver
         self.best: Candidate | None = None
         self._priced: dict[bytes, float] = {}
 
     @property
     def exact(self) -> bool:
-        # With firm capacities, a decision includes its routes.
-        if self.best is None or self._hub.firm:
+        # In Model 3.1, a decision includes its routes.
+        if self.best is None or self._data.deterministic:
             return True
         return self.best.plan.tobytes() in self._priced
 
@@ -39,43 +39,43 @@ class Incumbent:
 
         If time runs out, it is offered with the best routes so far, and None is returned.
         """
-        hub, key = self._hub, found.plan.tobytes()
+        data, key = self._data, found.plan.tobytes()
         if key in self._priced:
             return self._priced[key]
-        deadline, router = clock.now() + seconds, Router(hub, found.plan, self._solver)
+        deadline, router = clock.now() + seconds, Router(data, found.plan, self._solver)
         slot, bounds = found.slot.copy(), np.full(len(found.slot), np.inf)
 
         def route(s: int) -> None:
             with suppress(OutOfTime):
-                best = router.route(hub.volume[s], deadline - clock.now(), found.slot[s])
+                best = router.route(data.volume[s], deadline - clock.now(), found.slot[s])
                 slot[s], bounds[s] = best.slot, best.bound
 
         parallel_map(route, range(len(slot)), jobs)
         self.offer(found)
-        self.offer(Candidate.of(hub, found.plan, slot))
+        self.offer(Candidate.of(data, found.plan, slot))
         if np.isfinite(bounds).all():
-            self._priced[key] = hub.expected_cost(found.plan, bounds)
+            self._priced[key] = data.expected_cost(found.plan, bounds)
         return self._priced.get(key)
 
     def schedule(self, plan: Mask, seconds: float) -> float | None:
-        """As `price`, for firm capacities, where a plan may have no routes at all."""
-        hub, program = self._hub, self._progress.program
-        reserved = plan[hub.offered].astype(float)
+        """As `price`, for Model 3.1, where a plan may have no routes at all."""
+        data, program = self._data, self._progress.program
+        reserved = plan[data.offered].astype(float)
         model = program.first.fixed(np.arange(len(reserved)), reserved)
         settings = MipSettings(seconds, self._progress.gap / 10, small=True)
         found = self._solver.solve_mip(model, settings)
         if found.values is not None:
             legs = [program.blocks[letter] for letter in "uw"]
             slot = [np.where(leg >= 0, found.values[leg], 0.0).argmax(axis=1) for leg in legs]
-            self.offer(Candidate.of(hub, plan, np.column_stack(slot)[None]))
+            self.offer(Candidate.of(data, plan, np.column_stack(slot)[None]))
         done = found.status in (Status.OPTIMAL, Status.INFEASIBLE)
         return found.bound if done else None
 
     def _decision(self, found: Candidate) -> Vector:
-        hub, program = self._hub, self._progress.program
+        data, program = self._data, self._progress.program
         decision = np.zeros(program.first.columns)
-        decision[: hub.offered.sum()] = found.plan[hub.offered]
-        if hub.firm:
+        decision[: data.offered.sum()] = found.plan[data.offered]
+        if data.deterministic:
             for leg, letter in enumerate("uw"):
                 columns = program.blocks[letter]
                 decision[columns[np.arange(len(columns)), found.slot[0, :, leg]]] = 1.0

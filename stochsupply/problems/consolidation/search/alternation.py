@@ -7,12 +7,12 @@ import numpy as np
 from stochsupply.methods import Options
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
-from stochsupply.methods.reservation.annealing.annealer import Annealer, Candidate
-from stochsupply.methods.reservation.bound.relaxation import Relaxation
-from stochsupply.methods.reservation.hub import Hub
-from stochsupply.methods.reservation.incumbent import Incumbent
-from stochsupply.methods.reservation.network import Network
-from stochsupply.methods.reservation.tree import Tree
+from stochsupply.problems.consolidation.data import Data
+from stochsupply.problems.consolidation.search.annealing.annealer import Annealer, Candidate
+from stochsupply.problems.consolidation.search.branch_and_bound import BranchAndBound
+from stochsupply.problems.consolidation.search.incumbent import Incumbent
+from stochsupply.problems.consolidation.search.lagrangian.relaxation import Relaxation
+from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Result, keyed_seed
 from stochsupply.solvers import get_solver
 
@@ -29,26 +29,26 @@ _FRUITFUL = 0.02
 
 
 class Search:
-    def __init__(self, hub: Hub, progress: Progress, options: Options, seed: int) -> None:
-        self._hub, self._progress, self._jobs = hub, progress, options.jobs
-        net = Network.of(hub)
+    def __init__(self, data: Data, progress: Progress, options: Options, seed: int) -> None:
+        self._data, self._progress, self._jobs = data, progress, options.jobs
+        net = Network.of(data)
         # The tree may run beside the annealing, so each has its own work space.
         self._annealer, rounder = (
-            Annealer(hub, net, np.random.default_rng(keyed_seed("annealing", seed, use)))
+            Annealer(data, net, np.random.default_rng(keyed_seed("annealing", seed, use)))
             for use in range(2)
         )
-        self._incumbent = Incumbent(hub, progress, get_solver(options.solver))
+        self._incumbent = Incumbent(data, progress, get_solver(options.solver))
         self._deadline = progress.elapsed + progress.remaining * (1 - _RESERVE)
         self._annealing_share = 0.5
-        self._relaxation = Relaxation(hub, net, progress.remaining / 10)
-        self._tree = Tree(hub, self._relaxation, rounder, self._incumbent, progress)
+        self._relaxation = Relaxation(data, net, progress.remaining / 10)
+        self._tree = BranchAndBound(data, self._relaxation, rounder, self._incumbent, progress)
 
     def run(self) -> Result:
         progress, tree, incumbent = self._progress, self._tree, self._incumbent
-        turn = max(_FIRST_TURN * self._hub.volume.size, 0.02)
+        turn = max(_FIRST_TURN * self._data.volume.size, 0.02)
         tree.tighten_root(_FIRST_STEPS, progress.elapsed + self._left / 6)
         self._take(self._anneal(min(turn, self._left / 4)), turn)
-        self._relaxation.list_covers()
+        self._relaxation.enumerate_covers()
         tree.tighten_root(_ROOT_STEPS, progress.elapsed + self._left / 3)
         root_bound = progress.bound
         while self._left > 0 and not (tree.exhausted or progress.closed):
@@ -86,16 +86,16 @@ class Search:
 
     def _anneal(self, seconds: float) -> list[Candidate]:
         """Afresh, and then from the best plan known."""
-        odds, best = self._tree.odds, self._incumbent.best
-        if self._hub.firm:
+        frequency, best = self._tree.frequency, self._incumbent.best
+        if self._data.deterministic:
             # With so many routes to settle, a plan is not worth reworking without them.
-            return [self._annealer.improve(self._hub.offered, odds, seconds)]
-        fresh = self._annealer.improve(odds > 0.3, odds, 0.65 * seconds)
+            return [self._annealer.improve(self._data.offered, frequency, seconds)]
+        fresh = self._annealer.improve(frequency > 0.3, frequency, 0.65 * seconds)
         plan = fresh.plan if best is None or fresh.cost < best.cost else best.plan
-        return [fresh, self._annealer.improve(plan, odds, 0.35 * seconds, afresh=False)]
+        return [fresh, self._annealer.improve(plan, frequency, 0.35 * seconds, afresh=False)]
 
     def _take(self, candidates: list[Candidate], seconds: float) -> None:
         found = min(candidates, key=lambda candidate: candidate.cost)
-        if not self._hub.firm and found.cost < self._progress.cost * (1 + _CLOSE):
+        if not self._data.deterministic and found.cost < self._progress.cost * (1 + _CLOSE):
             self._incumbent.price(found, min(seconds, self._left), self._jobs)
         self._incumbent.offer(found)
