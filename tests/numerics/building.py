@@ -54,7 +54,8 @@ def build(case):
         model.maximise(-cost)
     else:
         model.minimise(cost)
-    program = model.build(Scenarios.table(np.hstack(tables)[case.outcomes], case.probabilities))
+    probabilities = case.weights / case.weights.sum()
+    program = model.build(Scenarios.table(np.hstack(tables)[case.outcomes], probabilities))
     for name, own in stages.items():
         sides = getattr(program, name).row_upper.copy()
         sides[model.blocks[f"{name}_above"][own & ranged]] = high[0, own & ranged]

@@ -29,7 +29,8 @@ class Case:
     recourse_rows: np.ndarray
     outcomes: np.ndarray
     """The outcome of each scenario. Several scenarios may share one."""
-    probabilities: np.ndarray
+    weights: np.ndarray
+    """Proportional to the probabilities, which floats could not make sum to exactly one."""
     column_units: np.ndarray
     """A natural value is stochsupply's value times this."""
     row_factors: np.ndarray
@@ -71,7 +72,7 @@ class Draft:
         """A row that is random, or holds a recourse column, is in the second stage."""
         self.rows.append((terms, lower, upper))
 
-    def case(self, kind, outcomes, probabilities):
+    def case(self, kind, outcomes, weights):
         def table(items, place):
             return np.array([np.broadcast_to(item[place], self.count) for item in items], float).T
 
@@ -92,7 +93,7 @@ class Draft:
             recourse=recourse,
             recourse_rows=later,
             outcomes=outcomes,
-            probabilities=probabilities,
+            weights=weights,
             column_units=np.ones(len(self.columns)),
             row_factors=np.ones(len(self.rows)),
         )

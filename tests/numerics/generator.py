@@ -38,7 +38,7 @@ def draw(seed):
     if dice.chance(0.3):
         names.append(dice.pick(*(kind for kind in KINDS[2:] if kind not in names)))
     kinds = set(names)
-    outcomes, probabilities = _scenarios(dice, kinds)
+    outcomes, weights = _scenarios(dice, kinds)
     draft = Draft(dice.count)
     if kinds & models.FACILITY_KINDS or ("unstructured" not in kinds and dice.chance(0.5)):
         models.facility(draft, dice, kinds)
@@ -49,7 +49,7 @@ def draw(seed):
     if "unbounded" in kinds:
         models.add_ray(draft, dice)
 
-    case = draft.case("+".join(names), outcomes, probabilities)
+    case = draft.case("+".join(names), outcomes, weights)
     case.maximise = dice.chance(0.25)
     if "rare_cost" in kinds:
         case.cost[0, case.recourse] *= min(dice.power(5, 10), _room(case))
@@ -69,7 +69,7 @@ def draw(seed):
 
 
 def _scenarios(dice, kinds):
-    """Each scenario's outcome and probability. Outcome 0 is the rare one, if there is one."""
+    """Each scenario's outcome and weight. Outcome 0 is the rare one, if there is one."""
     rare = bool(kinds & {"rare_cost", "rare_demand"})
     count = dice.whole(2, 5) if rare or dice.chance(0.95) else 1
     if dice.chance(0.35):
@@ -85,7 +85,7 @@ def _scenarios(dice, kinds):
     if rare:
         weights[0] = dice.whole(1, 9) * dice.power(-10, -6) * weights[1:].sum()
     order = np.arange(count) if rare and dice.chance(0.5) else dice.rng.permutation(count)
-    return outcomes[order], weights[order] / weights.sum()
+    return outcomes[order], weights[order]
 
 
 def _room(case):

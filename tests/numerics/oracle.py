@@ -83,9 +83,9 @@ def expected_cost(case, decision, slack=0.0):
 
 def _probabilities(case):
     merged = [mpq(0)] * len(case.cost)
-    for s, probability in zip(case.outcomes, case.probabilities.tolist(), strict=True):
-        merged[s] += mpq(probability)
-    return merged
+    for s, weight in zip(case.outcomes, case.weights.tolist(), strict=True):
+        merged[s] += mpq(weight)
+    return [weight / sum(merged) for weight in merged]
 
 
 def _column(case, s, j, weight):
