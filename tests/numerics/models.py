@@ -47,6 +47,8 @@ def facility(draft, dice, kinds):
     if "forbidden_pairs" in kinds:
         sites, customers = range(dice.whole(2, 4)), range(dice.whole(2, 4))
     equality, limited = dice.chance(0.5), dice.chance(0.25) or random["bound"]
+    net = "peaks" in kinds and dice.chance(0.6)
+    equality = equality and not (net and dice.chance(0.6))
     price = dice.whole(5, 25) if equality and dice.chance(0.3) else 0
     forbidden = dice.power(9, 12) if "forbidden_pairs" in kinds else 0
     flows = {}
@@ -73,7 +75,7 @@ def facility(draft, dice, kinds):
         penalty = dice.whole(15, 60)
     complete = "incomplete" not in kinds and (dice.chance(0.9) or "rare_demand" in kinds)
     for j in customers:
-        demand = _demand(dice, kinds) * size
+        demand = _demand(dice, kinds, net) * size
         terms = {flows[i, j]: 1 for i in sites}
         if complete:
             terms[draft.second(penalty)] = 1
@@ -108,12 +110,13 @@ def _site(draft, dice, kinds, style, size, opened):
     return draft.first(dice.quarters(1, 6), upper=dice.pick(capacity, INF)), 1
 
 
-def _demand(dice, kinds):
+def _demand(dice, kinds, net):
     demand = dice.whole(0, 20, random=True) / dice.pick(1, 1, 4, 16)
-    if "peaks" in kinds and dice.chance(0.4):
-        # Net demands, whose mean is near zero.
-        demand -= np.round(demand.mean() + dice.pick(0, 0.5))
-    elif "peaks" in kinds and dice.chance(0.6):
+    if net:
+        # Demands net of returns: the mean scenario costs little or nothing, and the peaks much.
+        demand = dice.whole(-25, 25, random=True) * 1.0
+        demand -= np.ceil(demand.mean()) + dice.pick(0, 1, 3)
+    elif "peaks" in kinds and dice.chance(0.8):
         demand /= dice.pick(1, 1024)
         demand[dice.whole(0, dice.count - 1)] = dice.whole(20, 60)
     if "rare_demand" in kinds:
