@@ -11,7 +11,7 @@ from stochsupply.program import Vector
 
 @dataclass(frozen=True)
 class Risk:
-    """The tail is the bad end: high costs, or low profits."""
+    """A summary of a sample. Its tail is the bad end: high costs, or low profits."""
 
     mean: float
     deviation: float
@@ -35,10 +35,25 @@ def risk(
     level: float = 0.95,
     maximise: bool = False,
 ) -> Risk:
-    """Probabilities are equal by default and scaled to sum to one. A zero drops its value."""
+    """Summarise a weighted sample of costs or profits.
+
+    Args:
+        values: One value for each scenario.
+        probabilities: Equal by default. They are scaled to sum to one, and a value with
+            probability zero is left out.
+        level: The level of VaR and CVaR, from 0 to just below 1.
+        maximise: Whether the values are profits, so that low ones are the worst.
+
+    Returns:
+        The mean, spread, VaR and CVaR.
+
+    Raises:
+        InputError: `level` is out of range, a value is not finite, or the probabilities are
+            negative, all zero, or not one for each value.
+    """
     if not 0 <= level < 1:
         raise InputError(f"the level of VaR and CVaR must be at least 0 and below 1, not {level}")
-    values, weights = _weighted(values, probabilities)
+    values, weights = weighted_sample(values, probabilities)
     sign = -1.0 if maximise else 1.0
     order = np.argsort(sign * values)
     losses, weights = sign * values[order], weights[order]
@@ -56,7 +71,8 @@ def risk(
     )
 
 
-def _weighted(values: ArrayLike, probabilities: ArrayLike | None) -> tuple[Vector, Vector]:
+def weighted_sample(values: ArrayLike, probabilities: ArrayLike | None) -> tuple[Vector, Vector]:
+    """The values of positive probability, and their probabilities scaled to sum to one."""
     sample = np.asarray(values, dtype=float)
     weights = np.ones(sample.shape) if probabilities is None else np.asarray(probabilities, float)
     if sample.ndim != 1 or weights.shape != sample.shape:

@@ -20,9 +20,14 @@ class Stability(NamedTuple):
 
 
 def in_sample_stability(results: Iterable[Result]) -> Stability | None:
-    """From solves of one instance on independent samples; None unless two of them are optimal.
+    """How much the optimum varies over independent samples of one instance.
 
-    The others are left out, since their gaps would pass for sampling error.
+    Args:
+        results: One solve for each sample. Those not proved optimal are left out, because
+            their gaps would be mistaken for sampling error.
+
+    Returns:
+        The mean and the standard deviation of the optima, or None if there are fewer than two.
     """
     proved = [result.objective for result in results if result.status is Status.OPTIMAL]
     optima = [objective for objective in proved if objective is not None]

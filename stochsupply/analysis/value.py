@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.errors import InputError
 from stochsupply.methods import Method, Options
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.hedging.bundles import Bundles
@@ -22,7 +23,7 @@ _MEAN_VALUE_SHARE = 0.7
 
 
 class Interval(NamedTuple):
-    """Proved to hold the true figure. It is as wide as the gaps that the solves left."""
+    """An interval proved to hold the true figure. Its width comes from the gaps of the solves."""
 
     low: float
     high: float
@@ -31,10 +32,19 @@ class Interval(NamedTuple):
 def solve_expected_value(
     program: TwoStageProgram, options: Options, mean: Vector | None = None
 ) -> Result:
-    """The objective is EEV: the mean-value decision's true expected value.
+    """Solve the mean-value problem, and evaluate its decision on all scenarios.
 
-    The metrics are `ev`, that decision's objective in the mean scenario, and its gap `ev_gap`.
-    `mean` gives that scenario's parameters, where they are not the mean of all scenarios'.
+    Args:
+        program: The stochastic program.
+        options: The time limit, gap, solver and number of threads.
+        mean: The parameters of the mean scenario, if they are not the mean over all scenarios.
+
+    Returns:
+        A result whose objective is EEV, the expected value of the mean-value decision. The
+        metric `ev` is that decision's objective in the mean scenario, and `ev_gap` is its gap.
+
+    Raises:
+        UnsupportedError: The scenarios are too many to list.
     """
     progress = Progress(program, options)
     found = solve_mean_value(program, options, _MEAN_VALUE_SHARE * progress.remaining, mean)
@@ -57,10 +67,19 @@ def solve_expected_value(
 
 
 def solve_wait_and_see(program: TwoStageProgram, options: Options) -> Result:
-    """The bound is WS, from the scenarios' proved bounds. No one decision attains it.
+    """Solve each scenario alone, as if it were known in advance.
 
-    The metrics are `ws_attained`, the same mean over the scenarios' best solutions, and
-    `ws_gap`, the relative gap between the two.
+    Args:
+        program: The stochastic program.
+        options: The time limit, gap, solver and number of threads.
+
+    Returns:
+        A result without a decision, whose bound is WS: the mean of the scenarios' proved bounds.
+        The metric `ws_attained` is the mean of their best solutions, and `ws_gap` is the
+        relative gap between the two.
+
+    Raises:
+        UnsupportedError: The scenarios are too many to list.
     """
     progress, bundles = Progress(program, options), Bundles.singletons(program.scenarios)
     subproblems = Subproblems(program, get_solver(options.solver), bundles, keep=False)
@@ -80,30 +99,67 @@ def solve_wait_and_see(program: TwoStageProgram, options: Options) -> Result:
     return progress.result(metrics=metrics, message=message)
 
 
-def vss(stochastic: Result | None, eev: Result | None, maximise: bool = False) -> Interval | None:
-    """From a solve of the program and one by `expected_value`; None if a figure is missing."""
+def vss(
+    stochastic: Result | None, eev: Result | None, maximise: bool | None = None
+) -> Interval | None:
+    """The value of the stochastic solution: how much better it is than the mean-value decision.
+
+    Args:
+        stochastic: A solve of the program.
+        eev: A solve of the same program by `expected_value`.
+        maximise: The program's sense. It is used only if neither result records the sense.
+            Without it, the sense is then read from the order of the figures.
+
+    Returns:
+        An interval that holds VSS, or None if a figure is missing.
+
+    Raises:
+        InputError: One result is of a minimisation and the other of a maximisation.
+    """
     if stochastic is None or eev is None or eev.objective is None:
         return None
     if stochastic.objective is None or stochastic.bound is None:
         return None
-    return _between(
-        eev.objective - stochastic.objective, eev.objective - stochastic.bound, maximise
-    )
+    low, high = eev.objective - stochastic.objective, eev.objective - stochastic.bound
+    return _between(low, high, stochastic.maximise, eev.maximise, maximise)
 
 
-def evpi(stochastic: Result | None, ws: Result | None, maximise: bool = False) -> Interval | None:
-    """From a solve of the program and one by `wait_and_see`; None if a figure is missing."""
+def evpi(
+    stochastic: Result | None, ws: Result | None, maximise: bool | None = None
+) -> Interval | None:
+    """The expected value of perfect information: how much foresight would improve the optimum.
+
+    Args:
+        stochastic: A solve of the program.
+        ws: A solve of the same program by `wait_and_see`.
+        maximise: As for `vss`.
+
+    Returns:
+        An interval that holds EVPI, or None if a figure is missing.
+
+    Raises:
+        InputError: One result is of a minimisation and the other of a maximisation.
+    """
     if stochastic is None or ws is None or ws.bound is None:
         return None
     if stochastic.objective is None or stochastic.bound is None:
         return None
     attained = ws.metrics.get("ws_attained", stochastic.bound)
-    return _between(stochastic.bound - attained, stochastic.objective - ws.bound, maximise)
+    low, high = stochastic.bound - attained, stochastic.objective - ws.bound
+    return _between(low, high, stochastic.maximise, ws.maximise, maximise)
 
 
-def _between(low: float, high: float, maximise: bool) -> Interval:
-    # Neither measure can be negative, whatever gaps are left.
+def _between(
+    low: float, high: float, first: bool | None, second: bool | None, told: bool | None
+) -> Interval:
+    """`low` and `high` are as for a minimisation. The rest say whether it is a maximisation."""
+    if {first, second} == {True, False}:
+        raise InputError("one result is of a minimisation and the other of a maximisation")
+    # In a minimisation, `high` is at least zero and at least `low`; in a maximisation, at most.
+    inferred = high + (high - low) < 0
+    maximise = next(sense for sense in (first, second, told, inferred) if sense is not None)
     sign = -1.0 if maximise else 1.0
+    # Neither measure can be negative, whatever gaps are left.
     return Interval(max(0.0, sign * low), max(0.0, sign * high))
 
 

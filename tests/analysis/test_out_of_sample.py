@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stochsupply.analysis.out_of_sample import cost_distribution, out_of_sample
+from stochsupply.analysis.out_of_sample import CostDistribution, cost_distribution, out_of_sample
 from stochsupply.errors import InputError
 from stochsupply.methods import Options, solve
 from stochsupply.program import Builder, Scenarios
@@ -42,3 +42,18 @@ def test_infeasible_scenarios_are_counted_and_give_no_risk():
         found.risk()
     with pytest.raises(InputError, match="first-stage constraint"):
         cost_distribution(program, np.array([-1.0]))
+
+
+def test_the_estimate_weighs_the_scenarios():
+    def estimate(values, probabilities):
+        return CostDistribution(np.array(values), np.array(probabilities), False).estimate()
+
+    found = cost_distribution(newsvendor(probabilities=[0.1, 0.3, 0.6]), np.array([20.0]))
+    assert found.estimate().mean == pytest.approx(56)
+    assert found.estimate().error == pytest.approx(np.sqrt(1.5 * (3.6**2 + 1.2**2 + 2.4**2)))
+    equal, nearly = estimate([1, 2, 6], [1 / 3] * 3), estimate([1, 2, 6], [0.3, 0.3, 0.3 + 1e-12])
+    assert nearly.interval() == pytest.approx(equal.interval())
+    assert estimate([1, 2, 6, 1e9], [1 / 3] * 3 + [0]) == equal
+    assert np.isfinite(estimate([1, 1e6], [1 - 1e-9, 1e-9]).half_width())
+    with pytest.raises(InputError, match="no scenario has been evaluated"):
+        estimate([], [])

@@ -5,6 +5,7 @@ import pytest
 
 from stochsupply import solve
 from stochsupply.analysis.value import evpi, solve_expected_value, solve_wait_and_see, vss
+from stochsupply.errors import InputError
 from stochsupply.formats.smps import read_smps
 from stochsupply.methods import Options
 from stochsupply.program import Builder, Result, Scenarios, Status
@@ -74,3 +75,33 @@ def test_wait_and_see_out_of_time_has_no_bound():
     result = solve_wait_and_see(newsvendor(), Options(time_limit=1e-9))
     assert result.bound is None
     assert "Time ran out" in result.message
+
+
+@pytest.mark.parametrize("told", [None, True, False])
+def test_the_results_know_their_sense(told):
+    program = newsvendor()
+    best, eev = solve(program), solve_expected_value(program, Options())
+    ws = solve_wait_and_see(program, Options())
+    for stochastic in (best, replace(best, maximise=None)):
+        assert vss(stochastic, eev, told) == pytest.approx((10 / 3, 10 / 3))
+        assert evpi(stochastic, ws, told) == pytest.approx((10, 10))
+    with pytest.raises(InputError, match="a minimisation and the other of a maximisation"):
+        vss(best, replace(eev, maximise=False))
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("bound", "eev", "expected"), [(100, 107, (7, 7)), (98, 107, (7, 9)), (90, 91, (0, 1))]
+)
+def test_a_sense_that_is_not_recorded_follows_from_the_figures(sign, bound, eev, expected):
+    best = Result(Status.FEASIBLE, sign * 100.0, sign * bound)
+    for told in (None, sign < 0):
+        assert vss(best, Result(Status.FEASIBLE, sign * eev), told) == expected
+        ws = Result(Status.NO_SOLUTION, bound=sign * 80, metrics={"ws_attained": sign * 80})
+        assert evpi(best, ws, told) == (bound - 80, 20)
+
+
+@pytest.mark.parametrize("method", ["auto", "extensive", "benders", "sph", "saa"])
+def test_every_method_records_the_sense(method):
+    few = {"replications": 2, "screening_size": 3, "evaluation_size": 5} if method == "saa" else {}
+    assert solve(newsvendor(), method, **few).maximise is True

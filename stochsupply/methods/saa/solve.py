@@ -36,6 +36,7 @@ def solve_saa(program: TwoStageProgram, options: SaaOptions) -> Result:
 @dataclass
 class _Findings:
     began: float
+    maximise: bool
     metrics: dict[str, float] = field(default_factory=dict)
     series: dict[str, list[float]] = field(default_factory=dict)
     sentences: list[str] = field(default_factory=list)
@@ -48,6 +49,7 @@ class _Findings:
             iterations=self.iterations,
             metrics={name: float(x) for name, x in self.metrics.items() if np.isfinite(x)},
             series=self.series,
+            maximise=self.maximise,
             message=" ".join([*sentences, *self.sentences]),
             **details,
         )
@@ -57,7 +59,7 @@ def sample_average(
     program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver
 ) -> Result:
     """SAA over any way to solve a sample. Its bound is statistical, so it is among the metrics."""
-    findings, limit = _Findings(clock.now()), options.time_limit or np.inf
+    findings, limit = _Findings(clock.now(), program.maximise), options.time_limit or np.inf
     results = _replicated(program, options, solve, findings.began + _REPLICATED * limit)
     if any(result.status is Status.INFEASIBLE for result in results):
         reason = "No decision suits all the scenarios of a sample, so none suits the distribution."
