@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -19,6 +20,8 @@ from stochsupply.program.two_stage import TwoStageProgram
 
 Axis = int | Sequence[str]
 """The length of an axis, or a label for each place along it."""
+
+_log = logging.getLogger(__name__)
 
 
 class _Terms(NamedTuple):
@@ -88,7 +91,23 @@ class Stage:
         integer: bool = False,
         where: ArrayLike = True,
     ) -> Expression:
-        """An array of variables. Those outside `where` do not exist and read as zero."""
+        """Declare an array of variables in this stage.
+
+        Args:
+            name: A name that no other variable or constraint of the model has.
+            axes: For each axis, its length or a list of labels. With none, there is one variable.
+            lower: Lower bounds. In the second stage they may hold random parameters.
+            upper: Upper bounds, likewise.
+            integer: Whether the variables must be whole numbers.
+            where: A mask. Variables outside it do not exist, and count as zero in expressions.
+
+        Returns:
+            The variables, as an expression that indexes and sums like a numpy array.
+
+        Raises:
+            InputError: The name is taken, or a bound holds a NaN, a variable or, in the first
+                stage, a random parameter.
+        """
         shape = tuple(len(axis) if isinstance(axis, Sequence) else int(axis) for axis in axes)
         columns = self._allot(name, shape, where, len(self._integer))
         present = columns != NONE
@@ -106,10 +125,21 @@ class Stage:
         return Expression(present[..., None] * 1.0, np.full(variables.shape, NONE), variables)
 
     def binaries(self, name: str, *axes: Axis, where: ArrayLike = True) -> Expression:
+        """Declare variables that are 0 or 1. The arguments are those of `variables`."""
         return self.variables(name, *axes, upper=1.0, integer=True, where=where)
 
     def require(self, name: str, constraint: Constraint, where: ArrayLike = True) -> None:
-        """One row for each element of `constraint` inside `where`."""
+        """Add one row to this stage for each element of a constraint.
+
+        Args:
+            name: A name that no other variable or constraint of the model has.
+            constraint: Two expressions joined by `<=`, `>=` or `==`.
+            where: A mask. Elements outside it get no row.
+
+        Raises:
+            InputError: The name is taken, a coefficient is NaN, or a first-stage row holds a
+                random parameter or a second-stage variable.
+        """
         rows = self._allot(name, constraint.body.shape, where, len(self._at_least))
         count = int((rows != NONE).sum())
         self._terms.append(self._checked(name, _Terms.of(name, constraint.body, rows)))
@@ -158,7 +188,14 @@ class Stage:
 
 
 class Builder:
-    """Declare variables and constraints on `first` and `second`, then the objective; `build`."""
+    """Writes a two-stage program.
+
+    Declare variables and constraints on `first` and `second`, set the objective with `minimise`
+    or `maximise`, and then call `build`.
+
+    Args:
+        name: What messages call the program.
+    """
 
     def __init__(self, name: str = "program") -> None:
         self.name = name
@@ -167,13 +204,20 @@ class Builder:
         self.first = Stage(0, self.blocks)
         self.second = Stage(1, self.blocks)
         self._parameters = 0
-        self._objective = Expression.of(0.0)
+        self._objective: Expression | None = None
         self._maximise = False
 
     def random(self, *shape: int) -> Expression:
-        """An array of random parameters, for coefficients, costs, bounds and right-hand sides.
+        """Declare an array of random parameters.
 
         A scenario is one flat vector: these arrays, each flattened, in the order declared.
+
+        Args:
+            shape: The length of each axis. With none, there is one parameter.
+
+        Returns:
+            An expression to use in the second stage's coefficients, costs, bounds and
+            right-hand sides.
         """
         size = int(np.prod(shape, dtype=int))
         parameters = np.arange(self._parameters, self._parameters + size).reshape(*shape, 1)
@@ -181,11 +225,30 @@ class Builder:
         return Expression(np.ones(parameters.shape), parameters, np.full(parameters.shape, NONE))
 
     def minimise(self, cost: Expression) -> None:
-        """Minimise the expectation of the sum of `cost`'s elements."""
-        self._objective, self._maximise = cost.sum(), False
+        """Set the objective. A second objective replaces the first, and a warning is logged.
+
+        Args:
+            cost: The expected sum of its elements is minimised. It holds both stages' costs.
+        """
+        self._set_objective(cost.sum(), maximise=False)
 
     def maximise(self, profit: Expression) -> None:
-        self._objective, self._maximise = -profit.sum(), True
+        """Set the objective. A second objective replaces the first, and a warning is logged.
+
+        Args:
+            profit: The expected sum of its elements is maximised. It holds both stages' profits.
+        """
+        self._set_objective(-profit.sum(), maximise=True)
+
+    def _set_objective(self, cost: Expression, maximise: bool) -> None:
+        if self._objective is not None:
+            _log.warning(
+                "%s already has an objective, which this call of %s replaces. To count both, "
+                "add them up and pass their sum in one call",
+                self.name,
+                "maximise" if maximise else "minimise",
+            )
+        self._objective, self._maximise = cost, maximise
 
     def build(
         self,
@@ -193,10 +256,24 @@ class Builder:
         distribution: Sampler | None = None,
         hints: Hints | None = None,
     ) -> TwoStageProgram:
-        """The program on listed `scenarios`, on a `distribution` to draw from, or on both."""
+        """Turn what has been declared into a program. Give `scenarios`, `distribution` or both.
+
+        Args:
+            scenarios: The scenarios on which the program is solved.
+            distribution: Draws one scenario from a `numpy.random.Generator`, for sampling.
+            hints: What you know of the model's structure, such as branching priorities.
+
+        Returns:
+            The program, for `solve`.
+
+        Raises:
+            InputError: Neither is given, a scenario has the wrong number of parameters, a
+                first-stage cost is random, or two first-stage variables have the same name.
+        """
         self._check(scenarios, distribution)
         count = self._parameters
-        costs = _Terms.of("the objective", self._objective, np.zeros((), dtype=np.intp))
+        objective = 0.0 if self._objective is None else self._objective
+        costs = _Terms.of("the objective", objective, np.zeros((), dtype=np.intp))
         if np.any(costs.of_stage(0).parameters != NONE):
             raise InputError(
                 "a first-stage variable has a random cost: use the mean, "

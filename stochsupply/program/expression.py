@@ -52,6 +52,7 @@ class Expression:
         return Expression(*(np.broadcast_to(part, full) for part in self._parts()))
 
     def sum(self, axis: int | tuple[int, ...] | None = None) -> Expression:
+        """Sum along one axis, several, or by default all, as `numpy.sum` does."""
         rank = len(self.shape)
         axes = tuple(range(rank)) if axis is None else normalize_axis_tuple(axis, rank)
         kept = [a for a in range(rank) if a not in axes]
@@ -61,7 +62,15 @@ class Expression:
         return Expression(*(part.transpose(order).reshape(shape) for part in self._parts()))
 
     def sum_by(self, groups: ArrayLike, count: int) -> Expression:
-        """Sum along the first axis into `count` groups; `groups` gives each element's group."""
+        """Sum the elements along the first axis in groups, such as arcs by their end node.
+
+        Args:
+            groups: For each place along the first axis, the number of its group, from 0.
+            count: The number of groups.
+
+        Returns:
+            An expression whose first axis has one sum for each group.
+        """
         group = np.asarray(groups, dtype=np.intp)
         order = np.argsort(group, kind="stable")
         place = np.arange(len(group)) - group[order].searchsorted(group[order])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import logging
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -17,10 +18,21 @@ Sampler = Callable[[np.random.Generator], Vector]
 """Draws one vector of the random parameters."""
 
 PROBABILITY_TOLERANCE = 0.01
+# Rounding alone moves a sum less than this, even in single precision.
+_ROUNDING = 5e-7
+
+_log = logging.getLogger(__name__)
 
 
 def keyed_seed(*key: object) -> np.random.SeedSequence:
-    """A seed that depends on `key` (JSON values) alone, in any process and any order."""
+    """A seed that is the same in every process and on every machine.
+
+    Args:
+        key: JSON values, such as a problem's name, its generator keys and the user's seed.
+
+    Returns:
+        A seed for `numpy.random.default_rng` that depends on `key` alone.
+    """
     digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).digest()
     return np.random.SeedSequence(int.from_bytes(digest[:16], "big"))
 
@@ -35,7 +47,21 @@ class Scenarios:
 
     @classmethod
     def table(cls, values: ArrayLike, probabilities: ArrayLike | None = None) -> Scenarios:
-        """One scenario for each row of `values`; equally likely unless told otherwise."""
+        """Scenarios from a table.
+
+        Args:
+            values: One row for each scenario. A row holds the model's `random` arrays, each
+                flattened, in the order in which they were declared.
+            probabilities: One for each row; equal by default. If their sum is within 1 % of one
+                but is not one, they are used as given and a warning is logged.
+
+        Returns:
+            The scenarios, for `Builder.build`.
+
+        Raises:
+            InputError: There is no row, a value is NaN, or the probabilities are negative, are
+                not one for each row, or have a sum more than 1 % away from one.
+        """
         rows = np.asarray(values, dtype=float)
         if rows.ndim == 0 or not len(rows):
             raise InputError("a program needs at least one scenario")
@@ -51,11 +77,27 @@ class Scenarios:
             raise InputError("a probability is negative or not a number")
         if abs(weights.sum() - 1) > PROBABILITY_TOLERANCE + 1e-12:
             raise InputError(f"the probabilities sum to {weights.sum():.6g}, not to 1")
+        if abs(weights.sum() - 1) > _ROUNDING:
+            _log.warning(
+                "the probabilities of the %d scenarios sum to %.10g; they are used as written. "
+                "Divide them by their sum if they are meant to sum to 1",
+                len(rows),
+                weights.sum(),
+            )
         return cls(weights, rows.__getitem__)
 
     @classmethod
     def drawn(cls, sampler: Sampler, count: int, seed: np.random.SeedSequence) -> Scenarios:
-        """`count` equally likely draws, none of them stored. A longer sample extends a shorter."""
+        """Equally likely scenarios that are drawn when needed, and never stored.
+
+        Args:
+            sampler: Draws one scenario from a `numpy.random.Generator`.
+            count: The number of scenarios.
+            seed: With the same seed, a larger sample starts with the scenarios of a smaller one.
+
+        Returns:
+            The scenarios, for `Builder.build`.
+        """
 
         def outcome(index: int) -> Vector:
             own = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, int(index)))
@@ -72,6 +114,7 @@ class Scenarios:
         return np.array([self.outcome(index) for index in chosen], dtype=float)
 
     def mean(self) -> Vector:
+        """The expected value of each random parameter."""
         weights = self.probabilities / self.probabilities.sum()
         return np.asarray(sum(weights[s] * self.outcome(int(s)) for s in np.flatnonzero(weights)))
 

@@ -17,7 +17,7 @@ def solve_mean_value(
     """The solution's values are the first stage. `mean` replaces the scenarios' own."""
     scenarios = program.scenarios
     outcome = scenarios.mean() if mean is None else mean
-    alone = Scenarios.table([outcome], [scenarios.probabilities.sum()])
+    alone = replace(Scenarios.table([outcome]), probabilities=scenarios.probabilities.sum()[None])
     program = replace(program, listed=alone)
     subproblems = Subproblems(program, get_solver(options.solver), Bundles.singletons(alone))
     limits = Limits(options.gap, clock.now() + time_limit, threads=options.jobs)
