@@ -20,6 +20,11 @@ def program_file(command: F) -> F:
     """FILE and what goes with it; `loaded` takes them."""
     for parameter in (
         click.option("--problem", metavar="MODULE:ATTRIBUTE", help="Your own problem, for FILE."),
+        click.option(
+            "--sense",
+            type=click.Choice(["min", "max"], case_sensitive=False),
+            help="Minimise or maximise an SMPS program.  [default: as its core says, else min]",
+        ),
         click.option("--stoch-file", type=FILE, help="SMPS stoch file, if not named like FILE."),
         click.option("--time-file", type=FILE, help="SMPS time file, if not named like FILE."),
         click.argument("file", type=FILE),
@@ -40,12 +45,18 @@ def set_option(purpose: str) -> Callable[[F], F]:
 
 
 def loaded(
-    file: Path, time_file: Path | None, stoch_file: Path | None, problem: str | None
+    file: Path,
+    time_file: Path | None,
+    stoch_file: Path | None,
+    problem: str | None,
+    sense: str | None,
 ) -> "Subject":
     from stochsupply.problems.loading import load_file
     from stochsupply.problems.registry import get_problem
 
-    return load_file(file, time_file, stoch_file, get_problem(problem) if problem else None)
+    own = get_problem(problem) if problem else None
+    maximise = None if sense is None else sense == "max"
+    return load_file(file, time_file, stoch_file, own, maximise=maximise)
 
 
 def values_of(settings: Iterable[str], flags: Mapping[str, Any]) -> dict[str, Any]:

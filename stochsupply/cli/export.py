@@ -25,6 +25,7 @@ def command(
     time_file: Path | None,
     stoch_file: Path | None,
     problem: str | None,
+    sense: str | None,
     output: Path,
     formulation: str | None,
     settings: tuple[str, ...],
@@ -43,7 +44,7 @@ def command(
     if write is None:
         raise InputError(f"{output}: end the name in .mps (extensive form) or .cor (SMPS)")
     setup = validated(Setup, values_of(settings, {"formulation": formulation}))
-    subject = loaded(file, time_file, stoch_file, problem)
+    subject = loaded(file, time_file, stoch_file, problem, sense)
     sources = [file] if subject.problem else smps.smps_files(file, time_file, stoch_file)
     beside = [".tim", ".sto", ".smps"] if write is smps.write_smps else []
     targets = [output, *map(output.with_suffix, beside)]

@@ -31,6 +31,7 @@ def command(
     time_file: Path | None,
     stoch_file: Path | None,
     problem: str | None,
+    sense: str | None,
     method: str,
     settings: tuple[str, ...],
     as_json: bool,
@@ -48,7 +49,7 @@ def command(
         from stochsupply.problems.solving import choose_method
 
         values = values_of(settings, flags)
-        subject = loaded(file, time_file, stoch_file, problem)
+        subject = loaded(file, time_file, stoch_file, problem, sense)
         choice = choose_method(subject.problem, method, values, {"jobs": cpu_count()})
         result = choice.solve(subject)
         if as_json:

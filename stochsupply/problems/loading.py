@@ -28,7 +28,7 @@ class Subject:
     """Spent on making `ready`, which counts as building."""
 
     def program(self, formulation: Formulation = "strong") -> TwoStageProgram:
-        """A ready-made program is its own only formulation."""
+        """Build the instance's program. An SMPS program is the same in either formulation."""
         if self.problem is not None:
             return self.problem.build(self.instance, formulation)
         assert self.ready is not None
@@ -40,23 +40,60 @@ def load_file(
     time_file: str | Path | None = None,
     stoch_file: str | Path | None = None,
     problem: Problem[Any, Any] | None = None,
+    *,
+    maximise: bool | None = None,
 ) -> Subject:
-    """An instance file or an SMPS core. `problem` is the user's own, which a file may then name."""
+    """Read an instance file or an SMPS program.
+
+    Args:
+        path: An instance in YAML or JSON, or an SMPS core.
+        time_file: The SMPS time file, if it is not named like the core.
+        stoch_file: The SMPS stoch file, likewise.
+        problem: A problem of your own, which the instance file may then name.
+        maximise: Whether to maximise an SMPS program, whatever its core says. An instance has
+            the sense of its problem's model, which this may only confirm.
+
+    Returns:
+        What was read. Its `program()` is ready to solve.
+
+    Raises:
+        InputError: A file is missing or wrong, or `maximise` contradicts the problem's model.
+    """
     from stochsupply.formats import smps
 
     path = Path(path)
     if time_file or stoch_file or smps.is_smps(path):
         start = clock.now()
         time_path, stoch_path = (Path(name) if name else None for name in (time_file, stoch_file))
-        program = smps.read_smps(path, time_path, stoch_path)
+        program = smps.read_smps(path, time_path, stoch_path, maximise=maximise)
         return Subject(str(path), ready=program, seconds=clock.now() - start)
     document = read_document(path)
     problem = _problem_of(document, problem)
-    return Subject(str(path), problem, document.parsed(problem.instance_type))
+    subject = Subject(str(path), problem, document.parsed(problem.instance_type))
+    if maximise is not None:
+        own = subject.program().maximise if problem.maximise is None else problem.maximise
+        if own != maximise:
+            raise InputError(
+                f"{path}: the model of '{problem.name}' {'maximises' if own else 'minimises'}. "
+                "Only an SMPS program can be given another sense, so leave out --sense"
+            )
+    return subject
 
 
 def generated(problem: Problem[Any, Any], keys: Mapping[str, Any] | Schema, seed: int) -> Subject:
-    """The generator's instance. Keys that are left out take their defaults."""
+    """Draw an instance from a problem's generator.
+
+    Args:
+        problem: The problem.
+        keys: Values of its generator keys. Those left out take their defaults.
+        seed: The same keys and seed always give the same instance.
+
+    Returns:
+        The instance. Its `program()` is ready to solve.
+
+    Raises:
+        InputError: A key is unknown or has a wrong value.
+    """
     instance = problem.generate(validated(problem.keys_type, keys), seed)
     return Subject(problem.name, problem, instance)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -25,6 +26,8 @@ _SENSES = {
     **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE"), False),
     **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), True),
 }
+# PuLP states the sense only in a comment, such as `*SENSE:Maximize`.
+_SENSE_COMMENT = re.compile(rf"\s*\*\s*SENSE\s*:\s*({'|'.join(_SENSES)})\s*", re.IGNORECASE)
 _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI")
 BOUND_TYPES = (*_BOUNDS_WITH_VALUE, "FR", "MI", "PL", "BV")
 
@@ -100,20 +103,23 @@ def pairs(fields: Fields) -> Iterator[tuple[str, str]]:
     return zip(fields[::2], fields[1::2], strict=True)
 
 
-def read_core(records: Records) -> Core:
-    return _CoreReader(records).read()
+def read_core(records: Records, maximise: bool | None = None) -> Core:
+    """`maximise`, if given, overrides the sense that the file states."""
+    return _CoreReader(records).read(maximise)
 
 
 class _CoreReader:
     def __init__(self, records: Records) -> None:
         self.records, self.core = records, Core()
         self.objective_name = ""
+        self.senses: list[tuple[bool, int]] = []
+        """Whether OBJSENSE says to maximise, with its line."""
         self.in_marker = False
         self.unbounded_integers: dict[int, int] = {}
         """The line of each column between integer markers that has had no bound so far."""
         self.negative_uppers: dict[int, int] = {}
 
-    def read(self) -> Core:
+    def read(self, maximise: bool | None) -> Core:
         records, core = self.records, self.core
         readers = {
             "OBJSENSE": self._sense,
@@ -130,6 +136,7 @@ class _CoreReader:
             elif records.section in ("OBJSENSE", "OBJNAME") and len(fields) > 1:
                 readers[records.section](fields[1:])
         core.name = records.name
+        core.maximise = self._chosen_sense(maximise)
         self._find_objective()
         if not len(core.columns):
             raise records.error("the core has no columns")
@@ -139,7 +146,23 @@ class _CoreReader:
     def _sense(self, fields: Fields) -> None:
         if len(fields) != 1 or fields[0].upper() not in _SENSES:
             raise self.records.expected("MIN or MAX", fields)
-        self.core.maximise = _SENSES[fields[0].upper()]
+        self.senses = [(_SENSES[fields[0].upper()], self.records.line)]
+
+    def _chosen_sense(self, asked: bool | None) -> bool:
+        """Whether to maximise. The caller overrides OBJSENSE, which overrides a comment."""
+        stated = self.senses + [
+            (_SENSES[found[1].upper()], line)
+            for line, comment in self.records.comments.items()
+            if (found := _SENSE_COMMENT.fullmatch(comment))
+        ]
+        chosen = asked if asked is not None else bool(stated and stated[0][0])
+        for maximise, line in stated:
+            if maximise != chosen:
+                said, done = ("maximise", "minimised") if maximise else ("minimise", "maximised")
+                why = "you asked" if asked is not None else f"line {stated[0][1]} says"
+                message = f"this line says to {said}, but the objective is {done}, as {why}"
+                self.records.warn(message, "sense", line)
+        return chosen
 
     def _objective(self, fields: Fields) -> None:
         if len(fields) != 1:

@@ -12,15 +12,30 @@ from stochsupply.program import TwoStageProgram
 
 
 def read_smps(
-    core: FilePath, time_file: FilePath | None = None, stoch_file: FilePath | None = None
+    core: FilePath,
+    time_file: FilePath | None = None,
+    stoch_file: FilePath | None = None,
+    *,
+    maximise: bool | None = None,
 ) -> TwoStageProgram:
-    """Read a two-stage program. Files that are not given are looked for beside the core.
+    """Read a two-stage program from SMPS files. Warnings go through `logging`.
 
-    Raises `InputError` for a damaged file and `UnsupportedError` for another kind of program.
-    Warnings go through `logging`.
+    Args:
+        core: The core file.
+        time_file: The time file. By default it is looked for beside the core, under its name.
+        stoch_file: The stoch file, likewise.
+        maximise: Whether to maximise, whatever the core says. By default the core decides, and
+            a core that states no sense is minimised.
+
+    Returns:
+        The program.
+
+    Raises:
+        InputError: A file is missing or damaged.
+        UnsupportedError: The files hold another kind of program, such as one with three stages.
     """
     core_path, time_path, stoch_path = smps_files(core, time_file, stoch_file)
-    model = parse_file(core_path, read_core)
+    model = parse_file(core_path, lambda records: read_core(records, maximise))
     periods = parse_file(time_path, lambda records: read_periods(records, model))
     stoch = parse_file(stoch_path, lambda records: read_stoch(records, model, periods))
     # Sets that share a core differ in their stoch file.

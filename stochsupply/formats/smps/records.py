@@ -53,6 +53,8 @@ class Records:
         self.name = ""
         """What the file calls the problem."""
         self.section = ""
+        self.comments: dict[int, str] = {}
+        """The comment lines so far that start with `*`, by line number."""
         self._warnings: dict[str, tuple[str, int]] = {}
 
     def read(
@@ -67,7 +69,10 @@ class Records:
         for number, text in enumerate(self._lines, 1):
             self.line = number
             fields = text.split()
-            if not fields or fields[0][0] == "*" or text[0] == "#":
+            if not fields or text[0] == "#":
+                continue
+            if fields[0][0] == "*":
+                self.comments[number] = text
                 continue
             if "$" in text and "$" in fields and not (fields := fields[: fields.index("$")]):
                 continue
