@@ -8,7 +8,6 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks.harness import Benchmark, Measured
-from stochsupply.problems.consolidation.search.compilation import compiled_within
 from stochsupply.problems.tabulation import read_published
 
 SIZE = ("suppliers", "customers", "pairs", "scenarios")
@@ -105,9 +104,6 @@ def deterministic_gaps(bench: Benchmark) -> None:
 
 def main() -> None:
     bench = Benchmark("consolidation", "Consolidation")
-    # Compiling happens once for an installation, so it is no part of any solve below.
-    for firm in (True, False):
-        compiled_within(firm, float("inf"))
     gaps = (stochastic_gaps, deterministic_gaps) if bench.full else ()
     for part in (speed, scale, *gaps):
         part(bench)

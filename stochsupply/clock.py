@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
@@ -12,6 +12,8 @@ _lock = threading.Lock()
 _pauses = 0
 # The seconds spent in finished pauses, and the time at which the clock stands, if it does.
 _state: tuple[float, float | None] = (0.0, None)
+observers: list[Callable[[bool], None]] = []
+"""Each is called with True when the clock stops, and with False when it runs again."""
 
 
 class OutOfTime(Exception):
@@ -30,6 +32,8 @@ def paused() -> Iterator[None]:
     global _pauses, _state
     with _lock:
         _pauses, _state = _pauses + 1, (_state[0], now())
+        if _pauses == 1:
+            _notify(True)
     try:
         yield
     finally:
@@ -37,6 +41,12 @@ def paused() -> Iterator[None]:
             _pauses -= 1
             if not _pauses:
                 _state = (perf_counter() - now(), None)
+                _notify(False)
+
+
+def _notify(stopped: bool) -> None:
+    for observer in observers:
+        observer(stopped)
 
 
 class Deadline:

@@ -11,13 +11,15 @@ from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
-from multiprocessing import resource_tracker
+from multiprocessing import Pipe, resource_tracker
+from multiprocessing.connection import Connection
 from typing import Any
 
 import psutil
 from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 
 from stochsupply.experiments.config import Limits
+from stochsupply.experiments.pauses import Pauses, report_pauses
 from stochsupply.experiments.solving import solve_task
 from stochsupply.experiments.task import Failed, Files, Record, Task
 
@@ -94,12 +96,12 @@ class _Worker:
         try:
             if not self._memory():
                 self._start(cancelled)
-            started = time.monotonic()
+            started = self._clock()
             future = self._executor.submit(solve_task, task, files, cpus)
             while not wait([future], _POLL_SECONDS).done:
                 if cancelled():
                     raise Cancelled
-                self._enforce(limits, task.time_limit, time.monotonic() - started)
+                self._enforce(limits, task.time_limit, self._clock() - started)
             answer: Record | Failed = future.result()
             keep = self._memory() < self._fresh_memory + _GROWTH_BYTES
             return answer
@@ -118,8 +120,10 @@ class _Worker:
 
     def _start(self, cancelled: Callable[[], bool]) -> None:
         self.stop()
+        reader, writer = Pipe(duplex=False)
+        self._pauses = Pauses(reader)
         self._executor = ProcessPoolExecutor(
-            max_workers=1, initializer=_attach, initargs=(os.getpid(),), env=_ONE_THREAD
+            max_workers=1, initializer=_attach, initargs=(os.getpid(), writer), env=_ONE_THREAD
         )
         if sys.platform != "win32":
             # These signals often reach the whole process group, and are the runner's to act on:
@@ -135,6 +139,11 @@ class _Worker:
             self._process = psutil.Process(ready.result())
         self._fresh_memory = self._memory()
 
+    def _clock(self) -> float:
+        """Seconds since some fixed moment, less those that the worker spent on compiling."""
+        self._pauses.update()
+        return time.monotonic() - self._pauses.seconds
+
     def _memory(self) -> int:
         """Resident bytes; zero if there is no process."""
         return _resident(self._process) if self._process else 0
@@ -147,11 +156,14 @@ class _Worker:
         return 0
 
     def _enforce(self, limits: Limits, time_limit: float | None, seconds: float) -> None:
+        if self._pauses.ongoing:
+            return
         if seconds > limits.deadline(time_limit):
             raise _OverLimit(
                 f"it overran its time limit of {time_limit:g} s and was stopped at {seconds:.1f} s"
             )
-        if limits.memory and (memory := self._memory_with_children()) > limits.memory:
+        memory = self._memory_with_children() - self._pauses.memory if limits.memory else 0
+        if limits.memory and memory > limits.memory:
             raise _OverLimit(
                 f"it exceeded the memory limit of {limits.memory / 1e6:.0f} MB "
                 f"and was stopped at {memory / 1e6:.0f} MB"
@@ -176,8 +188,9 @@ def _crash(error: BrokenProcessPool) -> str:
     return f"its process crashed ({name if name.startswith('SIG') else f'exit status {code}'})"
 
 
-def _attach(parent: int) -> None:
+def _attach(parent: int, pauses: Connection) -> None:
     """In a new worker: end with the parent, even if that is killed outright."""
+    report_pauses(pauses)
     # Or loky would print a traceback at a crash, which the runner reports in a sentence.
     os.environ["PYTHONFAULTHANDLER"] = ""
     if sys.platform == "linux":

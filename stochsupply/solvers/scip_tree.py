@@ -7,6 +7,7 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
 
+from stochsupply.clock import Deadline
 from stochsupply.errors import SolverError
 from stochsupply.program import Indices, LinearModel, Vector
 from stochsupply.program.linear import cost_unit
@@ -31,9 +32,11 @@ _PARAMETERS = {
 class _LazyCuts(pyscipopt.Conshdlr):
     """SCIP never holds a solution: it prunes by the separator's cutoff."""
 
-    def __init__(self, variables: list[Any], separator: Separator, unit: float) -> None:
+    def __init__(
+        self, variables: list[Any], separator: Separator, unit: float, deadline: Deadline
+    ) -> None:
         self.originals, self.variables = variables, variables
-        self.separator, self.unit = separator, unit
+        self.separator, self.unit, self.deadline = separator, unit, deadline
         self.cutoff = np.inf
         self.leaves = np.inf
         """The least bound of the nodes that were closed at an integral point."""
@@ -105,6 +108,9 @@ class _LazyCuts(pyscipopt.Conshdlr):
                     raise _Stop
                 result = step()
                 self.tighten()
+                # SCIP's own clock runs on while ours is paused for compiling.
+                limit = self.model.getSolvingTime() + self.deadline.remaining
+                self.model.setParam("limits/time", min(max(limit, 0.0), 1e20))
                 return {"result": result}
             except BaseException as error:
                 self.error = error
@@ -129,7 +135,7 @@ def solve_tree(
     priorities: Indices | None,
     time_limit: float,
 ) -> TreeSolution:
-    unit = cost_unit(model.cost)
+    deadline, unit = Deadline(time_limit), cost_unit(model.cost)
     free = np.full(len(cuts.lower), np.inf)
     if (loaded := load(model.with_rows(*cuts, free), unit, time_limit)) is None:
         return TreeSolution(-np.inf, 0)
@@ -141,7 +147,7 @@ def solve_tree(
     if priorities is not None:
         for variable, priority in zip(variables, priorities.tolist(), strict=True):
             scip.chgVarBranchPriority(variable, priority)
-    handler = _LazyCuts(variables, separator, unit)
+    handler = _LazyCuts(variables, separator, unit, deadline)
     scip.includeConshdlr(
         handler,
         "lazy",

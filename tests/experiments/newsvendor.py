@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from stochsupply import Builder, Result, Scenarios, Status
+from stochsupply import Builder, Result, Scenarios, Status, clock
 from stochsupply.methods import Method, Options, Schema, solve
 from stochsupply.problems import Claim, Instance, Preset, Problem, Procedure, Verdict
 from stochsupply.program import keyed_seed
@@ -29,7 +29,7 @@ class Stand(Instance):
 
 
 class Faulty(Options):
-    fault: Literal["none", "crash", "raise", "hang", "hog"] = "none"
+    fault: Literal["none", "crash", "raise", "hang", "hog", "compile", "compile, hang"] = "none"
     folder: str = ""
     """A fault leaves its process's number here, and stops happening once there is a `cured`."""
 
@@ -53,7 +53,20 @@ def _hog():
     return held
 
 
+_KEPT = []
+
+
+def _compile():
+    """As the compiler does, take long and keep much memory while the clock stands still."""
+    with clock.paused():
+        _KEPT.append(np.ones(50_000_000))
+        time.sleep(3)
+    time.sleep(0.3)
+
+
 _FAULTS = {
+    "compile": _compile,
+    "compile, hang": lambda: (_compile(), time.sleep(600)),
     "crash": _crash,
     "raise": lambda: 1 / 0,
     # As a solver does: in C, holding the GIL.

@@ -48,6 +48,17 @@ def test_a_task_that_goes_wrong_fails_alone_and_is_tried_again(tmp_path):
     assert not list(tmp_path.glob("tables/failures.*")) + list(tmp_path.glob("store/failures/*"))
 
 
+def test_compiling_counts_towards_no_limit_and_lifts_none(tmp_path):
+    common = {"method": "faulty", "folder": str(tmp_path), "time_limit": 2}
+    methods = {"ends": common | {"fault": "compile"}, "hangs": common | {"fault": "compile, hang"}}
+    path = config(tmp_path, {}, methods, limits={"memory": "350MB", "overrun": 0})
+    invoke("run", path, "--out", tmp_path, "--jobs", 2)
+    (ended,), (failed,) = rows(tmp_path), rows(tmp_path, "tables/failures.csv")
+    assert (ended["method"], ended["status"]) == ("ends", "optimal")
+    assert float(ended["seconds"]) < 3
+    assert "overran its time limit of 2 s" in failed["cause"]
+
+
 @pytest.mark.parametrize(
     ("send", "number", "status"),
     [

@@ -5,7 +5,7 @@ import pytest
 
 import stochsupply
 from stochsupply import Builder, Scenarios
-from stochsupply.methods.recourse import Recourse, shortcut, small_lps
+from stochsupply.methods.recourse import Recourse, simplex_switch, small_lps
 from stochsupply.methods.recourse.layout import Layout
 from stochsupply.methods.recourse.small_lps import SmallLPs
 from stochsupply.solvers import get_solver
@@ -50,8 +50,7 @@ def compiled_from_the_start(monkeypatch):
         return found
 
     monkeypatch.setattr(SmallLPs, "solve", counted)
-    monkeypatch.setattr(shortcut, "_LOADING", 0)
-    monkeypatch.setattr(shortcut, "_COMPILING", 0)
+    monkeypatch.setattr(simplex_switch, "_LEAST_LPS", 0)
     return proved
 
 
@@ -102,7 +101,12 @@ def test_the_solver_takes_over_when_the_pivots_run_out(compiled_from_the_start, 
     assert impatient < patient
 
 
-def test_a_short_time_limit_never_waits_for_the_compiler(compiled_from_the_start, monkeypatch):
-    monkeypatch.setattr(SmallLPs, "compiled", staticmethod(lambda: False))
-    Recourse(random_sides(0), HIGHS).solve(np.ones(4), time_limit=20)
-    assert not compiled_from_the_start
+def test_the_switch_depends_on_neither_the_time_limit_nor_earlier_solves(monkeypatch):
+    rounds, solve = [], SmallLPs.solve
+    monkeypatch.setattr(SmallLPs, "solve", lambda *given: rounds.append(at) or solve(*given))
+    monkeypatch.setattr(simplex_switch, "_LEAST_LPS", 70)
+    for time_limit in (5, np.inf, 5):
+        recourse = Recourse(random_sides(0), HIGHS)
+        for at in range(3):  # noqa: B007
+            recourse.solve(np.ones(4), time_limit)
+    assert rounds == [2, 2, 2]

@@ -1,12 +1,14 @@
 """What every solver's tree with lazy cuts must do."""
 
 import itertools
+import time
 
 import numpy as np
 import pytest
 from scipy import sparse
 
-from stochsupply.solvers import Cuts
+from stochsupply import clock
+from stochsupply.solvers import Cuts, get_solver
 from tests.solvers.models import INF, market_split, model
 
 SIZE = 8
@@ -145,3 +147,14 @@ def test_the_separator_may_solve_with_the_same_solver(solver):
 
     planes = Nested()
     assert search(solver, planes).bound == pytest.approx(planes.optimum)
+
+
+def test_scips_time_limit_allows_for_a_pause_of_the_clock():
+    class Compiling(Planes):
+        def enforce(self, point):
+            with clock.paused():
+                time.sleep(0 if self.enforced else 2.1)
+            return super().enforce(point)
+
+    planes = Compiling()
+    assert search(get_solver("scip"), planes, time_limit=2).bound == pytest.approx(planes.optimum)

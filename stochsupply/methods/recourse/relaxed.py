@@ -14,7 +14,7 @@ from stochsupply.methods.recourse.knapsack import KnapsackLifting
 from stochsupply.methods.recourse.layout import Batch, Layout
 from stochsupply.methods.recourse.memory import LOADED_BYTES, lp_bytes
 from stochsupply.methods.recourse.parallel import parallel_map
-from stochsupply.methods.recourse.shortcut import Shortcut
+from stochsupply.methods.recourse.simplex_switch import SimplexSwitch
 from stochsupply.methods.recourse.subproblem import Subproblem
 from stochsupply.methods.recourse.trimming import trimmed
 from stochsupply.program import Indices, Mask, Status, TwoStageProgram, Vector
@@ -68,7 +68,7 @@ class Recourse:
         self.layout = Layout(program)
         self._lifting = program.hints.lifting if lift else None
         self._knapsacks = KnapsackLifting(program) if lift and not self._lifting else None
-        self._shortcut = Shortcut(self.layout, solver, once)
+        self._simplex = SimplexSwitch(self.layout, solver, once)
         scenarios, model = program.scenarios, self.layout.model
         count = len(scenarios)
         self.groups = np.zeros(count, dtype=np.intp) if groups is None else groups
@@ -100,7 +100,7 @@ class Recourse:
         deadline = clock.now() + time_limit
         costs, integral = np.zeros(len(self.groups)), np.zeros(len(self.groups), dtype=bool)
         groups = self._weights.shape[0] if cuts else 0
-        lps = self._shortcut.for_round(time_limit)
+        lps = self._simplex.for_round()
 
         def solve_share(share: Indices) -> Linearisation:
             part = Linearisation(
@@ -139,7 +139,7 @@ class Recourse:
             into.integral[chosen] = found.integral & found.proved & integrality
             kept_duals, left = found.duals, np.flatnonzero(~found.proved)
             if not found.worthwhile:
-                self._shortcut.close()
+                self._simplex.close()
         small = trimmed(layout.model, batch) if self._shared and lps is None else None
         temporary = small and Subproblem(layout, self.solver, small.batch, 0, small.model)
         rows = small.rows if small else slice(None)

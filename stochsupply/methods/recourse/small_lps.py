@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from stochsupply.methods.kernels import is_compiled
 from stochsupply.methods.recourse.dual_simplex import Basis, Compressed, solve_in_turn
 from stochsupply.methods.recourse.layout import Batch, distinct
 from stochsupply.methods.recourse.trimming import in_use
@@ -37,10 +36,6 @@ class SmallLPs:
         self._model, self._unit = model, cost_unit(model.cost)
         self._pattern = abs(model.matrix)
         self._matrix = sparse.hstack([model.matrix, -sparse.eye_array(model.rows)], format="csc")
-
-    @staticmethod
-    def compiled() -> bool:
-        return is_compiled(solve_in_turn)
 
     def solve(self, batch: Batch) -> Solved:
         model, count = self._model, len(batch.outcomes)

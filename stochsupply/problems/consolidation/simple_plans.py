@@ -16,13 +16,6 @@ def with_enough_room(data: Data, rank: Vector) -> Mask:
     return plan & data.offered
 
 
-def around_one_time(data: Data) -> Mask:
-    """Arrivals just before the median time, and departures just after it."""
-    after = data.time - np.median(data.time[data.offered])
-    after[: data.origins] *= -1
-    return with_enough_room(data, np.where(after >= 0, after, np.ptp(data.time) - after))
-
-
 def at_random(data: Data, share: float, rng: np.random.Generator) -> Mask:
     """Each option is reserved with this probability."""
     return data.offered & (rng.random(data.offered.shape) < share)

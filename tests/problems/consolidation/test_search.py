@@ -1,14 +1,10 @@
 import numpy as np
 import pytest
 
-from stochsupply.methods import Options
-from stochsupply.methods.evaluation import evaluate
 from stochsupply.methods.progress import OutOfTime
-from stochsupply.problems.consolidation import PROBLEM
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
 from stochsupply.problems.consolidation.routes import Router
-from stochsupply.problems.consolidation.search import compilation
 from stochsupply.problems.consolidation.search.alternation import Search
 from stochsupply.problems.consolidation.search.lagrangian.arrays import CLOSED, FREE, OPEN
 from stochsupply.problems.consolidation.search.lagrangian.relaxation import Relaxation
@@ -75,16 +71,6 @@ def test_auto_agrees_with_the_extensive_form_on_generated_instances(model, seed)
     assert ours.objective == pytest.approx(theirs.objective, rel=2e-4)
 
 
-def test_without_compiled_kernels_a_simple_plan_is_priced_truly(monkeypatch):
-    monkeypatch.setattr(compilation, "compiled_within", lambda _firm, _seconds: False)
-    instance = generate(ConsolidationKeys(suppliers=2, customers=2, pairs=3, scenarios=3), 1)
-    result, printed = solved(instance, "auto", time_limit=60), PROBLEM.build(instance, "paper")
-    assert result.status is Status.FEASIBLE
-    assert "not compiled" in result.message
-    true = evaluate(printed, printed.decision(result.first_stage), Options())
-    assert result.objective == pytest.approx(true)
-
-
 def test_a_plan_whose_routes_were_not_proved_best_is_marked(monkeypatch):
     def out_of_time(*_arguments):
         raise OutOfTime
@@ -95,8 +81,3 @@ def test_a_plan_whose_routes_were_not_proved_best_is_marked(monkeypatch):
     result = solved(instance, "auto", time_limit=1)
     assert result.metrics["unproved_recourse"] == 1
     assert "may be better than the objective" in result.message
-
-
-def test_compiling_stops_at_its_time_limit(monkeypatch):
-    monkeypatch.setattr(compilation, "is_ready", lambda _firm, _part: False)
-    assert not compilation.compiled_within(False, 0.01)

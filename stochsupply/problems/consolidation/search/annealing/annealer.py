@@ -1,6 +1,7 @@
 """The cooling schedule, and the plans that it yields."""
 
 from dataclasses import dataclass
+from time import perf_counter
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,8 @@ class Annealer:
         )
         visits, done = 1, 0.0
         while done < 1:
-            now = clock.now()
+            # Not the solve's clock, which another thread may have stopped to compile.
+            now = perf_counter()
             temperature = data.typical_cost * _between(done, [0, 0.85, 1], heats)
             settings = (screen, visits, cooling.proposals, temperature, self._rng)
             if data.deterministic:
@@ -105,7 +107,7 @@ class Annealer:
                 anneal_deterministic(net._replace(overflow_price=price), schedule, *settings)
             else:
                 anneal_stochastic(net, schedule, *settings)
-            stage = min(seconds / _STAGES, 0.1) / max(clock.now() - now, 1e-6)
+            stage = min(seconds / _STAGES, 0.1) / max(perf_counter() - now, 1e-6)
             visits = int(visits * min(stage, 2.0)) + 1
             best = min(best, self._candidate(schedule), key=lambda found: found.cost)
             done = (clock.now() - began) / max(seconds, 1e-9)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
+from stochsupply import clock
 from stochsupply.methods.recourse.layout import Layout
 from stochsupply.solvers import Solver
 
@@ -11,20 +12,18 @@ if TYPE_CHECKING:
     from stochsupply.methods.recourse.small_lps import SmallLPs
 
 _MOST_ROWS, _LEAST_SCENARIOS = 800, 8
-# Loading the compiled code takes as long as a solver does for so many LPs, and compiling it, once
-# for an installation, as long as for so many. Each is paid for only after as much has been lost.
-_LOADING, _COMPILING = 1_500, 15_000
-# With this many seconds in hand, compiling cannot endanger a time limit.
-_AMPLE = 25.0
+# Loading the compiled code takes about as long as a solver needs for this many LPs. That is not
+# timed, but the user waits for it, so a solve with fewer LPs does without.
+_LEAST_LPS = 1_500
 # A decomposition takes at least about this many rounds.
 _ROUNDS_AHEAD = 4
 
 
-class Shortcut:
-    """It serves scenarios that differ in bounds and right-hand sides alone."""
+class SimplexSwitch:
+    """Decides by the program and by the LPs solved for it so far, never by time or by the cache.
 
-    _missed: ClassVar[int] = 0
-    """How many LPs of this process went to a solver, though they could have come here."""
+    The compiled method serves scenarios that differ only in bounds and right-hand sides.
+    """
 
     def __init__(self, layout: Layout, solver: Solver, once: bool) -> None:
         self._model, self._count = layout.model, len(layout.program.scenarios)
@@ -38,17 +37,17 @@ class Shortcut:
         self._work = 0 if once else _ROUNDS_AHEAD * self._count
         self._lps: SmallLPs | None = None
 
-    def for_round(self, seconds: float) -> SmallLPs | None:
-        """What solves the next round, which has so many seconds; None for the solver."""
+    def for_round(self) -> SmallLPs | None:
+        """What solves the next round of subproblems, or None if the solver does."""
         if self._open and self._lps is None:
             self._work += self._count
-            Shortcut._missed += self._count
-            if self._work >= _LOADING:
-                from stochsupply.methods.recourse.small_lps import SmallLPs
+            if self._work >= _LEAST_LPS:
+                with clock.paused():
+                    from stochsupply.methods.recourse.small_lps import SmallLPs
 
-                if SmallLPs.compiled() or (Shortcut._missed >= _COMPILING and seconds >= _AMPLE):
-                    self._lps = SmallLPs(self._model)
+                self._lps = SmallLPs(self._model)
         return self._lps
 
     def close(self) -> None:
+        """Leave all further rounds to the solver."""
         self._open, self._lps = False, None
