@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from stochsupply import Result, Status
+from stochsupply.methods.recourse.small_lps import SmallLPs
 from tests.numerics.case import Draft
-from tests.numerics.checking import AUTO, ROUTES, faults, other_route
+from tests.numerics.checking import AUTO, ROUTES, attempt, faults, other_route
 from tests.numerics.generator import KINDS
 
 RIGHT = Result(Status.OPTIMAL, 12 + 7 / 3, 12 + 7 / 3, {"xi[1]": 1.0, "xc[2]": 7 / 3})
@@ -62,6 +63,14 @@ def test_a_maximisation_is_judged_in_its_own_sense_and_units():
 def test_an_exception_and_a_missed_unboundedness_are_faults():
     assert faults(example(), ValueError("no")) == ["error: ValueError: no"]
     assert faults(example(penalty=-1), RIGHT) == ["status: optimal, but the program is unbounded"]
+
+
+def test_a_few_scenarios_reach_the_compiled_simplex(monkeypatch):
+    rounds, solve = [], SmallLPs.solve
+    monkeypatch.setattr(SmallLPs, "solve", lambda *given: rounds.append(1) or solve(*given))
+    case = replace(example(penalty=50), outcomes=np.arange(10) % 2, weights=np.ones(10))
+    attempt(case, "multicut/highs")
+    assert rounds
 
 
 def test_the_rotation_takes_every_kind_through_every_route():
