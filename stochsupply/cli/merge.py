@@ -31,7 +31,7 @@ def command(folders: tuple[Path, ...], out: Path, problem: str | None) -> None:
     found = stored_problem(united_manifest(sources)[0].problem, problem)
     target = Store(out)
     with target.writing():
-        merged = merge(sources, target)
+        merged = merge(sources, target, lambda reference: stored_problem(reference, problem))
         outcome = collect(target, target.manifest(), found)
         write_report(outcome, out)
     for conflict in merged.conflicts:

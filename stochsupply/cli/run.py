@@ -35,6 +35,12 @@ def _shard(
 @click.option("--jobs", type=click.IntRange(min=1), help="CPUs to use here.  [default: all]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
 @click.option("--shard", metavar="I/N", callback=_shard, help="Run only part I of N, from 1.")
+@click.option(
+    "--rerun",
+    metavar="METHOD",
+    multiple=True,
+    help="Solve this method's tasks again, and replace their stored results. Repeatable.",
+)
 @click.option("--dry-run", is_flag=True, help="List the tasks and the most time they can take.")
 def command(
     config: str,
@@ -44,11 +50,13 @@ def command(
     jobs: int | None,
     scheduler: str | None,
     shard: tuple[int, int] | None,
+    rerun: tuple[str, ...],
     dry_run: bool,
 ) -> None:
     """Run a config's experiments and write their tables.
 
-    CONFIG is a file, or the name of a paper. Running it again resumes.
+    CONFIG is a file, or the name of a paper. Running it again solves only the tasks that have no
+    result yet, and those whose model has changed.
     """
     from stochsupply.cli import running
     from stochsupply.experiments.config_file import find_config, read_config
@@ -64,7 +72,9 @@ def command(
         name = re.sub(r"[^\w.-]", "_", "-".join(filter(None, parts)))
         store = Store(out or Path("out", name))
         cpus = jobs or usable_cpus()
+        again = set().union(*map(plan.keys_of_method, rerun)) & {p.task.key for p in tasks}
         if dry_run:
+            running.review_results(plan, store, again)
             running.list_tasks(tasks, store, file.config, cpus, scheduler)
-        elif not running.run_tasks(plan, tasks, store, file.config, cpus, scheduler):
+        elif not running.run_tasks(plan, tasks, store, file.config, cpus, scheduler, again):
             raise SystemExit(1)

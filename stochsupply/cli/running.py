@@ -2,23 +2,27 @@
 
 import logging
 import math
+import shlex
 import signal
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
 from time import monotonic
+from typing import Any
 
 import click
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from stochsupply.errors import StochSupplyError
-from stochsupply.experiments.collecting import collect
+from stochsupply.experiments.collecting import collect, stored_problem
 from stochsupply.experiments.config import Config
 from stochsupply.experiments.execution import Backend, Execution, LocalBackend
 from stochsupply.experiments.plan import Plan, Planned
+from stochsupply.experiments.revalidation import revalidate
 from stochsupply.experiments.store import Store
+from stochsupply.problems import Problem
 from stochsupply.report import write_report
 
 _SHOWN_FAILURES = 10
@@ -43,6 +47,18 @@ def signals_as_interrupts() -> Iterator[None]:
             signal.signal(number, handler)
 
 
+def review_results(plan: Plan, store: Store, rerun: Iterable[str]) -> None:
+    """Find which stored results are to be solved again. Nothing is written."""
+
+    def problem_of(reference: str | None) -> Problem[Any, Any] | None:
+        return stored_problem(reference, plan.manifest.problem)
+
+    keys = (planned.task.key for planned in plan.tasks)
+    revalidate(store, keys, problem_of, lambda text: click.echo(text, err=True))
+    for key in rerun:
+        store.ask_rerun(key)
+
+
 def list_tasks(
     tasks: Sequence[Planned], store: Store, config: Config, cpus: int, scheduler: str | None
 ) -> None:
@@ -52,16 +68,16 @@ def list_tasks(
     lines, waiting = [], []
     for planned in tasks:
         task = planned.task
-        state = (
-            "done" if store.record(task.key) else "failed" if store.failure(task.key) else "to do"
-        )
+        state = _task_state(store, task.key)
         limit = f"{task.time_limit:g} s" if task.time_limit else "no limit"
-        lines.append(f"{state:6}  {limit:>9}  {planned.entry}")
-        waiting += [task] * (state != "done")
+        lines.append(f"{state:7}  {limit:>9}  {planned.entry}")
+        waiting += [task] * (not store.done(task.key))
     click.echo("\n".join(lines))
     click.echo(f"{len(tasks)} tasks: {len(tasks) - len(waiting)} done, {len(waiting)} to do.")
+    _tell_outdated(tasks, store)
+    _tell_older(tasks, store)
     if unlimited := sum(task.time_limit is None for task in waiting):
-        click.echo(f"{unlimited} of them have no time limit, so there is no most that they take.")
+        click.echo(f"{unlimited} of them have no time limit, so the total time has no bound.")
     if limited := [(task.time_limit, task.cpus(widest)) for task in waiting if task.time_limit]:
         work = math.fsum(seconds * width for seconds, width in limited)
         wall = max(work / total, *(seconds for seconds, _ in limited))
@@ -75,6 +91,30 @@ def list_tasks(
         click.echo(f"\nEach of {cluster.workers} batch jobs would run:\n\n{job_script(cluster)}")
 
 
+def _task_state(store: Store, key: str) -> str:
+    if record := store.record(key):
+        return "rerun" if not store.done(key) else "older" if store.older_code(record) else "done"
+    return "failed" if store.failure(key) else "changed" if store.outdated(key) else "to do"
+
+
+def _tell_outdated(tasks: Sequence[Planned], store: Store) -> None:
+    if count := sum(store.outdated(planned.task.key) for planned in tasks):
+        click.echo(f"The model or generator has changed for {_results(count)}, to be solved again.")
+
+
+def _tell_older(tasks: Sequence[Planned], store: Store) -> None:
+    if older := [p.entry.label for p in tasks if _task_state(store, p.task.key) == "older"]:
+        flags = " ".join(f"--rerun {shlex.quote(label)}" for label in dict.fromkeys(older))
+        click.echo(
+            f"Kept {_results(len(older))} from older method code, marked in runs.csv and the "
+            f"report. To solve again, add: {flags}"
+        )
+
+
+def _results(count: int) -> str:
+    return f"{count} stored result{'s' * (count != 1)}"
+
+
 def run_tasks(
     plan: Plan,
     tasks: Sequence[Planned],
@@ -82,8 +122,9 @@ def run_tasks(
     config: Config,
     cpus: int,
     scheduler: str | None,
+    rerun: Iterable[str] = (),
 ) -> bool:
-    """Whether every task has a result at the end."""
+    """Solve the tasks that need it and write the report. Returns whether none of them failed."""
 
     def write_tables(figures: bool = False) -> None:
         write_report(collect(store, plan.manifest, plan.problem), store.folder, figures)
@@ -92,7 +133,12 @@ def run_tasks(
         for name, path in plan.files.items():
             store.put_file(name, path.read_bytes())
         store.put_manifest(plan.manifest)
-        missing = [planned for planned in tasks if not store.record(planned.task.key)]
+        try:
+            review_results(plan, store, rerun)
+        finally:
+            store.save_reviews()
+        _tell_outdated(tasks, store)
+        missing = [planned for planned in tasks if not store.done(planned.task.key)]
         for cause in dict.fromkeys(store.damaged.values()):
             _log.warning("%s; solving again", cause)
         if missing:
@@ -102,16 +148,15 @@ def run_tasks(
                     _watch(execution, len(tasks), write_tables)
             except KeyboardInterrupt:
                 kept = execution.resumed + execution.solved
-                click.echo(
-                    f"{kept} of {len(tasks)} tasks are stored; run again to go on.", err=True
-                )
+                again = "run again, without --rerun," if rerun else "run again"
+                click.echo(f"{kept} of {len(tasks)} tasks are stored; {again} to go on.", err=True)
                 write_tables()
                 raise
             except StochSupplyError as error:
                 hint = "The results stored so far are safe; run again to go on."
                 raise type(error)(f"{error}. {hint}") from None
         write_tables(figures=True)
-    failed = [planned for planned in missing if not store.record(planned.task.key)]
+    failed = [planned for planned in missing if not store.done(planned.task.key)]
     for planned in failed[:_SHOWN_FAILURES]:
         failure = store.failure(planned.task.key)
         click.echo(f"Failed: {planned.entry}: {failure.cause if failure else 'not run'}", err=True)
@@ -120,6 +165,7 @@ def run_tasks(
         f"{len(tasks) - len(missing)} already done, {len(failed)} failed.\n"
         f"Tables are in {store.folder / 'tables'}, the report in {store.folder / 'report.html'}."
     )
+    _tell_older(tasks, store)
     return not failed
 
 

@@ -33,5 +33,5 @@ def command(folder: Path, problem: str | None, jobs: int | None) -> None:
                 click.echo(f"{counts.total()}/{stored}\r", nl=False, err=True)
     parts = [f"{counts[check]} {check}" for check in Check if counts[check]]
     click.echo(f"{counts.total()} results: {'; '.join(parts) or 'nothing to verify'}.")
-    if counts[Check.DISAGREES]:
+    if counts[Check.DISAGREES] or counts[Check.OUTDATED]:
         raise SystemExit(1)

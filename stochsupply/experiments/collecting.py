@@ -5,10 +5,11 @@ from typing import Any
 
 from stochsupply.errors import InputError
 from stochsupply.experiments.outcome import Environment, Failure, Outcome
+from stochsupply.experiments.provenance import watched_problem
 from stochsupply.experiments.store import Store
 from stochsupply.experiments.task import Entry, Manifest, Record
 from stochsupply.problems import Problem, Run, Runs
-from stochsupply.problems.registry import get_problem, installed_problem
+from stochsupply.problems.registry import installed_problem
 from stochsupply.problems.solving import find_method
 
 
@@ -17,13 +18,13 @@ def stored_problem(reference: str | None, own: str | None) -> Problem[Any, Any] 
     if reference is None:
         return None
     if ":" not in reference:
-        return installed_problem(reference)
+        return watched_problem(reference)
     if own is None:
         raise InputError(
-            f"these results are of the problem at {reference!r}, and nothing is imported on a "
-            "store's word: if you trust that module, name it with --problem"
+            f"these results are of the problem {reference!r}. A module is imported only if you "
+            f"name it yourself: if you trust this one, add --problem {reference}"
         )
-    return get_problem(own)
+    return watched_problem(own)
 
 
 def collect(store: Store, manifest: Manifest, problem: Problem[Any, Any] | None) -> Outcome:
@@ -31,7 +32,7 @@ def collect(store: Store, manifest: Manifest, problem: Problem[Any, Any] | None)
     environments: list[Environment] = []
     for entry in manifest.entries:
         if record := store.record(entry.key):
-            runs.append(as_run(entry, record))
+            runs.append(as_run(entry, record, store.older_code(record)))
             methods.add((entry.experiment, entry.label, record.task.problem, record.task.method))
             if record.environment not in environments:
                 environments.append(record.environment)
@@ -65,7 +66,7 @@ def _seeks_no_proof(method: str, reference: str | None, problem: Problem[Any, An
     return False
 
 
-def as_run(entry: Entry, record: Record) -> Run:
+def as_run(entry: Entry, record: Record, older_code: bool = False) -> Run:
     task = record.task
     return Run(
         experiment=entry.experiment,
@@ -77,4 +78,5 @@ def as_run(entry: Entry, record: Record) -> Run:
         # A swept option keeps the value that names its column, also where CPUs were too few.
         options=task.options | {"jobs": entry.variant.get("jobs", record.jobs)},
         result=record.result,
+        older_code=older_code,
     )

@@ -60,7 +60,7 @@ class Execution:
     """
 
     def __init__(self, tasks: Sequence[Planned], store: Store, backend: Backend) -> None:
-        records = (store.record(planned.task.key) for planned in tasks)
+        records = map(store.record, filter(store.done, (planned.task.key for planned in tasks)))
         done = {record.key: record.result.seconds for record in records if record}
         self.resumed = len(done)
         self.solved = self.failed = 0

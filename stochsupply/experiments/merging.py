@@ -6,8 +6,9 @@ from pathlib import Path
 
 from stochsupply.errors import InputError
 from stochsupply.experiments.agreement import Figures, disagreement
+from stochsupply.experiments.revalidation import ProblemFinder, revalidate
 from stochsupply.experiments.store import DamagedError, Store
-from stochsupply.experiments.task import Entry, Manifest
+from stochsupply.experiments.task import Entry, Manifest, Record
 
 
 @dataclass(frozen=True)
@@ -46,30 +47,68 @@ def united_manifest(stores: Sequence[Store]) -> tuple[Manifest, list[str]]:
     return united, conflicts
 
 
-def merge(sources: Sequence[Store], target: Store) -> Merged:
-    """Copy into `target`, which the caller has locked. Of two results, the earlier one stays."""
-    manifest, conflicts = united_manifest([target] * target.has_manifest + list(sources))
+def merge(sources: Sequence[Store], target: Store, problem_of: ProblemFinder) -> Merged:
+    """Copy results into a store.
+
+    Of two results of one task, the one met first stays, unless only the other is from the present
+    code. Results of a model that has changed since are left out.
+
+    Args:
+        sources: The stores to copy from. They are not changed.
+        target: The store to copy into, which the caller has locked.
+        problem_of: Finds a problem from the name that a task gives it.
+
+    Returns:
+        The number of results copied, and a line for each conflict.
+
+    Raises:
+        InputError: The stores are of different problems.
+    """
+    stores = [target] * target.has_manifest + list(sources)
+    manifest, conflicts = united_manifest(stores)
+    entries = {store: {e.key: e for e in store.manifest().entries} for store in stores}
+    latest = [
+        store.latest(record)
+        for store in stores
+        for record in filter(None, map(store.record, entries[store]))
+    ]
+    # Results from different versions of the files may be of different models.
+    versions = {provenance.sources if provenance else None for provenance in latest}
+    if len(versions) > 1 or "" in versions:
+        for store in stores:
+            revalidate(store, entries[store], problem_of)
     homes: dict[str, Path] = {}
     for source in sources:
-        for entry in {entry.key: entry for entry in source.manifest().entries}.values():
-            theirs, ours = source.record(entry.key), target.record(entry.key)
+        for key, entry in entries[source].items():
+            theirs, ours = source.record(key), target.record(key)
+            if theirs and ours and source.older_code(theirs) != target.older_code(ours):
+                theirs, ours = (None, ours) if source.older_code(theirs) else (theirs, None)
             if theirs and ours:
                 if cause := disagreement(Figures.of(ours), Figures.of(theirs)):
-                    home = homes.get(entry.key, target.folder)
+                    home = homes.get(key, target.folder)
                     conflicts.append(f"{entry}: {cause} ({home} against {source.folder})")
             elif theirs:
                 try:
-                    files = source.files(theirs.task)
+                    _copy(theirs, source, target)
+                    homes[key] = source.folder
                 except DamagedError as error:
                     conflicts.append(f"{entry}: {error}")
-                    continue
-                for name, content in files.items():
-                    target.put_file(name, content)
-                target.put(theirs)
-                homes[entry.key] = source.folder
-            elif entry.key in source.damaged:
-                conflicts.append(f"{entry}: {source.damaged[entry.key]}")
-            elif not ours and (failed := source.failure(entry.key)):
+            elif key in source.damaged:
+                conflicts.append(f"{entry}: {source.damaged[key]}")
+            elif not ours and (failed := source.failure(key)):
                 target.put_failure(failed)
+    for store in stores:
+        if left := sum(store.outdated(key) and not target.record(key) for key in entries[store]):
+            cause = "are left out, because their model has changed since; run the config again"
+            conflicts.append(f"{left} results in {store.folder} {cause}")
+    target.save_reviews()
     target.put_manifest(manifest)
     return Merged(len(homes), conflicts)
+
+
+def _copy(record: Record, source: Store, target: Store) -> None:
+    for name, content in source.files(record.task).items():
+        target.put_file(name, content)
+    target.put(record)
+    if review := source.review(record.key):
+        target.put_review(record.key, review)

@@ -10,12 +10,12 @@ from stochsupply.errors import InputError, suggest
 from stochsupply.experiments.config import Experiment
 from stochsupply.experiments.config_file import ConfigFile
 from stochsupply.experiments.instances import FileSources, Source, generated_source
+from stochsupply.experiments.provenance import watched_problem
 from stochsupply.experiments.sweeps import MAX_RUNS, Exclusion, Grid
 from stochsupply.experiments.task import Entry, Manifest, Task
 from stochsupply.formats.conforming import keys_of
 from stochsupply.formats.syntax import Fault, KeyPath, folded
 from stochsupply.problems import Problem
-from stochsupply.problems.registry import get_problem
 from stochsupply.problems.solving import Setup, choose_method, find_method
 
 
@@ -28,7 +28,8 @@ class Planned:
     order: int
 
     @property
-    def lane(self) -> tuple[str, str]:
+    def group(self) -> tuple[str, str]:
+        """Its experiment and its method's label."""
         return self.entry.experiment, self.entry.label
 
 
@@ -41,9 +42,22 @@ class Plan:
     files: Mapping[str, Path]
     """By their names in the store."""
 
+    def keys_of_method(self, name: str) -> set[str]:
+        """The keys of the tasks that have this label in the config, or this method behind it.
+
+        Raises:
+            InputError: No task has either.
+        """
+        names = [(entry.label, entry.key) for entry in self.manifest.entries]
+        names += [(planned.task.method, planned.task.key) for planned in self.tasks]
+        if keys := {key for own, key in names if folded(own) == folded(name)}:
+            return keys
+        hint = suggest(name, {own for own, _ in names})
+        raise InputError(f"--rerun {name}: the config has no such method; {hint}")
+
     def shard(self, number: int, count: int) -> Sequence[Planned]:
-        """Part `number`, from 1, of `count`: each is dealt its share of every method and size."""
-        dealt = sorted(self.tasks, key=lambda planned: (planned.lane, planned.size))
+        """Part `number` of `count`, from 1. Each part gets a share of every method and size."""
+        dealt = sorted(self.tasks, key=lambda planned: (planned.group, planned.size))
         return dealt[number - 1 :: count]
 
 
@@ -126,7 +140,7 @@ class _Planner:
         if ":" in self._config.problem and folder not in sys.path:
             sys.path.append(folder)
         with self._blame.at("problem"):
-            return get_problem(self._config.problem)
+            return watched_problem(self._config.problem)
 
     def _reference(self, problem: Problem[Any, Any] | None) -> str | None:
         """What a worker finds the problem by."""

@@ -1,8 +1,8 @@
 """Which task runs next, and how long the rest will take.
 
-Nothing general predicts a solver's time, so it is learnt during the run. The tasks of one method
-in one experiment form a lane, smallest instance first. A lane's finished tasks give its seconds
-per unit of size, and the lane whose next task looks cheapest goes next.
+No formula predicts a solver's time, so it is estimated during the run. The tasks of one method in
+one experiment form a queue, smallest instance first. A queue's finished tasks give its seconds per
+unit of instance size. The next task comes from the queue whose first task looks quickest.
 """
 
 import math
@@ -16,7 +16,7 @@ from stochsupply.experiments.plan import Planned
 
 
 @dataclass
-class _Lane:
+class _Queue:
     order: int
     waiting: deque[Planned] = field(default_factory=deque)
     started: dict[str, tuple[Planned, float]] = field(default_factory=dict)
@@ -28,7 +28,7 @@ class _Lane:
         self.size_done += planned.size
 
     def rate(self) -> float:
-        """Seconds per unit of size. A lane not yet tried looks free, so each gets an early turn."""
+        """Seconds per unit of size. It is zero at first, so that each queue is tried early."""
         known = self.seconds_done / self.size_done if self.size_done else 0.0
         now = monotonic()
         running = [(now - since) / planned.size for planned, since in self.started.values()]
@@ -42,47 +42,47 @@ def _seconds(planned: Planned, rate: float) -> float:
 class Schedule:
     def __init__(self, tasks: Iterable[Planned], done: Mapping[str, float]) -> None:
         """`done` gives the seconds of the tasks that need not run again, by key."""
-        self._lanes: dict[tuple[str, str], _Lane] = {}
+        self._queues: dict[tuple[str, str], _Queue] = {}
         self._overheads: deque[float] = deque(maxlen=100)
         for planned in sorted(tasks, key=lambda planned: planned.size):
-            lane = self._lanes.setdefault(planned.lane, _Lane(planned.order))
+            queue = self._queues.setdefault(planned.group, _Queue(planned.order))
             if planned.task.key in done:
-                lane.learn(planned, done[planned.task.key])
+                queue.learn(planned, done[planned.task.key])
             else:
-                lane.waiting.append(planned)
+                queue.waiting.append(planned)
 
     def next(self, cpus: int) -> Planned | None:
         """The cheapest waiting task, where one task can have `cpus` at most."""
 
-        def cost(lane: _Lane) -> tuple[int, float]:
-            first = lane.waiting[0]
-            return lane.order, _seconds(first, lane.rate()) * first.task.cpus(cpus)
+        def cost(queue: _Queue) -> tuple[int, float]:
+            first = queue.waiting[0]
+            return queue.order, _seconds(first, queue.rate()) * first.task.cpus(cpus)
 
-        lanes = [lane for lane in self._lanes.values() if lane.waiting]
-        return min(lanes, key=cost).waiting[0] if lanes else None
+        queues = [queue for queue in self._queues.values() if queue.waiting]
+        return min(queues, key=cost).waiting[0] if queues else None
 
     def start(self, planned: Planned) -> None:
         """Take the task that `next` gave."""
-        lane = self._lanes[planned.lane]
-        lane.started[planned.task.key] = (lane.waiting.popleft(), monotonic())
+        queue = self._queues[planned.group]
+        queue.started[planned.task.key] = (queue.waiting.popleft(), monotonic())
 
     def finish(self, planned: Planned, seconds: float | None) -> None:
         """`seconds` is the solve's own time, if it returned one."""
-        lane = self._lanes[planned.lane]
-        _, since = lane.started.pop(planned.task.key)
+        queue = self._queues[planned.group]
+        _, since = queue.started.pop(planned.task.key)
         taken = monotonic() - since
-        lane.learn(planned, taken if seconds is None else seconds)
+        queue.learn(planned, taken if seconds is None else seconds)
         if seconds is not None:
             self._overheads.append(max(taken - seconds, 0.0))
 
     def cpu_seconds_left(self, cpus: int) -> float:
-        rates = [lane.rate() for lane in self._lanes.values()]
+        rates = [queue.rate() for queue in self._queues.values()]
         typical = math.fsum(rates) / max(sum(rate > 0 for rate in rates), 1)
         # The median, as a worker's first task also waits for it to start.
         overhead = median_low(self._overheads or [0.0])
         total, now = 0.0, monotonic()
-        for lane, rate in zip(self._lanes.values(), rates, strict=True):
-            for planned, since in (*lane.started.values(), *((p, now) for p in lane.waiting)):
+        for queue, rate in zip(self._queues.values(), rates, strict=True):
+            for planned, since in (*queue.started.values(), *((p, now) for p in queue.waiting)):
                 left = _seconds(planned, rate or typical) + overhead - (now - since)
                 total += max(left, 0.0) * planned.task.cpus(cpus)
         return total

@@ -4,7 +4,7 @@ import json
 import logging
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,10 +13,10 @@ from pydantic import TypeAdapter
 
 from stochsupply.errors import StochSupplyError
 from stochsupply.experiments.environment import this_environment
-from stochsupply.experiments.task import Failed, Files, Record, Task
+from stochsupply.experiments.provenance import Model, method_code, watched_problem
+from stochsupply.experiments.task import Failed, Files, Provenance, Record, Task
 from stochsupply.problems import Problem
 from stochsupply.problems.loading import Subject, generated, load_file
-from stochsupply.problems.registry import get_problem
 from stochsupply.problems.solving import Choice, choose_method
 from stochsupply.program import Result
 
@@ -25,8 +25,11 @@ _RESULT = TypeAdapter(Result)
 
 def solve_task(task: Task, files: Files, cpus: int) -> Record | Failed:
     try:
-        problem = get_problem(task.problem) if task.problem else None
-        result = choice_of(task, problem, cpus).solve(subject_of(task, files, problem))
+        problem = watched_problem(task.problem) if task.problem else None
+        choice, subject = choice_of(task, problem, cpus), subject_of(task, files, problem)
+        # This reads the code now, before it can be edited during a long solve.
+        method_code(choice.method)
+        result = choice.solve(subject)
         # As a store will give it back, so that a result it could not read fails here.
         text = json.dumps(vars(result), default=lambda array: array.tolist())
         return Record(
@@ -35,6 +38,7 @@ def solve_task(task: Task, files: Files, cpus: int) -> Record | Failed:
             jobs=cpus,
             result=_RESULT.validate_json(text),
             environment=this_environment(task.options["solver"]),
+            provenance=_provenance(task, choice, subject),
         )
     except StochSupplyError as error:
         return Failed(key=task.key, cause=str(error))
@@ -42,6 +46,13 @@ def solve_task(task: Task, files: Files, cpus: int) -> Record | Failed:
         frame = traceback.extract_tb(error.__traceback__)[-1]
         place = f"{Path(frame.filename).name}, line {frame.lineno}"
         return Failed(key=task.key, cause=f"{type(error).__name__}: {error} ({place})")
+
+
+def _provenance(task: Task, choice: Choice, subject: Subject) -> Provenance | None:
+    """None if it cannot be made, which must not cost the result."""
+    with suppress(Exception), without_warnings():
+        return Model(subject, choice.formulation).provenance(task, choice.method)
+    return None
 
 
 def choice_of(task: Task, problem: Problem[Any, Any] | None, cpus: int) -> Choice:
@@ -53,7 +64,7 @@ def subject_of(task: Task, files: Files, problem: Problem[Any, Any] | None) -> S
     if not task.files:
         assert problem is not None and task.seed is not None
         return generated(problem, task.keys, task.seed)
-    with TemporaryDirectory(prefix="stochsupply-") as folder, _no_warnings():
+    with TemporaryDirectory(prefix="stochsupply-") as folder, without_warnings():
         # Messages name a program after its file.
         paths = [Path(folder, f"instance{Path(name).suffix}") for name in task.files]
         for path, name in zip(paths, task.files, strict=True):
@@ -63,10 +74,11 @@ def subject_of(task: Task, files: Files, problem: Problem[Any, Any] | None) -> S
 
 
 @contextmanager
-def _no_warnings() -> Iterator[None]:
-    """A file's warnings were given when the plan was made, under its real name."""
+def without_warnings() -> Iterator[None]:
+    """For reading a file or building a model a second time. The first gave its warnings."""
+    before = logging.root.manager.disable
     logging.disable(logging.WARNING)
     try:
         yield
     finally:
-        logging.disable(logging.NOTSET)
+        logging.disable(before)

@@ -5,18 +5,20 @@ store/manifest.json       the runs that the tables are to hold
 store/results/KEY.json    a finished task; of its decision, only what is not zero
 store/variables/KEY.json  the names of a first stage, shared by the results that have them
 store/failures/KEY.json   why a task failed, until it succeeds
+store/reviews.json        which results are of a changed model or of older code, or are to be rerun
 store/files/              copies of instance files, named after their content
 """
 
 import errno
 import logging
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO, TypeVar
+from typing import Any, TypeVar
 
+from filelock import FileLock, Timeout
 from pydantic import ValidationError
 
 from stochsupply.errors import InputError, StochSupplyError
@@ -25,7 +27,9 @@ from stochsupply.experiments.task import (
     Files,
     Key,
     Manifest,
+    Provenance,
     Record,
+    Review,
     Stored,
     Task,
     digest,
@@ -47,6 +51,10 @@ class _Variables(Stored):
     names: tuple[str, ...]
 
 
+class _Reviews(Stored):
+    by_key: dict[Key, Review]
+
+
 class _CompactRecord(Record):
     variables: Key
 
@@ -56,7 +64,7 @@ class DamagedError(InputError):
 
 
 class Store:
-    """Each file is read once, and then known."""
+    """Each file is read once, and then kept in memory."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -66,6 +74,7 @@ class Store:
         self._records: dict[str, Record | None] = {}
         self._failures: dict[str, Failed | None] = {}
         self._variables: dict[str, tuple[str, ...]] = {}
+        self._unsaved_reviews = False
         self._check_format()
 
     @classmethod
@@ -80,12 +89,11 @@ class Store:
         """Be the folder's only writer. The system lifts the lock however the process ends."""
         try:
             self._root.mkdir(parents=True, exist_ok=True)
-            lock = (self._root / "lock").open("ab")
+            (self._root / "lock").open("ab").close()
         except OSError as error:
             kind = StochSupplyError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
             raise kind(f"{self.folder}: cannot write there: {error.strerror}") from None
-        with lock:
-            self._lock(lock)
+        with self._lock():
             discard_partial(self.folder)
             if not self._check_format():
                 _write(self._root / "format.json", _Format(format=FORMAT))
@@ -107,13 +115,68 @@ class Store:
         _write(self._root / "manifest.json", manifest)
 
     def record(self, key: str) -> Record | None:
-        """None if the task has no result, or only a damaged one."""
+        """None if the task has no result, or only one that is damaged or of a changed model."""
+        return None if self.outdated(key) else self.any_record(key)
+
+    def any_record(self, key: str) -> Record | None:
+        """As `record`, but also if its model has changed."""
         if key not in self._records:
             try:
                 self._records.setdefault(key, self._read_record(key))
             except DamagedError as error:
                 self._records[key], self.damaged[key] = None, str(error)
         return self._records[key]
+
+    def review(self, key: str) -> Review | None:
+        review = self._reviews.get(key)
+        record = review and self.any_record(key)
+        return review if review and record and review.seconds == record.result.seconds else None
+
+    def latest(self, record: Record) -> Provenance | None:
+        """What its task would have had at the last check, or else when it was solved."""
+        review = self.review(record.key)
+        return review.latest if review else record.provenance
+
+    def outdated(self, key: str) -> bool:
+        """Whether the task's result is of another model. It stays on disk until it is replaced."""
+        review = self.review(key)
+        return bool(review and review.latest and review.latest.model != review.solved)
+
+    def older_code(self, record: Record) -> bool:
+        """Whether the method's code has changed since this result, or is not known."""
+        latest = self.latest(record)
+        return not (record.provenance and latest and latest.code == record.provenance.code)
+
+    def done(self, key: str) -> bool:
+        """Whether the task has a result that need not be replaced."""
+        review = self.review(key)
+        return self.record(key) is not None and not (review and review.rerun)
+
+    def note(self, record: Record, latest: Provenance, plausible: bool = True) -> None:
+        """Note what the task would have now.
+
+        If the result's model is not known, it is taken to be this one where that is `plausible`.
+        """
+        review = self._review_of(record)
+        solved = review.solved or (latest.model if plausible else "")
+        if latest != review.latest:
+            self.put_review(record.key, review, latest=latest, solved=solved)
+
+    def ask_rerun(self, key: str) -> None:
+        """Have the task solved again. Its result stays in use until then."""
+        if record := self.record(key):
+            self.put_review(key, self._review_of(record), rerun=True)
+
+    def put_review(self, key: str, review: Review, **changes: Any) -> None:
+        """In memory only, until `save_reviews`."""
+        self._reviews[key] = review.model_copy(update=changes)
+        self._unsaved_reviews = True
+
+    def save_reviews(self) -> None:
+        if self._unsaved_reviews:
+            kept = {key: review for key in self._reviews if (review := self.review(key))}
+            _write(self._root / "reviews.json", _Reviews(by_key=kept))
+            self._unsaved_reviews = False
 
     def put(self, record: Record) -> None:
         decision = record.result.first_stage
@@ -153,6 +216,22 @@ class Store:
     def put_file(self, name: str, content: bytes) -> None:
         if self._content(name) is None:
             write_atomically(self._root / "files" / name, content)
+
+    @cached_property
+    def _reviews(self) -> dict[str, Review]:
+        try:
+            found = _read(self._root / "reviews.json", _Reviews)
+        except DamagedError as error:
+            _log.warning("%s; run the config again to check its results afresh", error)
+            self._unsaved_reviews, found = True, None
+        return found.by_key if found else {}
+
+    def _review_of(self, record: Record) -> Review:
+        own = record.provenance
+        solved = own.model if own else ""
+        return self.review(record.key) or Review(
+            seconds=record.result.seconds, solved=solved, latest=own
+        )
 
     def _content(self, name: str) -> bytes | None:
         try:
@@ -197,23 +276,18 @@ class Store:
             )
         return found is not None
 
-    def _lock(self, file: BinaryIO) -> None:
+    def _lock(self) -> AbstractContextManager[object]:
         try:
-            if sys.platform == "win32":
-                import msvcrt
-
-                msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-            else:
-                import fcntl
-
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
+            # A lock that is only a file's presence would outlive a killed run.
+            return FileLock(self._root / "lock", fallback_to_soft=False).acquire(blocking=False)
+        except Timeout:
             raise InputError(
                 f"{self.folder}: another run is using this folder; wait for it, or use another"
             ) from None
         except OSError:
             # Some cluster file systems are mounted without locks.
             _log.warning("%s cannot be locked: start no second run on it", self.folder)
+            return nullcontext()
 
 
 def _read(path: Path, schema: type[S]) -> S | None:

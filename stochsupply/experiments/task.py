@@ -34,7 +34,7 @@ class Stored(BaseModel):
 
 
 class Task(Stored):
-    """All that determines a result, and nothing else."""
+    """What to solve and how. With the code, this determines the result."""
 
     problem: str | None
     """A name or an import path. None for a file that can be read without one."""
@@ -56,6 +56,11 @@ class Task(Stored):
         return digest(json.dumps(plain, sort_keys=True).encode())
 
     @property
+    def instance_key(self) -> str:
+        """Equal for tasks on the same instance."""
+        return repr((self.problem, self.keys, self.seed, self.files))
+
+    @property
     def parameters(self) -> dict[str, Any]:
         return {} if self.files else self.keys | {"seed": self.seed}
 
@@ -67,6 +72,19 @@ class Task(Stored):
         return min(self.options["jobs"] or available, available)
 
 
+class Provenance(Stored):
+    """Digests of what produced a result."""
+
+    model: str
+    """Of the program and, for a method that takes the instance, of that too."""
+    code: str
+    """Of the method's code."""
+    sources: str
+    """Of the package's source and of `files`. While it holds, the two above need no check."""
+    files: tuple[str, ...] = ()
+    """The modules and data files of a user's problem."""
+
+
 class Record(Stored):
     key: Key
     task: Task
@@ -74,6 +92,21 @@ class Record(Stored):
     """The CPUs that it had."""
     result: Result
     environment: Environment
+    provenance: Provenance | None = None
+    """None in the results of the first release."""
+
+
+class Review(Stored):
+    """What has been found out about a result since it was stored."""
+
+    seconds: float
+    """The result's own, which tell it from one that has replaced it."""
+    solved: str
+    """The digest of the model that was solved."""
+    latest: Provenance | None
+    """What the task would have had at the last check."""
+    rerun: bool = False
+    """Whether `run --rerun` has asked to replace it."""
 
 
 class Failed(Stored):

@@ -7,6 +7,7 @@ from typing import Any
 
 from stochsupply.errors import StochSupplyError
 from stochsupply.experiments.collecting import stored_problem
+from stochsupply.experiments.revalidation import revalidate
 from stochsupply.experiments.solving import choice_of, subject_of
 from stochsupply.experiments.store import Store
 from stochsupply.experiments.task import Entry, Record, Task
@@ -25,6 +26,7 @@ class Check(StrEnum):
     BETTER = "better than the stored objective, whose recourse is marked as unproved"
     FEASIBLE_ONLY = "checked for first-stage feasibility only, as the objective is an estimate"
     NO_DECISION = "without a decision to verify"
+    OUTDATED = "of a model that has changed since; run the config again"
     DISAGREES = "wrong"
 
 
@@ -37,10 +39,14 @@ class Finding:
 
 def verify(store: Store, own_problem: str | None, jobs: int) -> Iterator[Finding]:
     """One finding for each stored task of the folder's manifest."""
+    entries = {entry.key: entry for entry in store.manifest().entries}
+    revalidate(store, entries, lambda reference: stored_problem(reference, own_problem))
     programs: dict[str, list[tuple[Entry, Record]]] = {}
-    for entry in {entry.key: entry for entry in store.manifest().entries}.values():
+    for entry in entries.values():
         if record := store.record(entry.key):
             programs.setdefault(_program_key(record.task), []).append((entry, record))
+        elif store.outdated(entry.key):
+            yield Finding(entry, Check.OUTDATED)
         elif entry.key in store.damaged:
             yield Finding(entry, Check.DISAGREES, store.damaged[entry.key])
     for solves in programs.values():
@@ -56,7 +62,7 @@ def verify(store: Store, own_problem: str | None, jobs: int) -> Iterator[Finding
 def _program_key(task: Task) -> str:
     """Equal for tasks that solved the same program."""
     sampled = task.options.get("sample") and (task.method, task.options)
-    return repr((task.problem, task.keys, task.seed, task.files, sampled))
+    return repr((task.instance_key, sampled))
 
 
 class _Judge:

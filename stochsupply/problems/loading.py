@@ -1,7 +1,7 @@
 """From a file, or from a generator's keys, to something that can be solved."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +26,16 @@ class Subject:
     ready: TwoStageProgram | None = None
     seconds: float = 0.0
     """Spent on making `ready`, which counts as building."""
+    built: dict[Formulation, TwoStageProgram] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
+    """The last program built in each formulation."""
 
     def program(self, formulation: Formulation = "strong") -> TwoStageProgram:
         """Build the instance's program. An SMPS program is the same in either formulation."""
         if self.problem is not None:
-            return self.problem.build(self.instance, formulation)
+            self.built[formulation] = self.problem.build(self.instance, formulation)
+            return self.built[formulation]
         assert self.ready is not None
         return self.ready
 

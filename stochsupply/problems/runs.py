@@ -23,6 +23,8 @@ class Run:
     formulation: str
     options: Mapping[str, Any]
     result: Result
+    older_code: bool = False
+    """Whether the method's code has changed since this result was stored."""
 
     def __getitem__(self, name: str) -> Any:
         """A generator key, one of the fields above, or an option, in that order; else None."""

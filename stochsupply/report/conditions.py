@@ -26,6 +26,9 @@ def facts(outcome: Outcome, runs: Runs) -> dict[str, str]:
         stated["Partial"] = f"{len(outcome.runs)} of {outcome.planned} runs are done"
     if not runs:
         return stated
+    if older := [run.label for run in runs if run.older_code]:
+        labels = ", ".join(dict.fromkeys(older))
+        stated["Older code"] = f"{len(older)} runs were solved by an older version of {labels}"
     stated["Time limit"] = _option(runs, "time_limit", lambda limit: f"{limit:g} s")
     stated["Gap limit"] = _option(runs, "gap", lambda gap: f"{100 * gap:g} %")
     stated["Solver"] = _option(runs, "solver", lambda name: _SOLVERS.get(name, name))

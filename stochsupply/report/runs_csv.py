@@ -18,7 +18,7 @@ def runs_csv(outcome: Outcome) -> str:
     runs = outcome.runs
     swept = [name for names in outcome.swept.values() for name in names if name not in _IN_METHOD]
     sampled = ["sample"] * any(run.options.get("sample") for run in runs)
-    taken = {*_INSTANCE, *_METHOD, *_RESULT, "sense", "message"}
+    taken = {*_INSTANCE, *_METHOD, *_RESULT, "sense", "older_code", "message"}
     parameters = _headed((name for run in runs for name in run.parameters), "parameter", taken)
     options = _headed([*swept, *sampled], "option", taken)
     metrics = _headed((name for run in runs for name in run.result.metrics), "metric", taken)
@@ -35,11 +35,13 @@ def runs_csv(outcome: Outcome) -> str:
             *map(run.options.get, ("solver", "time_limit", "gap", *options.values())),
             *(getattr(run.result, name) for name in _RESULT),
             _SENSES[run.result.maximise],
+            run.older_code,
             *map(run.result.metrics.get, metrics.values()),
             run.result.message,
         ]
 
-    header = [*_INSTANCE, *parameters, *_METHOD, *options, *_RESULT, "sense", *metrics, "message"]
+    header = [*_INSTANCE, *parameters, *_METHOD, *options, *_RESULT]
+    header += ["sense", "older_code", *metrics, "message"]
     return csv_text(header, map(row, runs))
 
 

@@ -48,7 +48,7 @@ def test_a_dry_run_lists_the_tasks_and_writes_nothing(tmp_path):
     assert not (tmp_path / "out").exists()
     invoke(*run, "--set", "seed=2")
     listed = invoke(*run, "--dry-run").output
-    assert "done         60 s  main: newsvendor seed=2: wide" in listed
+    assert "done          60 s  main: newsvendor seed=2: wide" in listed
     assert "6 tasks: 2 done, 4 to do" in listed
     unlimited = invoke(*run, "--dry-run", "--set", "options=null").output
     assert "6 of them have no time limit" in unlimited

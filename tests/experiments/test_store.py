@@ -74,11 +74,10 @@ def test_a_run_mends_the_other_files(tmp_path, run, pattern):
 
 
 def test_a_full_disk_stops_the_run_and_harms_no_result(tmp_path, run, monkeypatch):
-    before, real, calls = results(tmp_path), os.fsync, []
+    before, real = results(tmp_path), os.fsync
 
     def filling(descriptor):
-        calls.append(descriptor)
-        if len(calls) > 2:  # the manifest and one result fit
+        if len(results(tmp_path)) > len(before):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         real(descriptor)
 
