@@ -1,11 +1,14 @@
-"""The public SMPS files beside the checkout, and what their index says of them."""
+"""The public SMPS files, which are not part of the project, and what their index says of them."""
 
 import argparse
 import csv
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.harness import ROOT
+
+VARIABLE = "STOCHSUPPLY_SMPS"
 
 
 @dataclass(frozen=True)
@@ -17,12 +20,17 @@ class Published:
     optimum: float | None
 
 
+def public_folder() -> Path:
+    """Where the tests and the benchmarks look for the files."""
+    return Path(os.environ.get(VARIABLE) or ROOT.parent / "shared" / "smps")
+
+
 def add_files_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--files",
         type=Path,
-        default=ROOT.parent / "shared" / "smps",
-        help="the folder with index.csv and the SMPS files that it lists",
+        default=public_folder(),
+        help=f"the folder of index.csv and the SMPS files (default: ${VARIABLE} or ../shared/smps)",
     )
     parser.add_argument("--only", default="", help="run the instances whose name holds this text")
 
@@ -30,7 +38,7 @@ def add_files_flag(parser: argparse.ArgumentParser) -> None:
 def read_index(folder: Path) -> list[Published]:
     index = folder / "index.csv"
     if not index.exists():
-        raise SystemExit(f"{index} is missing: give the folder of the SMPS files with --files")
+        raise SystemExit(f"{index} is missing: name its folder with --files or {VARIABLE}")
     with index.open(encoding="utf-8", newline="") as stream:
         return [
             Published(

@@ -1,15 +1,20 @@
-"""Outside files, which stand beside the checkout and are not part of it."""
+"""Where tests find input files: our own in `tests/inputs`, and public SMPS files outside."""
 
+import os
 from pathlib import Path
 
 import pytest
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+from benchmarks.published import VARIABLE, public_folder
+
+INPUTS = Path(__file__).parent / "inputs"
 
 
-def shared_file(name):
-    """The path of an outside file. Skips the calling test if it is absent."""
-    path = SHARED / name
+def public_file(name):
+    """The path of a public SMPS file. Without it the test skips, unless a folder was named."""
+    path = public_folder() / name
     if not path.exists():
-        pytest.skip(f"the outside file shared/{name} is not beside this checkout")
+        if os.environ.get(VARIABLE):
+            pytest.fail(f"{path} is missing, although {VARIABLE} names its folder")
+        pytest.skip(f"the public SMPS files are absent: set {VARIABLE} to their folder")
     return path

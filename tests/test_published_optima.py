@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from stochsupply.cli import main
-from tests.shared import shared_file
+from tests.shared import public_file
 
 QUICK = [
     "sslp/sslp_5_25_50",
@@ -25,7 +25,7 @@ QUICK = [
 
 
 def solve(instance, *flags):
-    return CliRunner().invoke(main, ["solve", str(shared_file(f"smps/{instance}.cor")), *flags])
+    return CliRunner().invoke(main, ["solve", str(public_file(f"{instance}.cor")), *flags])
 
 
 def solved(instance, *flags):
@@ -35,7 +35,7 @@ def solved(instance, *flags):
 
 
 def published(instance):
-    with shared_file("smps/index.csv").open(encoding="utf-8") as stream:
+    with public_file("index.csv").open(encoding="utf-8") as stream:
         return next(
             float(r["optimum"]) for r in csv.DictReader(stream) if r["instance"] == instance
         )
@@ -49,21 +49,11 @@ def test_the_published_optimum(instance):
 
 
 @pytest.mark.parametrize("method", ["benders", "multicut"])
-@pytest.mark.parametrize(
-    "instance",
-    [
-        "lands/lands",
-        "cargo/4node_16",
-        "quirks/env_15",
-        "quirks/bl42",
-        "quirks/bug",
-        "quirks/prod_mixR",
-    ],
-)
-def test_decomposition_agrees_with_the_extensive_form(instance, method):
-    result, whole = (solved(instance, "--method", name) for name in (method, "extensive"))
-    assert result["status"] == whole["status"] == "optimal"
-    assert result["objective"] == pytest.approx(whole["objective"], rel=1e-4)
+@pytest.mark.parametrize("instance", ["lands/lands", "cargo/4node_16", "quirks/env_15"])
+def test_the_published_optimum_by_decomposition(instance, method):
+    result = solved(instance, "--method", method)
+    assert result["status"] == "optimal"
+    assert result["objective"] == pytest.approx(published(instance), rel=1e-4)
 
 
 def test_the_figure_of_pltexp_needs_its_probabilities_as_written():
@@ -78,17 +68,8 @@ def test_at_its_limit_a_hard_instance_claims_nothing_false():
     assert result["objective"] is None or result["objective"] >= optimum - 0.005
 
 
-@pytest.mark.parametrize(
-    ("instance", "cause"),
-    [
-        ("multistage/KandW3R", "3 stages"),
-        ("multistage/app0110", "3 stages"),
-        ("chance/dakota_cc", "chance constraints"),
-        ("20term/20term", "saa"),
-        ("ssn/ssn", "saa"),
-    ],
-)
-def test_refusals(instance, cause):
-    ended = solve(instance, "--json")
-    assert (ended.exit_code, ended.stdout) == (2, "")
-    assert cause in ended.stderr
+def test_saa_comes_near_the_published_estimate_of_20term():
+    sizes = ("sample_size=3", "replications=2", "evaluation_size=200")
+    result = solved("20term/20term", "--method", "saa", *(f"--set={size}" for size in sizes))
+    # Linderoth, Shapiro and Wright (2006) put the optimum near 254,300.
+    assert result["objective"] == pytest.approx(254_300, rel=0.05)

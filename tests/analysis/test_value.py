@@ -6,11 +6,9 @@ import pytest
 from stochsupply import solve
 from stochsupply.analysis.value import evpi, solve_expected_value, solve_wait_and_see, vss
 from stochsupply.errors import InputError
-from stochsupply.formats.smps import read_smps
 from stochsupply.methods import Options
 from stochsupply.program import Builder, Result, Scenarios, Status
 from tests.programs import newsvendor, random_program, reference
-from tests.shared import shared_file
 
 
 def test_newsvendor_by_hand():
@@ -25,10 +23,17 @@ def test_newsvendor_by_hand():
 
 
 def test_farmer_as_in_birge_and_louveaux():
-    program = read_smps(shared_file("smps/farmer/farmer.cor"))
-    # The file plants whole acres on 500.5; the book, any share of 500.
-    land = program.first.row_upper.clip(max=500)
-    program = replace(program, first=replace(program.first.relaxed(), row_upper=land))
+    model = Builder("farmer")
+    acres = model.first.variables("acres", ["wheat", "corn", "beets"])
+    model.first.require("land", acres.sum() <= 500)
+    crop = model.random(3) * acres
+    bought = model.second.variables("bought", 2)
+    sold = model.second.variables("sold", 4, upper=[np.inf, np.inf, 6000, np.inf])
+    model.second.require("feed", crop[:2] + bought - sold[:2] >= np.array([200, 240]))
+    model.second.require("beets", sold[2:].sum() <= crop[2])
+    spent = (np.array([150, 230, 260]) * acres).sum() + (np.array([238, 210]) * bought).sum()
+    model.minimise(spent - (np.array([170, 150, 36, 10]) * sold).sum())
+    program = model.build(Scenarios.table(np.outer([0.8, 1, 1.2], [2.5, 3, 20])))
     best = solve(program, gap=0)
     assert vss(best, solve_expected_value(program, Options())).low == pytest.approx(1150, abs=1)
     assert evpi(best, solve_wait_and_see(program, Options())).high == pytest.approx(7016, abs=1)

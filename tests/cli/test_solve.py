@@ -11,7 +11,7 @@ import pytest
 from stochsupply.problems.solving import Choice
 from stochsupply.program import Result, Status
 from tests.cli.invoking import CHECKOUT, PROCESS, TWO_DEPOTS, invoke
-from tests.shared import shared_file
+from tests.shared import INPUTS
 
 # Stands for a solver that prints from C, and for one that stays in C with a handler of its own.
 NOISY = """
@@ -60,7 +60,7 @@ def test_the_summary_gives_decision_cost_and_gap():
 
 
 def test_an_infeasible_instance_is_explained_beside_clean_json():
-    result = invoke("solve", shared_file("inputs/ctqd_short.json"), "--json")
+    result = invoke("solve", INPUTS / "ctqd_short.json", "--json")
     answer = json.loads(result.stdout)
     assert answer["status"] == "infeasible"
     assert answer["objective"] is answer["bound"] is answer["gap"] is None

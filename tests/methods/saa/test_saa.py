@@ -4,13 +4,11 @@ import numpy as np
 import pytest
 
 from stochsupply.errors import InputError
-from stochsupply.formats.smps import read_smps
 from stochsupply.methods import Options, solve
 from stochsupply.methods.evaluation import evaluate
 from stochsupply.methods.saa import SamplingOptions, sample_average
 from stochsupply.program import Builder, Result, Scenarios, Status
 from tests.programs import newsvendor, random_program, reference
-from tests.shared import shared_file
 
 SMALL = {"replications": 4, "sample_size": 8, "screening_size": 10, "evaluation_size": 40}
 BEST_PROFIT = 112.5
@@ -162,11 +160,3 @@ def test_the_inner_method_gets_its_options():
 def test_bad_options(options, cause):
     with pytest.raises(InputError, match=cause):
         solve(newsvendor(), "saa", **options)
-
-
-def test_a_distribution_too_large_to_list():
-    program = read_smps(shared_file("smps/20term/20term.cor"))
-    result = solve(program, "saa", **SMALL | {"replications": 2, "sample_size": 3})
-    assert program.listed is None
-    # Linderoth, Shapiro and Wright (2006) put the optimum near 254,300.
-    assert result.objective == pytest.approx(254_300, rel=0.05)

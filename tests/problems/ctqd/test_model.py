@@ -13,7 +13,7 @@ from stochsupply.problems.loading import generated, load_file
 from stochsupply.problems.solving import choose_method
 from stochsupply.solvers import get_solver
 from tests.programs import reference
-from tests.shared import shared_file
+from tests.shared import INPUTS
 
 EXACT = [
     ("auto", {}),
@@ -40,9 +40,9 @@ def small_instance(seed):
 
 
 def check_against_expected(name, method, options):
-    with shared_file("inputs/expected.csv").open() as file:
+    with (INPUTS / "expected.csv").open() as file:
         expected = next(row for row in csv.DictReader(file) if row["file"] == name)
-    result = choose_method(PROBLEM, method, options).solve(load_file(shared_file(f"inputs/{name}")))
+    result = choose_method(PROBLEM, method, options).solve(load_file(INPUTS / name))
     assert result.status == expected["status"]
     if expected["objective"]:
         assert result.objective == pytest.approx(float(expected["objective"]), rel=1e-6)

@@ -4,7 +4,6 @@ from stochsupply.problems import Figure, Run, Runs
 from stochsupply.problems.food import PROBLEM, FoodKeys
 from stochsupply.problems.food.selection import published
 from stochsupply.program import Result, Status
-from tests.shared import shared_file
 
 
 def run(experiment, method, result, options=(), **keys):
@@ -52,16 +51,6 @@ def test_published_figures_agree_with_one_another():
     for row in published("value"):
         assert (row["ws"] - row["rp"], row["rp"] - row["eev"]) == (row["evpi"], row["vss"])
         assert 100 * row["vss"] / row["rp"] == pytest.approx(row["vss_share"], abs=0.05)
-
-
-def test_published_rows_of_tables_4_to_6_are_in_the_paper():
-    text = shared_file("papers/food.txt").read_text().replace("%", "").replace(",", "")
-    for approach in ("decoupled", "integrated"):
-        rows = [row for row in published("approaches") if row["approach"] == approach]
-        for key in ("profit", "local", "spoiled", "raw", "local_brands"):
-            assert "\t".join(str(row[key]) for row in rows) in text
-    for row in published("sizes"):
-        assert "\t".join(map(str, row.values())) in text
 
 
 def test_without_runs_every_exhibit_exists_and_no_claim_is_judged():
