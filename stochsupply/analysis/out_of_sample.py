@@ -31,6 +31,9 @@ class CostDistribution:
         Args:
             level: The level of VaR and CVaR, from 0 to just below 1.
 
+        Returns:
+            Those figures. The tail is that of high costs, or of low profits.
+
         Raises:
             InputError: The decision is infeasible in some scenario, or `level` is out of range.
         """

@@ -170,6 +170,7 @@ EXPECTED_VALUE = Method(
     solve_expected_value,
     seeks_proof=False,
 )
+"""A `Method` whose objective is EEV, and whose metric `ev` is the mean-value problem's optimum."""
 WAIT_AND_SEE = Method(
     "wait_and_see",
     "the bound from foreseeing each scenario (WS)",
@@ -177,3 +178,4 @@ WAIT_AND_SEE = Method(
     solve_wait_and_see,
     seeks_proof=False,
 )
+"""A `Method` whose bound is the wait-and-see value. It returns no decision."""

@@ -163,7 +163,16 @@ def _bound_types(lower: float, upper: float, integer: bool) -> Iterator[tuple[st
 
 
 def write_extensive_mps(program: TwoStageProgram, path: str | Path) -> None:
-    """Write the extensive form. The column `y3_7` is the third of the seventh scenario."""
+    """Write the extensive form as MPS. The column `y3_7` is the third of the seventh scenario.
+
+    Args:
+        program: The program, which must list its scenarios.
+        path: The file to write.
+
+    Raises:
+        InputError: The file cannot be written there.
+        UnsupportedError: The program has too many scenarios to list.
+    """
     model = one_sided(extensive_form(program))
     copies = (
         f"y{column}_{scenario}"

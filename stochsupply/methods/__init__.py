@@ -26,6 +26,17 @@ METHODS = tuple(_HOMES)
 
 
 def get_method(name: str) -> Method[Any]:
+    """Look up a general method, for example to declare a variant of it.
+
+    Args:
+        name: Its name, as `stochsupply list` shows it.
+
+    Returns:
+        The method.
+
+    Raises:
+        InputError: No general method has this name.
+    """
     if name not in _HOMES:
         raise InputError(f"unknown method '{name}'; {suggest(name, METHODS)}")
     method: Method[Any] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name.upper())
@@ -33,6 +44,22 @@ def get_method(name: str) -> Method[Any]:
 
 
 def solve(program: TwoStageProgram, method: str = "auto", **options: Any) -> Result:
-    """Solve `program` by the named method. `stochsupply list` shows each method's options."""
+    """Solve a program.
+
+    Args:
+        program: The program, from `Builder.build` or from a file.
+        method: The name of a general method.
+        options: The method's options, such as `time_limit` and `gap`. `stochsupply list` shows them
+            all.
+
+    Returns:
+        The best decision found, its expected cost or profit, and the bound that was proved. An
+        infeasible program or a time limit is not an error: the status reports it.
+
+    Raises:
+        InputError: The method or an option is unknown, or an option has a wrong value.
+        UnsupportedError: The method or the solver cannot take this program.
+        SolverError: A solver failed.
+    """
     chosen = get_method(method)
     return chosen.run(program, checked_options(chosen.options, options, f"method '{method}'"))

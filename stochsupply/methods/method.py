@@ -10,6 +10,7 @@ from stochsupply.methods.options import Options
 from stochsupply.program import Result
 
 Formulation = Literal["paper", "strong"]
+"""`paper` is a model as printed, and `strong` an equivalent one with a tighter relaxation."""
 O = TypeVar("O", bound=Options)  # noqa: E741
 
 

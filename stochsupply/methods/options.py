@@ -29,26 +29,56 @@ def tuning(default: Any, description: str, **constraints: Any) -> Any:
 
 
 class Options(Schema):
+    """The options that every method takes. A method with more options derives a class from this."""
+
     time_limit: float | None = Field(None, gt=0, description="seconds; no limit by default")
     gap: float = Field(1e-4, ge=0, lt=1, description="relative gap that counts as optimal")
     solver: SolverName = Field("highs", description="the solver of LPs and MIPs")
     jobs: int = Field(1, ge=1, description="threads that solve subproblems")
 
     def common(self, **changes: Any) -> dict[str, Any]:
-        """The options that every method takes, to pass on to another method."""
+        """Pass these options on to another method.
+
+        Args:
+            changes: Values that replace those of these options.
+
+        Returns:
+            The options that every method takes, by name.
+        """
         return {name: getattr(self, name) for name in Options.model_fields} | changes
 
     def within(self, seconds: float) -> Self:
-        """These options with so many seconds left, which may be infinite, or none at all."""
+        """Replace the time limit.
+
+        Args:
+            seconds: The new limit. Infinity means none, and zero or less means a millisecond.
+
+        Returns:
+            A copy of these options with that limit.
+        """
         limit = max(seconds, 1e-3) if seconds < math.inf else None
         return self.model_copy(update={"time_limit": limit})
 
     def left(self, began: float) -> float:
-        """The seconds left of a solve that `began` at that `clock.now()`."""
+        """Say how much of the time limit remains.
+
+        Args:
+            began: The reading of `clock.now()` when the solve began.
+
+        Returns:
+            The seconds left, which are infinite if there is no limit.
+        """
         return (self.time_limit or math.inf) - (clock.now() - began)
 
     def since(self, began: float) -> Self:
-        """These options with the time since `began` taken off their limit."""
+        """Take the time already spent off the time limit.
+
+        Args:
+            began: The reading of `clock.now()` when the solve began.
+
+        Returns:
+            A copy of these options whose limit is the time left.
+        """
         return self.within(self.left(began))
 
 

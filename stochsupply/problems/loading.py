@@ -32,7 +32,14 @@ class Subject:
     """The last program built in each formulation."""
 
     def program(self, formulation: Formulation = "strong") -> TwoStageProgram:
-        """Build the instance's program. An SMPS program is the same in either formulation."""
+        """Build the instance's program. An SMPS program is the same in either formulation.
+
+        Args:
+            formulation: `paper` for the model as printed, or `strong` for the tighter one.
+
+        Returns:
+            The program, for `solve`.
+        """
         if self.problem is not None:
             self.built[formulation] = self.problem.build(self.instance, formulation)
             return self.built[formulation]

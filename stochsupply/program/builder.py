@@ -125,7 +125,19 @@ class Stage:
         return Expression(present[..., None] * 1.0, np.full(variables.shape, NONE), variables)
 
     def binaries(self, name: str, *axes: Axis, where: ArrayLike = True) -> Expression:
-        """Declare variables that are 0 or 1. The arguments are those of `variables`."""
+        """Declare an array of variables that are 0 or 1.
+
+        Args:
+            name: A name that no other variable or constraint of the model has.
+            axes: For each axis, its length or a list of labels.
+            where: A mask. Variables outside it do not exist, and count as zero in expressions.
+
+        Returns:
+            The variables, as an expression.
+
+        Raises:
+            InputError: The name is taken.
+        """
         return self.variables(name, *axes, upper=1.0, integer=True, where=where)
 
     def require(self, name: str, constraint: Constraint, where: ArrayLike = True) -> None:

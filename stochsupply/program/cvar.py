@@ -27,11 +27,26 @@ def cvar(
     lower: float = -np.inf,
     upper: float = np.inf,
 ) -> Expression:
-    """A term for the objective: the mean of `quantity` over its worst `1 - alpha` of scenarios.
+    """A term for the objective: the mean of a quantity over its worst scenarios.
 
-    Minimise it where high values are the worst, as of a cost; maximise it where low ones are.
-    It adds the first-stage variable `name`, the value-at-risk. Give `lower` and `upper` if the
-    quantity is known to lie between them: Benders decomposition then starts from a bounded master.
+    Minimise it where high values are the worst, and maximise it where low ones are.
+
+    Args:
+        model: The model, which gains one variable in each stage and one second-stage row.
+        quantity: A single expression, of either stage.
+        alpha: The level. The mean is taken over the worst `1 - alpha` of the probability.
+        worst: `high` for a cost, or `low` for a profit or a service level.
+        name: The name of the new first-stage variable, the value-at-risk.
+        lower: A value that the quantity never falls below. Bounds let Benders decomposition start
+            from a bounded master problem.
+        upper: A value that the quantity never exceeds.
+
+    Returns:
+        The conditional value-at-risk, as an expression.
+
+    Raises:
+        InputError: `alpha` is not from 0 to below 1, `worst` is another word, `quantity` is an
+            array, or `name` is taken.
     """
     _check_level(alpha)
     if worst not in ("high", "low"):
@@ -48,10 +63,19 @@ def cvar(
 
 
 def risk_averse(program: TwoStageProgram, alpha: float, weight: float) -> TwoStageProgram:
-    """`program` with the objective `(1 - weight) * mean + weight * CVaR` of its own objective.
+    """Give a finished program the objective `(1 - weight) * mean + weight * CVaR`.
 
-    The first stage gains a last variable, `value_at_risk`: that of the second stage's part of
-    the objective, in the program's own sense. The first stage's part is certain, and just adds.
+    Args:
+        program: Any program. The mean and the CVaR are those of its own objective.
+        alpha: The level of the CVaR, from 0 to below 1.
+        weight: The weight of the CVaR, from 0 to 1.
+
+    Returns:
+        A new program, without hints. Its last first-stage variable, `value_at_risk`, is the value-
+        at-risk of the second stage's part of the objective, in the program's own sense.
+
+    Raises:
+        InputError: `alpha` or `weight` is out of range, or the name `value_at_risk` is taken.
     """
     _check_level(alpha)
     if not 0 <= weight <= 1:

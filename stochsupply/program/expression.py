@@ -32,6 +32,14 @@ class Expression:
 
     @classmethod
     def of(cls, value: Expression | ArrayLike) -> Expression:
+        """Turn numbers into a constant expression.
+
+        Args:
+            value: A number or an array. An expression is returned as it is.
+
+        Returns:
+            An expression of the same shape.
+        """
         if isinstance(value, Expression):
             return value
         factors = np.asarray(value, dtype=float)[..., None]
@@ -48,11 +56,26 @@ class Expression:
         return Expression(*(part.reshape(size)[flat] for part in self._parts()))
 
     def broadcast_to(self, shape: tuple[int, ...]) -> Expression:
+        """Repeat the elements, as `numpy.broadcast_to` does.
+
+        Args:
+            shape: The shape wanted.
+
+        Returns:
+            An expression of that shape.
+        """
         full = (*shape, self.factors.shape[-1])
         return Expression(*(np.broadcast_to(part, full) for part in self._parts()))
 
     def sum(self, axis: int | tuple[int, ...] | None = None) -> Expression:
-        """Sum along one axis, several, or by default all, as `numpy.sum` does."""
+        """Sum the elements, as `numpy.sum` does.
+
+        Args:
+            axis: The axis or axes to sum along; by default, all.
+
+        Returns:
+            An expression without those axes.
+        """
         rank = len(self.shape)
         axes = tuple(range(rank)) if axis is None else normalize_axis_tuple(axis, rank)
         kept = [a for a in range(rank) if a not in axes]

@@ -7,12 +7,18 @@ from enum import StrEnum
 
 
 class Status(StrEnum):
+    """How a solve ended. Each status equals its name in lower case, as text."""
+
     OPTIMAL = "optimal"
     """Proved to be within the gap asked for."""
     FEASIBLE = "feasible"
+    """A decision was found, but it is not proved optimal."""
     NO_SOLUTION = "no_solution"
+    """The solve ended without a decision, for example at its time limit."""
     INFEASIBLE = "infeasible"
+    """No decision is feasible in every scenario."""
     UNBOUNDED = "unbounded"
+    """The objective can be improved without limit."""
 
 
 def relative_gap(objective: float, bound: float) -> float:
@@ -22,15 +28,18 @@ def relative_gap(objective: float, bound: float) -> float:
 
 @dataclass(frozen=True)
 class Result:
-    """Objective and bound are in the model's own sense; None means unknown."""
+    """What a solve found. Objective and bound are in the model's own sense; None is unknown."""
 
     status: Status
     objective: float | None = None
     """The expected cost, or profit, of `first_stage`."""
     bound: float | None = None
+    """A proved limit on the optimum: a lower one for a cost, an upper one for a profit."""
     first_stage: dict[str, float] = field(default_factory=dict)
+    """The decision: the value of each first-stage variable, by name."""
     seconds: float = 0.0
     time_to_best: float | None = None
+    """The seconds after which the decision was found."""
     nodes: int | None = None
     iterations: int | None = None
     trace: list[tuple[float, float | None, float | None]] = field(default_factory=list)
@@ -42,10 +51,11 @@ class Result:
     message: str = ""
     """A sentence for the user, where the status needs one."""
     maximise: bool | None = None
-    """The model's sense, where the method says."""
+    """Whether the model maximises."""
 
     @property
     def gap(self) -> float | None:
+        """The distance from the objective to the bound, as a share of the objective."""
         if self.objective is None or self.bound is None:
             return None
         return relative_gap(self.objective, self.bound)

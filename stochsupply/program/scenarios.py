@@ -109,7 +109,14 @@ class Scenarios:
         return len(self.probabilities)
 
     def values(self, indices: Iterable[int] | None = None) -> Vector:
-        """The parameters of these scenarios (all by default), one row each."""
+        """List the random parameters of some scenarios.
+
+        Args:
+            indices: The scenarios' numbers, from 0; by default, all.
+
+        Returns:
+            One row for each scenario.
+        """
         chosen = range(len(self)) if indices is None else indices
         return np.array([self.outcome(index) for index in chosen], dtype=float)
 
@@ -119,7 +126,16 @@ class Scenarios:
         return np.asarray(sum(weights[s] * self.outcome(int(s)) for s in np.flatnonzero(weights)))
 
     def subset(self, indices: Indices, probabilities: Vector | None = None) -> Scenarios:
-        """Some of the scenarios, which keep their probabilities unless new ones are given."""
+        """Keep some of the scenarios.
+
+        Args:
+            indices: Their numbers, from 0.
+            probabilities: New probabilities. By default they keep their own, which are not
+                rescaled.
+
+        Returns:
+            Those scenarios, in that order.
+        """
         weights = self.probabilities[indices] if probabilities is None else probabilities
         return Scenarios(weights, lambda index: self.outcome(int(indices[index])))
 

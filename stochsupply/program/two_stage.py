@@ -29,7 +29,7 @@ class TwoStageProgram:
     technology: sparse.csr_array
     randomness: Randomness
     names: Sequence[str]
-    """Of the first-stage variables."""
+    """The names of the first-stage variables."""
     listed: Scenarios | None
     """The scenarios, or None where they are too many to list."""
     distribution: Sampler | None = None
@@ -66,13 +66,20 @@ class TwoStageProgram:
         return bool(self.second.integer.any())
 
     def cost_unit(self) -> float:
-        """The size of a typical cost, as `linear.cost_unit` gives it."""
+        """A power of two near the size of a typical cost, or one where costs are ordinary."""
         outcome = self.scenarios.outcome(0)
         recourse = self.randomness.cost.applied(self.second.cost, outcome)
         return cost_unit(np.concatenate([self.first.cost, recourse]))
 
     def realise(self, outcome: Vector) -> tuple[LinearModel, sparse.csr_array]:
-        """The second stage and the technology matrix of the scenario with these parameters."""
+        """Fill in the random data of one scenario.
+
+        Args:
+            outcome: The scenario's random parameters.
+
+        Returns:
+            Its second stage and its technology matrix.
+        """
         base, random = self.second, self.randomness
         second = LinearModel(
             random.cost.applied(base.cost, outcome),
@@ -87,7 +94,15 @@ class TwoStageProgram:
         return second, random.technology.applied_to_matrix(self.technology, outcome)
 
     def recourse_model(self, outcome: Vector, decision: Vector) -> LinearModel:
-        """One scenario's second stage, given the first."""
+        """Fix both the scenario and the first stage.
+
+        Args:
+            outcome: The scenario's random parameters.
+            decision: The values of the first-stage variables, in the order of `names`.
+
+        Returns:
+            The second stage, as a model of its own.
+        """
         second, technology = self.realise(outcome)
         shift = technology @ decision
         return replace(
@@ -95,18 +110,53 @@ class TwoStageProgram:
         )
 
     def with_scenarios(self, scenarios: Scenarios) -> TwoStageProgram:
+        """Replace the scenarios.
+
+        Args:
+            scenarios: The new ones.
+
+        Returns:
+            A copy of the program with these scenarios.
+        """
         return replace(self, listed=scenarios)
 
     def sampled(self, count: int, seed: np.random.SeedSequence) -> TwoStageProgram:
-        """The same program on `count` fresh, equally likely scenarios."""
+        """Replace the scenarios by random draws.
+
+        Args:
+            count: The number of draws.
+            seed: Their seed, such as `keyed_seed` gives.
+
+        Returns:
+            A copy of the program with `count` equally likely scenarios.
+        """
         sampler = self.distribution or self.scenarios.sampler()
         return replace(self, listed=Scenarios.drawn(sampler, count, seed), distribution=sampler)
 
     def named(self, decision: Vector) -> dict[str, float]:
+        """Name the values of a decision.
+
+        Args:
+            decision: The values of the first-stage variables, in the order of `names`.
+
+        Returns:
+            The values by name, as in `Result.first_stage`.
+        """
         return dict(zip(self.names, decision.tolist(), strict=True))
 
     def decision(self, values: Mapping[str, float]) -> Vector:
-        """The first stage from values by name. Names of other formulations are ignored."""
+        """Turn values by name into a decision vector.
+
+        Args:
+            values: A value for each first-stage variable. Other names, such as those of another
+                formulation, are ignored.
+
+        Returns:
+            The values in the order of `names`.
+
+        Raises:
+            InputError: A first-stage variable has no value.
+        """
         for name in self.names:
             if name not in values:
                 raise InputError(f"the decision lacks '{name}'; {suggest(name, values)}")

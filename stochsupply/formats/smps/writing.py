@@ -29,7 +29,16 @@ from stochsupply.program import Indices, LinearModel, TwoStageProgram, Vector
 
 
 def write_smps(program: TwoStageProgram, path: FilePath) -> None:
-    """Write the core to `path`, and beside it the time and stoch files and SCIP's index."""
+    """Write a program as SMPS files.
+
+    Args:
+        program: The program, which must list its scenarios.
+        path: The core file. The time file, the stoch file and SCIP's index are written beside it.
+
+    Raises:
+        InputError: `path` does not end as a core file does, or a file cannot be written there.
+        UnsupportedError: The program has too many scenarios to list.
+    """
     path = Path(path)
     if path.suffix.lower() not in CORE_SUFFIXES:
         raise InputError(f"{path}: the name of a core file ends in {' or '.join(CORE_SUFFIXES)}")

@@ -11,6 +11,8 @@ from scipy.special import stdtrit
 
 @dataclass(frozen=True)
 class Estimate:
+    """An estimate of a mean, with its standard error and degrees of freedom."""
+
     mean: float
     error: float = 0.0
     """The standard error: zero for an exact figure, infinite after one observation."""
@@ -19,6 +21,14 @@ class Estimate:
 
     @classmethod
     def of(cls, observations: ArrayLike) -> Estimate:
+        """Estimate a mean.
+
+        Args:
+            observations: Independent draws.
+
+        Returns:
+            The estimate. From a single draw, its error is infinite.
+        """
         values = np.asarray(observations, dtype=float)
         if len(values) == 1:
             return cls(float(values[0]), np.inf)
@@ -26,19 +36,48 @@ class Estimate:
         return cls(float(values.mean()), float(error), len(values) - 1)
 
     def half_width(self, confidence: float = 0.95) -> float:
-        """Of the two-sided interval."""
+        """Half the width of `interval`.
+
+        Args:
+            confidence: The confidence level, between 0 and 1.
+
+        Returns:
+            The distance from the mean to either end.
+        """
         return float(stdtrit(self.freedom, (1 + confidence) / 2) * self.error)
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:
+        """The two-sided confidence interval, by Student's t.
+
+        Args:
+            confidence: The confidence level, between 0 and 1.
+
+        Returns:
+            Its lower and upper end.
+        """
         half = self.half_width(confidence)
         return self.mean - half, self.mean + half
 
     def gap_limit(self, confidence: float = 0.95) -> float:
-        """The upper confidence limit of a quantity that cannot be negative."""
+        """The upper confidence limit of a quantity that cannot be negative.
+
+        Args:
+            confidence: The confidence level, between 0 and 1.
+
+        Returns:
+            The mean, or zero if that is more, plus the half width.
+        """
         return max(self.mean, 0.0) + self.half_width(confidence)
 
     def minus(self, other: Estimate) -> Estimate:
-        """The difference from an independent estimate, with Welch's degrees of freedom."""
+        """Subtract another estimate.
+
+        Args:
+            other: An estimate from independent draws.
+
+        Returns:
+            The estimate of the difference, with Welch's degrees of freedom.
+        """
         error = float(np.hypot(self.error, other.error))
         if not 0 < error < np.inf:
             return Estimate(self.mean - other.mean, error)
