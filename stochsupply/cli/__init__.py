@@ -10,8 +10,9 @@ from typing import Any
 import click
 
 from stochsupply import __version__
-from stochsupply.cli.console import INTERRUPTED, WarningPrinter
+from stochsupply.cli.console import INTERRUPTED
 from stochsupply.errors import InputError, StochSupplyError, suggest
+from stochsupply.experiments.warning_printer import WarningPrinter
 
 # Each command's module, in the order that --help shows them.
 _COMMANDS = {

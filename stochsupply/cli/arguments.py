@@ -1,8 +1,9 @@
 """Arguments that several commands take."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import click
 
@@ -16,10 +17,35 @@ F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(dir_okay=False, path_type=Path)
 
 
-def program_file(command: F) -> F:
-    """FILE and what goes with it; `loaded` takes them."""
+class ProgramFile(NamedTuple):
+    """FILE, and the options that say how to read it."""
+
+    file: Path
+    time_file: Path | None
+    stoch_file: Path | None
+    problem: str | None
+    sense: str | None
+
+    def load(self) -> "Subject":
+        from stochsupply.problems.loading import load_file
+        from stochsupply.problems.registry import get_problem
+
+        own = get_problem(self.problem) if self.problem else None
+        maximise = None if self.sense is None else self.sense == "max"
+        return load_file(self.file, self.time_file, self.stoch_file, own, maximise=maximise)
+
+
+def program_file(function: Callable[..., None]) -> Callable[..., None]:
+    """Give a command FILE and its options. They reach it as its first argument, a `ProgramFile`."""
+
+    @wraps(function)
+    def command(**values: Any) -> None:
+        function(ProgramFile(*map(values.pop, ProgramFile._fields)), **values)
+
     for parameter in (
-        click.option("--problem", metavar="MODULE:ATTRIBUTE", help="Your own problem, for FILE."),
+        click.option(
+            "--problem", metavar="MODULE:ATTRIBUTE", help="Your own problem, if FILE is of one."
+        ),
         click.option(
             "--sense",
             type=click.Choice(["min", "max"], case_sensitive=False),
@@ -36,7 +62,8 @@ def program_file(command: F) -> F:
 formulation_option = click.option(
     "--formulation",
     type=click.Choice(["paper", "strong"], case_sensitive=False),
-    help="The model as printed, or a tighter one.  [default: the method's own, else strong]",
+    help="The model as printed in the paper, or an equivalent one with a tighter relaxation.  "
+    "[default: strong, unless the method has its own]",
 )
 
 
@@ -44,23 +71,8 @@ def set_option(purpose: str) -> Callable[[F], F]:
     return click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help=purpose)
 
 
-def loaded(
-    file: Path,
-    time_file: Path | None,
-    stoch_file: Path | None,
-    problem: str | None,
-    sense: str | None,
-) -> "Subject":
-    from stochsupply.problems.loading import load_file
-    from stochsupply.problems.registry import get_problem
-
-    own = get_problem(problem) if problem else None
-    maximise = None if sense is None else sense == "max"
-    return load_file(file, time_file, stoch_file, own, maximise=maximise)
-
-
 def values_of(settings: Iterable[str], flags: Mapping[str, Any]) -> dict[str, Any]:
-    """What `--set` says, with the flags that were given."""
+    """The values from `--set`, joined with those of the flags that were given."""
     from stochsupply.formats.settings import parse_settings
 
     values = parse_settings(settings)

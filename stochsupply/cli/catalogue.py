@@ -21,7 +21,7 @@ def overview() -> str:
     page = HelpFormatter(width=_WIDTH)
     methods = [get_method(name) for name in METHODS]
     problems = [(name, _problem_summary(name)) for name in problem_names()]
-    _section(page, "Problems (`stochsupply list PROBLEM` says more)", problems)
+    _section(page, "Problems (`stochsupply list PROBLEM` gives details)", problems)
     _section(page, "Methods", [(method.name, method.summary) for method in methods])
     _section(page, "Options of every method", _keys(Options) + _keys(Setup))
     _options_sections(page, methods)
@@ -35,7 +35,7 @@ def problem_page(name: str) -> str:
     page.write_text(f"{problem.name}: {problem.summary}\n\n{problem.citation}".strip())
     _section(page, "Keys of the generator", _keys(problem.keys_type))
     methods = own_methods(problem)
-    _section(page, "Methods that it adds", [(m.name, _described(m)) for m in methods])
+    _section(page, "Methods of this problem", [(m.name, _described(m)) for m in methods])
     _options_sections(page, [m for m in methods if m.variant_of not in METHODS])
     return page.getvalue()
 

@@ -1,6 +1,5 @@
-"""The terminal's side of a solve: warnings, a clean standard output, and Ctrl-C."""
+"""Keeping solver output off standard output, and handling Ctrl-C."""
 
-import logging
 import os
 import signal
 import sys
@@ -8,26 +7,11 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 
-import click
-
 INTERRUPTED = 130
 
 
-class WarningPrinter(logging.Handler):
-    """Prints each warning once, however often its file is read."""
-
-    def __init__(self) -> None:
-        super().__init__(logging.WARNING)
-        self._seen: set[str] = set()
-
-    def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._seen:
-            self._seen.add(message)
-            click.echo(f"Warning: {message}", err=True)
-
-
 @contextmanager
-def chatter_to_stderr() -> Iterator[None]:
+def output_to_stderr() -> Iterator[None]:
     """What the block prints goes to standard error, also if C code or a child prints it."""
     sys.stdout.flush()
     stdout = os.dup(1)

@@ -10,9 +10,9 @@ from stochsupply.errors import InputError
 
 @click.command("generate")
 @click.argument("problem", shell_complete=complete_problem)
-@set_option("A key of the generator; `list PROBLEM` shows them. Repeatable.")
-@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="[default: 1]")
-@click.option("-o", "--output", type=FILE, required=True, help="Ends in .yaml or .json.")
+@set_option("Set a key of the generator; `list PROBLEM` shows them. Repeatable.")
+@click.option("--seed", type=click.IntRange(min=0), metavar="N", help="Random seed.  [default: 1]")
+@click.option("-o", "--output", type=FILE, required=True, help="The file to write: .yaml or .json.")
 def command(problem: str, settings: tuple[str, ...], seed: int | None, output: Path) -> None:
     """Draw an instance and write it to a file.
 
@@ -26,7 +26,7 @@ def command(problem: str, settings: tuple[str, ...], seed: int | None, output: P
     keys = values_of(settings, {"seed": seed})
     seed = keys.pop("seed", 1)
     if type(seed) is not int or seed < 0:
-        raise InputError(f"--set seed: expected a whole number from 0, not {seed!r}")
+        raise InputError(f"--set seed: expected a whole number of at least 0, not {seed!r}")
     try:
         subject = generated(get_problem(problem), keys, seed)
     except Fault as fault:

@@ -10,7 +10,7 @@ from stochsupply.errors import InputError
 
 @click.command("init")
 @click.argument("problem", shell_complete=complete_problem)
-@click.option("-o", "--output", type=FILE, help="[default: PROBLEM.yaml]")
+@click.option("-o", "--output", type=FILE, help="The file to write.  [default: PROBLEM.yaml]")
 def command(problem: str, output: Path | None) -> None:
     """Copy a paper's commented config, to edit and run."""
     from stochsupply.experiments.shipped import shipped_config

@@ -3,7 +3,7 @@
 import click
 
 from stochsupply.cli.arguments import complete_problem
-from stochsupply.cli.console import chatter_to_stderr
+from stochsupply.cli.console import output_to_stderr
 
 
 @click.command("list")
@@ -15,6 +15,6 @@ def command(problem: str | None) -> None:
     """
     from stochsupply.cli.catalogue import overview, problem_page
 
-    with chatter_to_stderr():
+    with output_to_stderr():
         text = overview() if problem is None else problem_page(problem)
     click.echo(text, nl=False)

@@ -14,13 +14,14 @@ from stochsupply.cli.folders import FOLDER, problem_option
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
     required=True,
-    help="The folder to unite them in. What it already holds is kept.",
+    help="The folder to merge into. Results that it already holds are kept.",
 )
 @problem_option
 def command(folders: tuple[Path, ...], out: Path, problem: str | None) -> None:
-    """Unite the stores of shards or other runs, and write their tables.
+    """Merge the results of shards or other runs, and write their tables.
 
-    In a conflict the result named first stays, and the exit status is 1.
+    If two results of one task disagree, the one from the folder named first is kept, and the exit
+    status is 1.
     """
     from stochsupply.experiments.collecting import collect, stored_problem
     from stochsupply.experiments.merging import merge, united_manifest

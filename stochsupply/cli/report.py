@@ -11,7 +11,7 @@ from stochsupply.cli.folders import FOLDER, problem_option
 @click.argument("folder", metavar="DIR", type=FOLDER)
 @problem_option
 def command(folder: Path, problem: str | None) -> None:
-    """Write a run's tables, figures and page again, from its store."""
+    """Write a run's tables, figures and HTML report again, from its stored results."""
     from stochsupply.experiments.collecting import collect, stored_problem
     from stochsupply.experiments.store import Store
     from stochsupply.report import write_report

@@ -19,29 +19,41 @@ def _shard(
 
 @click.command("run")
 @click.argument("config")
-@click.option("--profile", metavar="NAME", help="A size that the config defines: quick or paper.")
+@click.option(
+    "--profile", metavar="NAME", help="One of the config's profiles, such as quick or paper."
+)
 @click.option(
     "--set",
     "settings",
     metavar="KEY=VALUE",
     multiple=True,
-    help="Change a generator key or an option everywhere, or one place, as in limits.memory=4GB.",
+    help="Set a generator key or an option in every experiment, as in time_limit=30, or one entry "
+    "of the config, as in limits.memory=4GB. Repeatable.",
 )
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
     help="The folder for results.  [default: out/NAME or out/NAME-PROFILE]",
 )
-@click.option("--jobs", type=click.IntRange(min=1), help="CPUs to use here.  [default: all]")
+@click.option(
+    "--jobs", type=click.IntRange(min=1), help="CPUs to use on this machine.  [default: all]"
+)
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
-@click.option("--shard", metavar="I/N", callback=_shard, help="Run only part I of N, from 1.")
+@click.option(
+    "--shard",
+    metavar="I/N",
+    callback=_shard,
+    help="Split the tasks into N parts and run part I, counted from 1.",
+)
 @click.option(
     "--rerun",
     metavar="METHOD",
     multiple=True,
     help="Solve this method's tasks again, and replace their stored results. Repeatable.",
 )
-@click.option("--dry-run", is_flag=True, help="List the tasks and the most time they can take.")
+@click.option(
+    "--dry-run", is_flag=True, help="Solve nothing; list the tasks and their total time limit."
+)
 def command(
     config: str,
     profile: str | None,

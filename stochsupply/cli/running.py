@@ -174,7 +174,7 @@ def _backend(
 ) -> Backend:
     if scheduler is None and config.cluster is None:
         if max(planned.task.options["jobs"] or 1 for planned in tasks) > cpus:
-            _log.warning("some tasks ask for more jobs than the %d CPUs that they will get", cpus)
+            _log.warning("some tasks set `jobs` above the %d CPUs available; they get those", cpus)
         return LocalBackend(cpus, config.limits)
     from stochsupply.experiments.dask_backend import DaskBackend
 
@@ -212,7 +212,7 @@ def _watch(execution: Execution, total: int, write_tables: Callable[[], None]) -
 
 
 def _interim(write_tables: Callable[[], None]) -> None:
-    """A table that cannot be written yet must not cost a night's solving."""
+    """A table that cannot be written from partial results must not stop the run."""
     try:
         write_tables()
     except Exception as error:

@@ -15,7 +15,7 @@ from stochsupply.cli.folders import FOLDER, problem_option
 @problem_option
 @click.option("--jobs", type=click.IntRange(min=1), help="CPUs to use.  [default: all]")
 def command(folder: Path, problem: str | None, jobs: int | None) -> None:
-    """Evaluate every stored decision again, on the model as printed."""
+    """Check every stored decision by evaluating it on the model as printed."""
     from stochsupply.experiments.environment import usable_cpus
     from stochsupply.experiments.store import Store
     from stochsupply.experiments.verification import Check, verify

@@ -14,7 +14,15 @@ from stochsupply.problems.solving import find_method
 
 
 def stored_problem(reference: str | None, own: str | None) -> Problem[Any, Any] | None:
-    """The problem that a store names. Only the user, with `own`, can have a module imported."""
+    """The problem that a store names.
+
+    Args:
+        reference: The problem's name or import path, as the store has it.
+        own: The import path that the user gave. Only this one is ever imported.
+
+    Raises:
+        InputError: `reference` is an import path and `own` is None, or the problem is not found.
+    """
     if reference is None:
         return None
     if ":" not in reference:
@@ -28,6 +36,7 @@ def stored_problem(reference: str | None, own: str | None) -> Problem[Any, Any] 
 
 
 def collect(store: Store, manifest: Manifest, problem: Problem[Any, Any] | None) -> Outcome:
+    """The runs and failures of the manifest's tasks, as far as the store has them."""
     runs, failures, methods = [], [], set()
     environments: list[Environment] = []
     for entry in manifest.entries:

@@ -46,7 +46,7 @@ class File(Schema):
     path: str = Field(description="an instance or SMPS core file, or a pattern with *")
     time_file: str | None = None
     stoch_file: str | None = None
-    name: str | None = Field(None, description="in the tables; by default the file's")
+    name: str | None = Field(None, description="its name in the tables; by default the file's")
 
 
 class Experiment(Schema):
@@ -61,9 +61,9 @@ class Experiment(Schema):
     )
     options: Values = Field({}, description="for each method of this experiment")
     methods: Annotated[dict[str, Values], BeforeValidator(_labelled)] = Field(
-        {"auto": {}}, min_length=1, description="options by label"
+        {"auto": {}}, min_length=1, description="each method's label, with its options"
     )
-    order: int = Field(0, description="experiments with a lower one run first")
+    order: int = Field(0, description="experiments with a lower number run first")
 
 
 class Limits(Schema):
@@ -99,7 +99,7 @@ class Cluster(Schema):
 
 class Config(Schema):
     problem: str | None = Field(None, description="a name, or an import path module:attribute")
-    seed: Any = Field(1, description="of the generator, where a grid has none")
+    seed: Any = Field(1, description="the generator's seed, for grids that set none")
     options: Values = Field({}, description="for every method")
     experiments: dict[str, Experiment] = Field(min_length=1)
     limits: Limits = Limits()

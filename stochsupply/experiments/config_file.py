@@ -1,4 +1,4 @@
-"""Finding a config, applying a profile and `--set`, and blaming a fault on the right line."""
+"""Finding a config, applying a profile and `--set`, and finding the line behind an error."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -16,7 +16,11 @@ from stochsupply.formats.validation import validated
 
 
 def find_config(name: str) -> Path:
-    """A file, or else the shipped config of this name."""
+    """The file of this name, or else the paper's config of this name.
+
+    Raises:
+        InputError: There is neither.
+    """
     shipped = shipped_configs()
     if Path(name).exists() and not Path(name).is_dir():
         return Path(name)
@@ -34,10 +38,23 @@ class ConfigFile:
     overrides: Mapping[str, Any]
     """Those that name a generator key or an option, and so hold in every experiment."""
     config: Config
-    blame: "Blame"
+    locator: "Locator"
 
 
 def read_config(path: Path, profile: str | None = None, settings: Sequence[str] = ()) -> ConfigFile:
+    """Read a config, and apply a profile and then the `--set` arguments to it.
+
+    Args:
+        path: The config, in YAML or JSON.
+        profile: The name of one of its profiles.
+        settings: Arguments of the form KEY=VALUE.
+
+    Returns:
+        The config as changed, with the means to name the line behind any of its values.
+
+    Raises:
+        InputError: The file, the profile's name or a setting is wrong.
+    """
     document = read_document(path)
     data = document.data
     if _get(data, "experiments") is None and _get(data, "format") is not None:
@@ -58,16 +75,16 @@ def read_config(path: Path, profile: str | None = None, settings: Sequence[str] 
             value = {part: value}
         data = _merged(data, value)
         places.append(place)
-    blame = Blame(document, profile, changes, places)
-    with blame.at():
+    locator = Locator(document, profile, changes, places)
+    with locator.at():
         config = validated(Config, data, document.spellings)
-    return ConfigFile(path, profile, tuple(settings), overrides, config, blame)
+    return ConfigFile(path, profile, tuple(settings), overrides, config, locator)
 
 
 def _profile(document: Document, name: str) -> tuple[str, Mapping[str, Any]]:
     profiles = _get(document.data, "profiles") or {}
     if not isinstance(profiles, dict):
-        raise document.error(("profiles",), "expected the profiles' names, with their changes")
+        raise document.error(("profiles",), "expected each profile's name with its changes")
     known = _spelling(profiles, name)
     if known not in profiles:
         raise document.error((), f"there is no profile '{name}'; {suggest(name, profiles)}")
@@ -105,7 +122,7 @@ def _merged(base: Any, changes: Any, path: KeyPath = ()) -> Any:
 
 
 @dataclass(frozen=True)
-class Blame:
+class Locator:
     """Tells whether a value came from the config's body, its profile or `--set`."""
 
     document: Document
@@ -131,7 +148,7 @@ class Blame:
 
     @contextmanager
     def at(self, *path: str | int, sources: Mapping[str, KeyPath] | None = None) -> Iterator[None]:
-        """Blames an `InputError` in the block on `path`, or on where `sources` has its key."""
+        """Reports an `InputError` in the block at `path`, or where `sources` has its key."""
         try:
             yield
         except Fault as fault:

@@ -62,6 +62,17 @@ class Plan:
 
 
 def make_plan(file: ConfigFile) -> Plan:
+    """Expand a config into its tasks.
+
+    Args:
+        file: The config, from `read_config`.
+
+    Returns:
+        Every task once, and the places in the tables that each fills.
+
+    Raises:
+        InputError: A key, value, method or file is wrong, or there are too many runs.
+    """
     return _Planner(file).plan()
 
 
@@ -97,7 +108,7 @@ class _Variant:
 
 class _Planner:
     def __init__(self, file: ConfigFile) -> None:
-        self._file, self._config, self._blame = file, file.config, file.blame
+        self._file, self._config, self._locator = file, file.config, file.locator
         self._problem = self._find_problem()
         self._files = FileSources(file.path.parent, self._problem)
         generates = any(e.instances or not e.files for e in self._config.experiments.values())
@@ -123,7 +134,7 @@ class _Planner:
                 hint = suggest(key, known | type(self._config).model_fields.keys())
                 raise InputError(f"--set {key}: no generator key or option has this name; {hint}")
         if not tasks:
-            raise self._blame.error(("experiments",), "every run is excluded")
+            raise self._locator.error(("experiments",), "every run is excluded")
         manifest = Manifest(
             name=self._file.path.stem,
             problem=self._reference(self._problem),
@@ -139,7 +150,7 @@ class _Planner:
         folder = str(self._file.path.resolve().parent)
         if ":" in self._config.problem and folder not in sys.path:
             sys.path.append(folder)
-        with self._blame.at("problem"):
+        with self._locator.at("problem"):
             return watched_problem(self._config.problem)
 
     def _reference(self, problem: Problem[Any, Any] | None) -> str | None:
@@ -158,17 +169,17 @@ class _Planner:
         place = ("experiments", name)
         listed = experiment.instances or ([] if experiment.files else [{}])
         if listed and self._problem is None:
-            raise self._blame.error(place, "list 'files' here, or name a 'problem' to generate")
+            raise self._locator.error(place, "list 'files' here, or name a 'problem' in the config")
         grids = []
         for at, values in enumerate(listed):
             own: KeyPath = (*place, "instances", at)
-            with self._blame.at(*own):
+            with self._locator.at(*own):
                 layered = _Layered.of(
                     ((), {"seed": self._config.seed}),
                     (own, values),
                     self._overrides(self._generator_keys),
                 )
-            with self._blame.at(*own, sources=layered.sources):
+            with self._locator.at(*own, sources=layered.sources):
                 grids.append((own, layered, Grid(layered.values)))
             self._add_to_count(name, grids[-1][2].size, self._problem)
         return grids
@@ -178,7 +189,7 @@ class _Planner:
             self._count += instances * self._option_grid(name, label, problem)[2].size
             if self._count > MAX_RUNS:
                 cause = f"the config sweeps more than the limit of {MAX_RUNS:,} runs"
-                raise self._blame.error(("experiments", name), cause)
+                raise self._locator.error(("experiments", name), cause)
 
     def _option_grid(
         self, name: str, label: str, problem: Problem[Any, Any] | None
@@ -187,25 +198,27 @@ class _Planner:
         own = (*place, "methods", label)
         values = dict(experiment.methods[label])
         spelling = next((key for key in values if folded(key) == "method"), None)
-        with self._blame.at(*own, *([spelling] if spelling else [])):
+        with self._locator.at(*own, *([spelling] if spelling else [])):
             found = find_method(problem, str(values.pop(spelling) if spelling else label))
         names = set(map(folded, [*keys_of(found.options), *keys_of(Setup)]))
         self._option_names |= names
-        with self._blame.at(*own):
+        with self._locator.at(*own):
             layered = _Layered.of(
                 (("options",), self._config.options),
                 ((*place, "options"), experiment.options),
                 (own, values),
                 self._overrides(names - self._generator_keys),
             )
-        with self._blame.at(*own, sources=layered.sources):
+        with self._locator.at(*own, sources=layered.sources):
             return found.name, layered, Grid(layered.values)
 
     def _variants(self, name: str, problem: Problem[Any, Any] | None) -> Iterator[_Variant]:
         for label in self._config.experiments[name].methods:
             method, layered, grid = self._option_grid(name, label, problem)
             for point in grid:
-                with self._blame.at("experiments", name, "methods", label, sources=layered.sources):
+                with self._locator.at(
+                    "experiments", name, "methods", label, sources=layered.sources
+                ):
                     choice = choose_method(problem, method, point)
                 options = choice.settings
                 if choice.parallel and "jobs" not in choice.options.model_fields_set:
@@ -219,11 +232,11 @@ class _Planner:
     ) -> Iterator[Source]:
         for place, layered, grid in grids:
             assert self._problem is not None
-            with self._blame.at(*place, sources=layered.sources):
+            with self._locator.at(*place, sources=layered.sources):
                 sources = [generated_source(self._problem, point) for point in grid]
             yield from sources
         for at, entry in enumerate(self._config.experiments[name].files):
-            with self._blame.at("experiments", name, "files", at):
+            with self._locator.at("experiments", name, "files", at):
                 sources = list(self._files.of(entry))
             for source in sources:
                 self._add_to_count(name, 1, source.problem)
@@ -234,7 +247,7 @@ class _Planner:
     ) -> Iterator[tuple[Source, Planned]]:
         exclusions = []
         for at, values in enumerate(experiment.exclude):
-            with self._blame.at("experiments", name, "exclude", at):
+            with self._locator.at("experiments", name, "exclude", at):
                 exclusions.append(Exclusion(values))
         variants: dict[str | None, list[_Variant]] = {}
         described: set[str] = set()
@@ -252,7 +265,7 @@ class _Planner:
             for key in values:
                 if folded(key) not in described:
                     place = ("experiments", name, "exclude", at, key)
-                    raise self._blame.error(place, f"unknown key; {suggest(key, described)}")
+                    raise self._locator.error(place, f"unknown key; {suggest(key, described)}")
 
 
 def _planned(

@@ -24,6 +24,16 @@ _RESULT = TypeAdapter(Result)
 
 
 def solve_task(task: Task, files: Files, cpus: int) -> Record | Failed:
+    """Build and solve one task.
+
+    Args:
+        task: What to solve.
+        files: The content of its instance files.
+        cpus: The number of CPUs that its method may use.
+
+    Returns:
+        The result as it is to be stored, or the cause of the failure. No error is raised.
+    """
     try:
         problem = watched_problem(task.problem) if task.problem else None
         choice, subject = choice_of(task, problem, cpus), subject_of(task, files, problem)

@@ -23,7 +23,7 @@ TOLERANCE = 1e-5
 
 class Check(StrEnum):
     AGREES = "verified"
-    BETTER = "better than the stored objective, whose recourse is marked as unproved"
+    BETTER = "better than the stored objective, whose second stages were not solved to optimality"
     FEASIBLE_ONLY = "checked for first-stage feasibility only, as the objective is an estimate"
     NO_DECISION = "without a decision to verify"
     OUTDATED = "of a model that has changed since; run the config again"
@@ -38,7 +38,19 @@ class Finding:
 
 
 def verify(store: Store, own_problem: str | None, jobs: int) -> Iterator[Finding]:
-    """One finding for each stored task of the folder's manifest."""
+    """Check a folder's results against the model as printed.
+
+    Args:
+        store: The folder's store. Nothing is written to it.
+        own_problem: The import path of the user's problem, if the results are of one.
+        jobs: The number of threads that evaluate scenarios.
+
+    Yields:
+        One finding for each stored result of the folder's config.
+
+    Raises:
+        InputError: The results are of a user's problem, and `own_problem` is not given.
+    """
     entries = {entry.key: entry for entry in store.manifest().entries}
     revalidate(store, entries, lambda reference: stored_problem(reference, own_problem))
     programs: dict[str, list[tuple[Entry, Record]]] = {}
@@ -53,7 +65,7 @@ def verify(store: Store, own_problem: str | None, jobs: int) -> Iterator[Finding
         task = solves[0][1].task
         problem = stored_problem(task.problem, own_problem)
         try:
-            yield from list(_Judge(store, task, problem, jobs).findings(solves))
+            yield from list(_Verifier(store, task, problem, jobs).findings(solves))
         except StochSupplyError as error:
             cause = f"it cannot be evaluated: {error}"
             yield from (Finding(entry, Check.DISAGREES, cause) for entry, _ in solves)
@@ -65,8 +77,8 @@ def _program_key(task: Task) -> str:
     return repr((task.instance_key, sampled))
 
 
-class _Judge:
-    """Of the solves of one program."""
+class _Verifier:
+    """Checks the results of one program, each alone and against the others."""
 
     def __init__(
         self, store: Store, task: Task, problem: Problem[Any, Any] | None, jobs: int
@@ -110,10 +122,10 @@ class _Judge:
         value = self._values[same]
         if cause := self._fault(record, value):
             return Check.DISAGREES, cause
-        return (Check.BETTER if self._undersold(result, value) else Check.AGREES), ""
+        return (Check.BETTER if self._beats_objective(result, value) else Check.AGREES), ""
 
-    def _undersold(self, result: Result, value: float | None) -> bool:
-        """Is the decision better than its objective, as the result said it might be?"""
+    def _beats_objective(self, result: Result, value: float | None) -> bool:
+        """Whether the decision beats its objective, in a result that says that it might."""
         if value is None or result.objective is None or UNPROVED_RECOURSE not in result.metrics:
             return False
         return self._program.sign * (result.objective - value) > self._slack(value)
@@ -125,7 +137,7 @@ class _Judge:
         if result.objective is None or result.status not in (Status.OPTIMAL, Status.FEASIBLE):
             return f"it is '{result.status}' with objective {result.objective}, yet has a decision"
         agrees = abs(value - result.objective) <= self._slack(value)
-        if not (agrees or self._undersold(result, value)):
+        if not (agrees or self._beats_objective(result, value)):
             return f"its objective is {result.objective:.10g}, but its decision gives {value:.10g}"
         if result.bound is not None and self._crosses(result.bound, value):
             return f"its bound {result.bound:.10g} crosses its objective {value:.10g}"

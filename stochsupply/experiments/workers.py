@@ -1,6 +1,7 @@
 """Worker processes. Each holds one task at a time, so a task that goes wrong fails alone."""
 
 import ctypes
+import logging
 import os
 import re
 import signal
@@ -22,6 +23,7 @@ from stochsupply.experiments.config import Limits
 from stochsupply.experiments.pauses import Pauses, report_pauses
 from stochsupply.experiments.solving import solve_task
 from stochsupply.experiments.task import Failed, Files, Record, Task
+from stochsupply.experiments.warning_printer import WarningPrinter
 
 _POLL_SECONDS = 0.1
 # A worker that has grown by this much is replaced, so that its next task is not charged for it.
@@ -191,6 +193,7 @@ def _crash(error: BrokenProcessPool) -> str:
 def _attach(parent: int, pauses: Connection) -> None:
     """In a new worker: end with the parent, even if that is killed outright."""
     report_pauses(pauses)
+    logging.getLogger("stochsupply").addHandler(WarningPrinter())
     # Or loky would print a traceback at a crash, which the runner reports in a sentence.
     os.environ["PYTHONFAULTHANDLER"] = ""
     if sys.platform == "linux":

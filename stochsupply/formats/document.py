@@ -1,4 +1,4 @@
-"""A YAML or JSON file whose faults are told with file, line and key."""
+"""A YAML or JSON file whose errors name the file, the line and the key."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -44,7 +44,7 @@ class Document:
 
     @contextmanager
     def placing(self, *path: str | int) -> Iterator[None]:
-        """Blames an `InputError` raised in the block on the value at `path`."""
+        """Reports an `InputError` raised in the block at the line of `path`."""
         try:
             yield
         except _PlacedError:
@@ -66,7 +66,11 @@ def _placed(source: str, fault: Fault) -> InputError:
 
 
 def read_document(path: str | Path) -> Document:
-    """JSON if the file's name says so, else YAML."""
+    """Read a file as JSON if its name ends in `.json` or `.json.gz`, and otherwise as YAML.
+
+    Raises:
+        InputError: It cannot be read, is not valid, or does not hold keys with values.
+    """
     is_json = _suffix(Path(path)) == ".json"
     text = _tidied(read_text(path, MAX_BYTES if is_json else MAX_YAML_BYTES))
     document = Document(str(path), {}, text, is_json)

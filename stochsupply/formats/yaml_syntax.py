@@ -94,7 +94,7 @@ class _Reader:
                 if isinstance(event, yaml.DocumentStartEvent):
                     value = self._value(next(self._events), ())
                     if documents and value is not None:
-                        raise _fault(event, (), "a second document starts here; keep one a file")
+                        raise _fault(event, (), "a second document starts here; only one may")
                     documents += [] if value is None else [value]
         except yaml.MarkedYAMLError as error:
             raise self._syntax_fault(error) from None

@@ -79,9 +79,8 @@ class Scenarios:
             raise InputError(f"the probabilities sum to {weights.sum():.6g}, not to 1")
         if abs(weights.sum() - 1) > _ROUNDING:
             _log.warning(
-                "the probabilities of the %d scenarios sum to %.10g; they are used as written. "
+                "the probabilities of the scenarios sum to %.10g; they are used as written. "
                 "Divide them by their sum if they are meant to sum to 1",
-                len(rows),
                 weights.sum(),
             )
         return cls(weights, rows.__getitem__)

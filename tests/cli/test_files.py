@@ -68,7 +68,10 @@ def test_exported_smps_is_solved_with_its_parts_named(tmp_path):
     (tmp_path / "f.sto").rename("g.sto")
     parts = ("f.cor", "--time-file", "periods", "--stoch-file", "g.sto")
     assert objective(*parts) == pytest.approx(450)
-    assert "g.sto is being read" in invoke("export", *parts, "-o", "g.cor", status=2).stderr
+    assert (
+        "g.sto is one of the input files"
+        in invoke("export", *parts, "-o", "g.cor", status=2).stderr
+    )
 
 
 def test_an_exported_sample_is_the_one_that_solve_draws():

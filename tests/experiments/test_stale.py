@@ -299,9 +299,11 @@ def test_damaged_reviews_are_made_again():
     assert "damaged" not in afresh(*RUN)
 
 
-def test_a_worker_process_notes_the_files_that_its_problem_loads():
+def test_a_worker_process_notes_the_files_of_its_problem_and_warns_once():
+    edit("shop.py", "[day.demand]", "[day.demand], [0.995]")
     with started("-m", "stochsupply", *RUN) as process:
         said = process.communicate()[0]
+    assert said.count("sum to 0.995") == said.count("Warning: the probabilities") == 1
     assert "4 solved" in said
     noted = [json.loads(text)["provenance"]["files"] for text in results(OUT).values()]
     assert {Path(path).name for files in noted for path in files} == FILES.keys() - {"study.yaml"}

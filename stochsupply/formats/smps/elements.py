@@ -68,7 +68,7 @@ class RandomElements:
         if section is None:
             section = self._undeclared(name)
         elif name.lower() != self._vectors[section][0].lower():
-            raise records.error(f"'{name}' is not the first vector in {section}, the one in force")
+            raise records.error(f"'{name}' is not the first vector in {section}, the one used")
         return Element(_VECTOR_KINDS[section], row)
 
     def _section(self, name: str) -> str | None:

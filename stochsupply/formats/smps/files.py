@@ -18,14 +18,26 @@ def unzipped(path: Path) -> Path:
 
 
 def is_smps(path: FilePath) -> bool:
-    """Is this named like one of the three files?"""
+    """Whether the name ends like that of a core, time or stoch file."""
     return unzipped(Path(path)).suffix.lower() in CORE_SUFFIXES + TIME_SUFFIXES + STOCH_SUFFIXES
 
 
 def smps_files(
     core: FilePath, time_file: FilePath | None = None, stoch_file: FilePath | None = None
 ) -> tuple[Path, Path, Path]:
-    """The core, time and stoch files. Those not given are looked for beside the core."""
+    """Find the three files of an SMPS program.
+
+    Args:
+        core: The core file.
+        time_file: The time file. By default it is looked for beside the core, under its name.
+        stoch_file: The stoch file, likewise.
+
+    Returns:
+        The core, time and stoch files.
+
+    Raises:
+        InputError: A file is missing, or two could be meant.
+    """
     core = Path(core)
     if unzipped(core).suffix.lower() in TIME_SUFFIXES + STOCH_SUFFIXES:
         raise InputError(
