@@ -6,6 +6,7 @@ the solves are always repeated.
 """
 
 import argparse
+import logging
 import multiprocessing
 import sys
 import warnings
@@ -57,6 +58,7 @@ class Run(NamedTuple):
 def serve(pipe: Connection, cache: Path) -> None:
     """Answer each seed and route with a `Run`, in a process that may crash or be killed."""
     warnings.simplefilter("ignore")
+    logging.disable(logging.WARNING)
     harness._compile_simplex()
     optima = dict(line.split() for line in cache.read_text().splitlines())
     pipe.send(None)

@@ -54,11 +54,12 @@ class Deadline:
 
     Args:
         limit: The seconds allowed. None or infinity means no limit.
+        start: When it began instead, by `now`.
     """
 
-    def __init__(self, limit: float | None = None) -> None:
+    def __init__(self, limit: float | None = None, start: float | None = None) -> None:
         self.limit = math.inf if limit is None else limit
-        self.start = now()
+        self.start = now() if start is None else start
 
     @property
     def elapsed(self) -> float:

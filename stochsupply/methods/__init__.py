@@ -7,6 +7,7 @@ from stochsupply.errors import InputError, suggest
 from stochsupply.methods.method import Method
 from stochsupply.methods.options import Options, Schema, checked_options
 from stochsupply.program import Result, TwoStageProgram
+from stochsupply.program.magnitudes import warn_of_range
 
 __all__ = ["METHODS", "Method", "Options", "Schema", "get_method", "solve"]
 
@@ -62,4 +63,6 @@ def solve(program: TwoStageProgram, method: str = "auto", **options: Any) -> Res
         SolverError: A solver failed.
     """
     chosen = get_method(method)
-    return chosen.run(program, checked_options(chosen.options, options, f"method '{method}'"))
+    checked = checked_options(chosen.options, options, f"method '{method}'")
+    warn_of_range(program)
+    return chosen.run(program, checked)

@@ -15,7 +15,7 @@ _GROUPS_IN_AN_LP = 250
 
 
 def solve_auto(program: TwoStageProgram, options: Options) -> Result:
-    if not branching.obstacle(program):
+    if not branching.obstacle(program) and program.magnitudes.well_scaled:
         return branching.solve_branching(program, options)
     count = len(program.scenarios)
     discrete = bool(program.first.integer.any())

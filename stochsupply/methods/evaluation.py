@@ -1,47 +1,88 @@
 """The true cost of a given first stage."""
 
 from contextlib import suppress
+from functools import cached_property
 
 import numpy as np
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.options import Options
 from stochsupply.methods.recourse import Recourse, integer_costs
+from stochsupply.methods.recourse.parallel import parallel_map
+from stochsupply.methods.recourse.verified import LEEWAY, RECOURSE_GAP, verified_cost
 from stochsupply.program import TwoStageProgram, Vector
+from stochsupply.program.scaling import scaled
 from stochsupply.solvers import get_solver
-
-# Small enough that an evaluation never shows in the last printed digit of a gap.
-_RECOURSE_GAP = 1e-7
 
 
 class Evaluator:
     """Prices first stages, as the minimisation that the program stores.
 
-    Scenarios are streamed. Methods raise `OutOfTime` at their time limit.
+    Scenarios are streamed, and each solution is checked against its rows and bounds. One that
+    fails is solved again by verified means, as are all scenarios of a badly scaled program.
+    Methods raise `OutOfTime` at their time limit.
+
+    Args:
+        program: The program.
+        options: They give the solver and the number of threads.
+        once: It will be used just once, so subproblems need not stay loaded.
+        leeway: In a badly scaled program, the share of its terms by which a row may be missed.
+        recourse: Subproblems of the program that are loaded already.
     """
 
-    def __init__(self, program: TwoStageProgram, options: Options, once: bool = False) -> None:
-        """Unless it is used just `once`, subproblems stay loaded for the next first stage."""
-        self.program = program
-        self._recourse = Recourse(program, get_solver(options.solver), options.jobs, once=once)
-        self._hinted = FixedChargeRecourse(program, options)
+    def __init__(
+        self,
+        program: TwoStageProgram,
+        options: Options,
+        once: bool = False,
+        leeway: float = LEEWAY,
+        recourse: Recourse | None = None,
+    ) -> None:
+        self.program, self._options, self._once, self._leeway = program, options, once, leeway
+        self.scaled, self._loaded = scaled(program), recourse
+
+    @cached_property
+    def _recourse(self) -> Recourse:
+        solver, jobs = get_solver(self._options.solver), self._options.jobs
+        return self._loaded or Recourse(self.program, solver, jobs, once=self._once)
+
+    @cached_property
+    def _hinted(self) -> FixedChargeRecourse:
+        return FixedChargeRecourse(self.program, self._options)
 
     def recourse_costs(self, decision: Vector, time_limit: float = np.inf) -> Vector:
         """Each scenario's second-stage cost: infinite where it has no solution."""
-        discrete, deadline = self.program.integer_recourse, clock.now() + time_limit
+        discrete, deadline = self.program.integer_recourse, Deadline(time_limit)
+        if not self.program.magnitudes.well_scaled:
+            return self._verified_costs(decision / self.scaled.units, deadline)
         if self.program.hints.fixed_charges:
             with suppress(NotCovered):
                 return self._hinted.costs(decision, time_limit)
-        relaxed = self._recourse.solve(decision, time_limit, cuts=False, integrality=discrete)
+        relaxed = self._recourse.solve(decision, deadline.remaining, cuts=False, check=True)
         if not discrete:
             return relaxed.costs
-        left = deadline - clock.now()
-        return integer_costs(self._recourse, decision, relaxed, _RECOURSE_GAP, left).costs
+        left = deadline.remaining
+        return integer_costs(self._recourse, decision, relaxed, RECOURSE_GAP, left).costs
+
+    def _verified_costs(self, decision: Vector, deadline: Deadline) -> Vector:
+        program = self.scaled.program
+
+        def cost(scenario: int) -> float:
+            outcome = program.scenarios.outcome(scenario)
+            return verified_cost(program, outcome, decision, deadline, self._leeway)
+
+        return np.array(parallel_map(cost, range(len(program.scenarios)), self._options.jobs))
+
+    def admits(self, decision: Vector) -> bool:
+        """Does it satisfy the first stage's own constraints?"""
+        if self.program.magnitudes.well_scaled:
+            return self.program.first.admits(decision)
+        return self.scaled.program.first.admits(decision / self.scaled.units, 10 * self._leeway)
 
     def cost(self, decision: Vector, time_limit: float = np.inf) -> float:
         """The expected cost of both stages: infinite if either is infeasible."""
-        if not self.program.first.admits(decision):
+        if not self.admits(decision):
             return np.inf
         return expected_cost(self.program, decision, self.recourse_costs(decision, time_limit))
 
@@ -60,9 +101,10 @@ def evaluate(program: TwoStageProgram, decision: Vector, options: Options) -> fl
 
     The time limit of `options` does not apply. Costs that come from a hint are spot-checked.
     """
-    if not program.first.admits(decision):
+    evaluator = Evaluator(program, options, once=True)
+    if not evaluator.admits(decision):
         return None
-    costs = Evaluator(program, options, once=True).recourse_costs(decision)
+    costs = evaluator.recourse_costs(decision)
     if program.hints.fixed_charges:
         FixedChargeRecourse(program, options).audit(decision, costs)
     cost = expected_cost(program, decision, costs)

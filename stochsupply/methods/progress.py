@@ -1,18 +1,19 @@
 """The clock, best decision and bound of a solve: the one place that says `optimal`."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from stochsupply import clock
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline
+from stochsupply.clock import OutOfTime as OutOfTime
 from stochsupply.errors import SolverError
 from stochsupply.methods.options import Options
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 
 # Solvers work to this relative accuracy, so a smaller gap cannot be told from none.
 SMALLEST_GAP = 1e-6
-_CROSSING = 1e-5
+_ROUNDING, _CROSSING = 5e-7, 1e-5
 _TRACE_POINTS = 200
 UNPROVED_RECOURSE = "unproved_recourse"
 """The metric that marks an objective whose recourse may not be the best."""
@@ -25,46 +26,71 @@ _INEXACT = (
 class Progress:
     """Costs and bounds here are those of the minimisation; `result` turns them back."""
 
-    def __init__(self, program: TwoStageProgram, options: Options) -> None:
+    def __init__(
+        self, program: TwoStageProgram, options: Options, start: float | None = None
+    ) -> None:
+        """The time limit runs from `start` on the clock; by default, from now."""
+        self.deadline = Deadline(options.time_limit, start)
         self.program = program
         self.gap = max(options.gap, SMALLEST_GAP)
         self.cost, self.bound = np.inf, -np.inf
         self.decision: Vector | None = None
         self.time_to_best: float | None = None
         self.exact = True
-        self._start = clock.now()
-        self._limit = options.time_limit or np.inf
-        self._noise = 1e-7 * program.cost_unit()
+        self.checked = False
+        """The recourse behind `cost` was checked against its rows and bounds."""
+        self.price: Callable[[Vector, float], float] | None = None
+        """As `Evaluator.cost`, if the method can do that faster from what it has loaded."""
+        self.doubt = ""
+        """A sign, seen by the method, that its bound may be false."""
+        self.cut_unit = 0.0
+        """The amount of money that counts as one in the method's cuts."""
+        self.take_noise_from(program)
         self._trace: list[tuple[float, float, float]] = []
+
+    def take_noise_from(self, program: TwoStageProgram) -> None:
+        """Set `noise`, a difference in cost that is far below anything that `program` charges."""
+        probabilities = program.scenarios.probabilities
+        rarest = len(probabilities) * probabilities[probabilities > 0].min(initial=1.0)
+        cheapest = program.magnitudes.costs.min(initial=program.cost_unit())
+        self.noise = 1e-7 * float(cheapest * min(rarest, 1.0))
 
     @property
     def elapsed(self) -> float:
-        return clock.now() - self._start
+        return self.deadline.elapsed
 
     @property
     def remaining(self) -> float:
-        return self._limit - self.elapsed
+        return self.deadline.remaining
 
     @property
     def grace(self) -> float:
         """The seconds past the limit that pricing a last decision may take."""
-        return 1.0 + 0.05 * self._limit
+        return 1.0 + 0.05 * self.deadline.limit
 
     def check_time(self) -> float:
         """The seconds left. Raises `OutOfTime` if there are none."""
-        if (left := self.remaining) <= 0:
-            raise OutOfTime
-        return left
+        return self.deadline.check()
 
     def allowance(self, cost: float) -> float:
         """How far below `cost` a bound may lie and still prove it optimal."""
-        return max(self.gap * abs(cost), self._noise)
+        return max(self.gap * abs(cost), self.noise)
+
+    def proves(self, bound: float) -> bool:
+        """Would this bound prove the best decision optimal?"""
+        return self.decision is not None and self.cost - bound <= self.allowance(self.cost)
+
+    def refutes(self, cost: float, bound: float) -> bool:
+        """Is the cost of a decision below a bound, by more than rounding explains?"""
+        return cost < np.inf and bound - cost > _ROUNDING * abs(cost) + self.noise
 
     @property
     def closed(self) -> bool:
-        return self.decision is not None and self.cost - self.bound <= self.allowance(self.cost)
+        return self.proves(self.bound)
 
-    def offer(self, decision: Vector, cost: float, exact: bool = True) -> bool:
+    def offer(
+        self, decision: Vector, cost: float, exact: bool = True, checked: bool = False
+    ) -> bool:
         """Take a feasible first stage with its expected cost, if it is the best so far.
 
         A cost that is not `exact` is that of some recourse, which may not be the best.
@@ -76,7 +102,7 @@ class Progress:
         if self.cost - cost > 1e-9 * abs(cost):
             self.time_to_best = self.elapsed
         self.decision, self.cost = decision.copy(), cost
-        self.exact = exact
+        self.exact, self.checked = exact, checked
         self.note(self.bound, cost)
         return True
 
@@ -105,16 +131,16 @@ class Progress:
         if self.decision is None:
             status = Status.INFEASIBLE if self.bound == np.inf else Status.NO_SOLUTION
             return Result(status, bound=self._own(self.bound), seconds=self.elapsed, **details)
-        if self.bound - self.cost > _CROSSING * abs(self.cost) + 100 * self._noise:
+        if self.bound - self.cost > _CROSSING * abs(self.cost) + 100 * self.noise:
             raise SolverError(
                 f"the bound {self._own(self.bound)} has crossed the objective "
-                f"{self._own(self.cost)}: the model is numerically too hard to trust either"
+                f"{self._own(self.cost)}"
             )
         if not self.exact:
             details["message"] = f"{details.get('message', '')} {_INEXACT}".strip()
             details["metrics"] = details.get("metrics", {}) | {UNPROVED_RECOURSE: 1.0}
         # A difference that is only rounding would read as a vast gap at an objective of zero.
-        bound = self.cost if self.cost - self.bound <= self._noise else self.bound
+        bound = self.cost if self.cost - self.bound <= self.noise else self.bound
         self.note(bound, self.cost)
         kept = np.unique(np.linspace(0, len(self._trace) - 1, _TRACE_POINTS).round().astype(int))
         points = [self._trace[at] for at in kept]

@@ -16,6 +16,7 @@ from stochsupply.methods import METHODS, Method, Options, Schema, get_method
 from stochsupply.problems.loading import Subject
 from stochsupply.problems.problem import Formulation, Preset, Problem
 from stochsupply.program import Result, Status, TwoStageProgram, keyed_seed
+from stochsupply.program.magnitudes import warn_of_range
 
 MAX_SAMPLE = 1_000_000
 
@@ -79,6 +80,7 @@ class Choice:
             result = self.method.run(subject.instance, self.formulation, self.options)
         else:
             program = self.setup.program(subject)
+            warn_of_range(program)
             result = replace(self._run(program, start), maximise=program.maximise)
         result = _delayed(result, max(clock.now() - start - result.seconds, 0.0))
         if result.maximise is None:

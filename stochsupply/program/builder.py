@@ -13,13 +13,11 @@ from numpy.typing import ArrayLike
 from stochsupply.errors import InputError
 from stochsupply.program.expression import NONE, Constraint, Expression
 from stochsupply.program.hints import Hints
+from stochsupply.program.labels import Axis, BlockNames, Labels
 from stochsupply.program.linear import Indices, LinearModel, Mask, Vector
 from stochsupply.program.randomness import RandomEntries, Randomness, random_matrix
 from stochsupply.program.scenarios import Sampler, Scenarios
 from stochsupply.program.two_stage import TwoStageProgram
-
-Axis = int | Sequence[str]
-"""The length of an axis, or a label for each place along it."""
 
 _log = logging.getLogger(__name__)
 
@@ -74,7 +72,8 @@ class Stage:
 
     _number: int
     _blocks: dict[str, Indices]
-    _names: list[str] = field(default_factory=list)
+    _names: BlockNames = field(default_factory=BlockNames)
+    _row_names: BlockNames = field(default_factory=BlockNames)
     _integer: list[bool] = field(default_factory=list)
     _lower: list[_Terms] = field(default_factory=list)
     _upper: list[_Terms] = field(default_factory=list)
@@ -116,11 +115,7 @@ class Stage:
             bounds.append(self._checked(name, _Terms.of(name, bound, columns)))
             if np.any(bounds[-1].variables != NONE):
                 raise InputError(f"a bound of '{name}' holds a variable: write it as a constraint")
-        if self._number == 0:
-            labels = [a if isinstance(a, Sequence) else range(1, a + 1) for a in axes]
-            for place in np.argwhere(present):
-                index = ",".join(str(axis[i]) for axis, i in zip(labels, place, strict=True))
-                self._names.append(f"{name}[{index}]" if axes else name)
+        self._names.add(name, axes, present)
         variables = np.where(present, 2 * columns + self._number, NONE)[..., None]
         return Expression(present[..., None] * 1.0, np.full(variables.shape, NONE), variables)
 
@@ -154,6 +149,7 @@ class Stage:
         """
         rows = self._allot(name, constraint.body.shape, where, len(self._at_least))
         count = int((rows != NONE).sum())
+        self._row_names.add(name, rows.shape, rows != NONE)
         self._terms.append(self._checked(name, _Terms.of(name, constraint.body, rows)))
         self._at_least += [constraint.at_least] * count
         self._at_most += [constraint.at_most] * count
@@ -311,6 +307,7 @@ class Builder:
             name=self.name,
             blocks=dict(self.blocks),
             hints=hints or Hints(),
+            labels=Labels(self.first._row_names, self.second._names, self.second._row_names),
         )
 
     def _check(self, scenarios: Scenarios | None, distribution: Sampler | None) -> None:

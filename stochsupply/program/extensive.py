@@ -3,12 +3,16 @@
 import numpy as np
 from scipy import sparse
 
+from stochsupply import clock
 from stochsupply.errors import UnsupportedError
 from stochsupply.program.linear import LinearModel
 from stochsupply.program.two_stage import TwoStageProgram
 
 # About 10 GB once a solver holds its copies.
 MOST_ENTRIES = 100_000_000
+_PILOT_ENTRIES = 500_000
+# The whole is slower for its size than a pilot, as it leaves the cache and touches new memory.
+_PILOT_MARGIN = 2.0
 
 
 def checked_entries(program: TwoStageProgram) -> int:
@@ -21,6 +25,22 @@ def checked_entries(program: TwoStageProgram) -> int:
             f"over the limit of {MOST_ENTRIES:,}: decompose it, or sample with the method 'saa'"
         )
     return entries
+
+
+def too_slow_to_build(program: TwoStageProgram, seconds: float) -> str:
+    """Why the extensive form is not worth starting in so many seconds; empty if it is.
+
+    Building cannot be interrupted, so its time is estimated from a few scenarios.
+    """
+    entries, count = checked_entries(program), len(program.scenarios)
+    few = max(count * _PILOT_ENTRIES // max(entries, 1), 1)
+    if seconds == np.inf or 4 * few > count:
+        return ""
+    began = clock.now()
+    extensive_form(program.with_scenarios(program.scenarios.subset(np.arange(few))))
+    if _PILOT_MARGIN * (clock.now() - began) * count / few <= seconds:
+        return ""
+    return f"The time limit is too short for an extensive form of {entries:,} entries."
 
 
 def extensive_form(program: TwoStageProgram) -> LinearModel:

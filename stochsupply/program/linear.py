@@ -14,6 +14,8 @@ Mask = NDArray[np.bool_]
 
 WHOLE = 1e-6
 """A value this near an integer counts as one."""
+ACCURACY = 1e-10
+"""A solver's solution is taken as it is if it meets its rows and bounds this accurately."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,19 @@ class LinearModel:
             matrix=sparse.hstack([self.matrix, matrix], format="csr"),
         )
 
+    def elastic(self) -> LinearModel:
+        """The model that minimises the sum by which the rows are missed.
+
+        Its further columns are each row's shortfall, and then each row's excess.
+        """
+        identity, count = sparse.eye_array(self.rows, format="csr"), 2 * self.rows
+        return replace(self, cost=np.zeros(self.columns), offset=0.0).with_columns(
+            np.ones(count),
+            np.zeros(count),
+            np.full(count, np.inf),
+            sparse.hstack([identity, -identity]),
+        )
+
     def rounded(self, point: Vector) -> Vector:
         """`point` without a solver's noise: whole where integer, and within bounds."""
         return np.clip(np.where(self.integer, np.round(point), point), self.lower, self.upper) + 0.0
@@ -97,9 +112,14 @@ class LinearModel:
         return bool(np.all(np.abs(whole - np.round(whole)) <= tolerance))
 
     def admits(self, point: Vector, tolerance: float = 1e-6) -> bool:
-        """Is `point` feasible? A row's tolerance grows with the size of its terms."""
-        activity = self.matrix @ point
-        row_slack = tolerance * np.maximum(1.0, abs(self.matrix) @ np.abs(point))
+        """Is `point` feasible? A row's tolerance grows with the size of its continuous terms.
+
+        Integer variables are rounded first, and their terms hardly count, since a big M would
+        make any violation look small.
+        """
+        activity = self.matrix @ np.where(self.integer, np.round(point), point)
+        sizes = np.abs(point) * np.where(self.integer, 1e-14, tolerance)
+        row_slack = np.maximum(tolerance, abs(self.matrix) @ sizes)
         slack = tolerance * np.maximum(1.0, np.abs(point))
         return bool(
             self.is_integral(point, tolerance)
@@ -107,6 +127,11 @@ class LinearModel:
             and np.all(activity >= self.row_lower - row_slack)
             and np.all(activity <= self.row_upper + row_slack)
         )
+
+
+def entry_rows(matrix: sparse.csr_array) -> Indices:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
 
 
 def cost_unit(cost: Vector) -> float:

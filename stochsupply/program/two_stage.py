@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from stochsupply.errors import InputError, UnsupportedError, suggest
 from stochsupply.program.hints import Hints
+from stochsupply.program.labels import Labels
 from stochsupply.program.linear import Indices, LinearModel, Mask, Vector, cost_unit
+from stochsupply.program.magnitudes import Magnitudes
 from stochsupply.program.randomness import Randomness
 from stochsupply.program.scenarios import Sampler, Scenarios
 
@@ -39,6 +42,7 @@ class TwoStageProgram:
     blocks: Mapping[str, Indices] = field(default_factory=dict)
     """For each named block of variables or rows, its indices in its stage (-1 where absent)."""
     hints: Hints = field(default_factory=Hints)
+    labels: Labels = field(default_factory=Labels)
 
     @property
     def scenarios(self) -> Scenarios:
@@ -65,11 +69,13 @@ class TwoStageProgram:
     def integer_recourse(self) -> bool:
         return bool(self.second.integer.any())
 
+    @cached_property
+    def magnitudes(self) -> Magnitudes:
+        return Magnitudes(self)
+
     def cost_unit(self) -> float:
-        """A power of two near the size of a typical cost, or one where costs are ordinary."""
-        outcome = self.scenarios.outcome(0)
-        recourse = self.randomness.cost.applied(self.second.cost, outcome)
-        return cost_unit(np.concatenate([self.first.cost, recourse]))
+        """The size of a typical cost, as `linear.cost_unit` gives it."""
+        return cost_unit(self.magnitudes.costs)
 
     def realise(self, outcome: Vector) -> tuple[LinearModel, sparse.csr_array]:
         """Fill in the random data of one scenario.

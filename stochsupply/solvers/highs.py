@@ -33,6 +33,11 @@ _SMALL_MIP = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
+_STRICT = {
+    "mip_feasibility_tolerance": 1e-9,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
 
 
 def _check(status: Any, action: str) -> None:
@@ -46,13 +51,15 @@ def _set(highs: Any, **options: object) -> None:
         _check(highs.setOptionValue(name, value), f"set {name} to {value}")
 
 
-def _load(model: LinearModel, unit: float) -> Any:
+def _load(model: LinearModel, unit: float, strict: bool) -> Any:
     if not model.columns:
         # HiGHS calls such a model empty without looking at its rows.
         model = model.with_columns(np.zeros(1), np.zeros(1), np.zeros(1))
     highs = highspy._core._Highs()
     # The first solve fixes a process's thread count, and a fork after a threaded one hangs.
     _set(highs, output_flag=False, threads=1)
+    if strict:
+        _set(highs, small_matrix_value=1e-12, large_matrix_value=1e20)
     matrix = model.matrix
     status = highs.passModel(
         *(model.columns, model.rows, matrix.nnz),
@@ -73,10 +80,11 @@ def _run(highs: Any) -> None:
 
 
 class HighsLP:
-    def __init__(self, model: LinearModel) -> None:
+    def __init__(self, model: LinearModel, strict: bool = False) -> None:
+        """If `strict`, HiGHS keeps coefficients that it would otherwise drop or refuse."""
         self._unit = cost_unit(model.cost)
         self._columns = model.columns
-        self._highs = _load(model.relaxed(), self._unit)
+        self._highs = _load(model.relaxed(), self._unit, strict)
         self._solution: Any = None
         # Presolve would discard the basis's worth, and blur infeasible with unbounded.
         _set(self._highs, presolve="off", solver="simplex")
@@ -100,6 +108,9 @@ class HighsLP:
 
     def delete_rows(self, rows: Indices) -> None:
         _check(self._highs.deleteRows(len(rows), rows), "delete rows")
+
+    def forget_basis(self) -> None:
+        self._highs.clearSolver()
 
     def solve(self, time_limit: float = np.inf) -> Status:
         highs, self._solution = self._highs, None
@@ -142,8 +153,11 @@ def solve_mip(
     model: LinearModel, settings: MipSettings, keep: Callable[[Vector], None] | None = None
 ) -> MipSolution:
     """`keep` is given each improving solution, if the settings ask for reports."""
-    unit = cost_unit(model.cost)
-    highs = _load(model, unit)
+    strict = settings.strict
+    unit = strict.cost_unit if strict else cost_unit(model.cost)
+    highs = _load(model, unit, strict is not None)
+    if strict:
+        _set(highs, **_STRICT, presolve="on" if strict.presolve else "off")
     _set(highs, time_limit=max(settings.time_limit, 0.0), mip_rel_gap=settings.gap, mip_abs_gap=0.0)
     if settings.small:
         _set(highs, **_SMALL_MIP)

@@ -35,6 +35,13 @@ class LP(Protocol):
         """The objective's slope in each row's active bound."""
 
 
+class Strict(NamedTuple):
+    """Asks HiGHS or SCIP for the tightest tolerances at which they are still reliable."""
+
+    cost_unit: float
+    presolve: bool
+
+
 @dataclass(frozen=True)
 class MipSettings:
     time_limit: float = np.inf
@@ -46,6 +53,7 @@ class MipSettings:
     """The model is one of many small ones: skip what pays only in a long search."""
     report: Callable[[float, float], None] | None = None
     """Called now and then with the bound and the best objective."""
+    strict: Strict | None = None
 
 
 @dataclass(frozen=True)

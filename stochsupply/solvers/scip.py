@@ -66,11 +66,17 @@ def unscaled(scip: Any, value: float, unit: float) -> float:
 
 
 def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
-    unit = cost_unit(model.cost)
+    strict = settings.strict
+    unit = strict.cost_unit if strict else cost_unit(model.cost)
     if (loaded := load(model, unit, settings.time_limit)) is None:
         return MipSolution(Status.NO_SOLUTION)
     scip, variables = loaded
     scip.setParam("limits/gap", settings.gap)
+    if strict:
+        # Any tighter, and its LP solver prints complaints.
+        scip.setParams({"numerics/feastol": 1e-7, "numerics/epsilon": 1e-11})
+        if not strict.presolve:
+            scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
     if settings.small:
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)

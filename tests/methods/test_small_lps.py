@@ -44,8 +44,8 @@ def compiled_from_the_start(monkeypatch):
     """Counts the subproblems that the compiled method proves."""
     proved, solve = [], SmallLPs.solve
 
-    def counted(self, batch):
-        found = solve(self, batch)
+    def counted(self, batch, check):
+        found = solve(self, batch, check)
         proved.append(found.proved.sum())
         return found
 

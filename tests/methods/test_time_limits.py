@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 import stochsupply
-from stochsupply.methods import extensive
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse import Recourse, integer, integer_costs
-from stochsupply.program import Status
+from stochsupply.program import Status, extensive
 from stochsupply.solvers import MipSolution, get_solver
 from tests.programs import newsvendor
 
@@ -39,7 +38,7 @@ def test_a_scenario_that_overruns_its_ration_gets_one_more_turn(failures, monkey
         return MipSolution(Status.NO_SOLUTION) if next(calls) < failures else solved(*arguments)
 
     monkeypatch.setattr(integer, "_solved", slow)
-    arguments = recourse, decision, recourse.solve(decision, integrality=True), 0.0
+    arguments = recourse, decision, recourse.solve(decision, check=True), 0.0
     if failures > 1:
         with pytest.raises(OutOfTime):
             integer_costs(*arguments, ration=True)

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from scipy import sparse
@@ -13,6 +14,7 @@ from stochsupply.formats.smps.periods import Periods
 from stochsupply.formats.smps.records import Records
 from stochsupply.formats.smps.stoch import Stoch
 from stochsupply.program import Indices, LinearModel, Mask, Scenarios, TwoStageProgram, Vector
+from stochsupply.program.labels import Labels
 from stochsupply.program.randomness import RandomEntries, Randomness, random_matrix
 from stochsupply.program.scenarios import PROBABILITY_TOLERANCE
 
@@ -33,13 +35,19 @@ def assemble(core: Core, periods: Periods, stoch: Stoch) -> TwoStageProgram:
     first, _, _ = stages.model(second=False, random={}, summary=summary)
     second, technology, randomness = stages.model(second=True, random=random, summary=summary)
     constant = -stages.sign * core[Element(Kind.RHS, core.objective)] + 0.0
-    names = zip(core.columns.listed, periods.second_columns, strict=True)
+    later_rows, later_columns = periods.second_rows, periods.second_columns
+    limiting = np.array(core.senses) != "N"
     return TwoStageProgram(
         first=replace(first, offset=constant),
         second=second,
         technology=technology,
         randomness=randomness,
-        names=tuple(name for name, later in names if not later),
+        names=tuple(compress(core.columns.listed, ~later_columns)),
+        labels=Labels(
+            tuple(compress(core.rows.listed, limiting & ~later_rows)),
+            tuple(compress(core.columns.listed, later_columns)),
+            tuple(compress(core.rows.listed, limiting & later_rows)),
+        ),
         listed=listed,
         distribution=stoch.distribution.sample if listed is None else None,
         maximise=core.maximise,

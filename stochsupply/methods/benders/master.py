@@ -9,14 +9,23 @@ from stochsupply.solvers import Cuts
 # A cut counts as violated beyond this share of its size: more than the solvers' own tolerance,
 # so that adding it always moves their solution.
 _VIOLATION = 3e-7
+# Beside θ's coefficient of one, larger ones than this can make a solver lose the optimum.
+_STEEPEST, _MILD = 1e6, 1e3
+
+
+class SteepCuts(Exception):
+    """Some cuts were kept out of the master. With this `worth` of each θ they would fit."""
+
+    def __init__(self, worth: Vector) -> None:
+        self.worth = worth
 
 
 class Master:
-    """θ is a group's mean recourse in units of `scale`. A point is the first stage, then θ."""
+    """θ is a group's recourse in units of its `worth`. A point is the first stage, then θ."""
 
-    def __init__(self, first: LinearModel, weights: Vector, scale: float) -> None:
-        self.first, self.size, self.groups = first, first.columns, len(weights)
-        self.worth = np.where(weights > 0, weights, 1.0) * scale
+    def __init__(self, first: LinearModel, worth: Vector) -> None:
+        self.first, self.size, self.groups = first, first.columns, len(worth)
+        self.worth = worth
         """The expected cost of one unit of each θ."""
         free = np.full(self.groups, np.inf)
         self.model = first.with_columns(self.worth, -free, free)
@@ -29,6 +38,9 @@ class Master:
     def optimality_cuts(self, constants: Vector, slopes: Vector, groups: Mask) -> Cuts:
         """For these groups: the expected recourse is at least `constant + slope @ x`."""
         worth = self.worth[groups]
+        sizes = np.maximum(np.abs(slopes).max(axis=1, initial=0.0), np.abs(constants) / _MILD)
+        if np.any(sizes[groups] > _STEEPEST * worth):
+            raise SteepCuts(np.maximum(self.worth, groups * sizes / _MILD))
         return self._cuts(
             -slopes[groups] / worth[:, None],
             constants[groups] / worth,
@@ -38,7 +50,9 @@ class Master:
     def feasibility_cuts(self, cuts: list[tuple[float, Vector]]) -> Cuts:
         """Each says `constant + slope @ x <= 0`."""
         slopes = np.array([slope for _, slope in cuts]).reshape(len(cuts), self.size)
-        return self._cuts(-slopes, np.array([constant for constant, _ in cuts]), None)
+        sizes = np.maximum(np.abs(slopes).max(axis=1, initial=0.0) / _STEEPEST, 1.0)
+        constants = np.array([constant for constant, _ in cuts])
+        return self._cuts(-slopes / sizes[:, None], constants / sizes, None)
 
     def _cuts(self, rows: Vector, lower: Vector, estimates: np.ndarray | None) -> Cuts:
         # Solvers drop tiny coefficients. Doing it here moves their effect to the constant.

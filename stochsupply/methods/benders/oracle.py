@@ -10,15 +10,17 @@ from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.own_cuts import own_cuts
 from stochsupply.methods.benders.start import MayBeUnbounded, Start, interior_point
 from stochsupply.methods.benders.witness import Witnesses
-from stochsupply.methods.evaluation import expected_cost
+from stochsupply.methods.evaluation import Evaluator, expected_cost
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse import Linearisation, Recourse, integer_costs
-from stochsupply.program import Vector
+from stochsupply.program import Mask, Vector
 from stochsupply.solvers import Cuts, get_solver
 
 # Among the many duals of a degenerate subproblem, a step this far inwards picks a strong one.
 _NUDGE = 1e-5
 _HEURISTIC_SECONDS = 60.0
+# A known solution may violate a cut by this share of its terms, through rounding alone.
+_FORGIVEN = 1e-5
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,10 @@ class Answer:
 class Oracle:
     """The state that the phases share. Its methods raise `OutOfTime` at the time limit."""
 
-    def __init__(self, progress: Progress, options: BendersOptions, start: Start) -> None:
+    def __init__(
+        self, progress: Progress, options: BendersOptions, start: Start, worth: Vector | None = None
+    ) -> None:
+        """`worth` is the unit of each group's θ, if not that which `start` suggests."""
         self.progress, self.options = progress, options
         self.program = program = progress.program
         self.solver = get_solver(options.solver)
@@ -44,7 +49,13 @@ class Oracle:
         self.groups = np.arange(count) * min(options.groups or count, count) // count
         self.recourse = Recourse(program, self.solver, options.jobs, self.groups, lift=options.lift)
         weights = self.by_group(np.ones(count))
-        self.master = Master(self.witnesses.master_part, weights, start.scale)
+        if worth is None:
+            worth = np.where(weights > 0, weights, 1.0) * start.scale
+        self.master = Master(self.witnesses.master_part, worth)
+        progress.cut_unit = float(worth.sum())
+        progress.price = Evaluator(program, options, recourse=self.recourse).cost
+        self._incumbent: tuple[Vector, Vector] | None = None
+        """The best decision, and each group's true recourse there."""
         self.start = start.point[self.witnesses.kept]
         self.interior = self.start
         if options.stabilise:
@@ -67,13 +78,13 @@ class Oracle:
         weighted = self.program.scenarios.probabilities * values
         return np.bincount(self.groups, weighted).astype(float)
 
-    def linearise(self, first_stage: Vector, integrality: bool = False) -> Answer:
+    def linearise(self, first_stage: Vector, check: bool = False) -> Answer:
         """Cuts from the relaxed recourse. A point that proves a solution is offered as one."""
         progress, master, kept = self.progress, self.master, self.witnesses.kept
         if unwitnessed := self.witnesses.cuts(first_stage, progress.check_time()):
             return Answer(master.feasibility_cuts(unwitnessed), np.inf)
         decision = self.witnesses.padded(first_stage)
-        found = self.recourse.solve(decision, progress.check_time(), integrality=integrality)
+        found = self.recourse.solve(decision, progress.check_time(), check=check)
         self.rounds += 1
         if np.any(found.costs == -np.inf):
             raise MayBeUnbounded
@@ -84,11 +95,30 @@ class Oracle:
             cuts = joined(cuts, master.feasibility_cuts(cut_off))
         cost = expected_cost(self.program, decision, found.costs)
         if not self.program.integer_recourse:
-            self._offer(first_stage, cost)
+            self._test_on_incumbent(found, feasible)
+            if self._offer(first_stage, cost):
+                self._incumbent = decision, self.by_group(found.costs)
         if not master.first.is_integral(first_stage, 0.0):
             lifted = (found.constants + found.slopes @ decision).sum()
             cost = max(cost, master.first.value(first_stage) + lifted)
         return Answer(cuts, cost, found)
+
+    def _test_on_incumbent(self, found: Linearisation, feasible: Mask) -> None:
+        """No valid cut overestimates the recourse of a known solution, or cuts it off."""
+        if self._incumbent is None:
+            return
+        decision, costs = self._incumbent
+        excess = np.maximum(found.constants + found.slopes @ decision - costs, 0.0) @ feasible
+        cut_off = any(
+            constant + slope @ decision > _FORGIVEN * (1 + np.abs(slope) @ np.abs(decision))
+            for constant, slope in found.feasibility
+        )
+        progress = self.progress
+        if (
+            cut_off
+            or excess > _FORGIVEN * (abs(progress.cost) + np.abs(costs).sum()) + progress.noise
+        ):
+            progress.doubt = "a Benders cut excludes a solution that is known to be feasible"
 
     def nudged(self, first_stage: Vector) -> Vector:
         return first_stage + self._nudge * (self.interior - first_stage)
@@ -105,7 +135,7 @@ class Oracle:
             cuts = violated(near.cuts, point)
             if len(cuts.lower) and near.cost >= known:
                 return Answer(cuts, np.inf)
-        exact = self.linearise(first_stage, integrality=self.program.integer_recourse)
+        exact = self.linearise(first_stage, check=self.program.integer_recourse)
         if not len(cuts.lower):
             cuts = violated(exact.cuts, point)
         return Answer(cuts, exact.cost, exact.recourse)
@@ -152,7 +182,7 @@ class Oracle:
     def settle(self, first_stage: Vector, relaxed: Linearisation | None = None) -> Cuts:
         """Solve the integer recourse at a point, and return its integer L-shaped cuts."""
         progress, program, master = self.progress, self.program, self.master
-        relaxed = relaxed or self.linearise(first_stage, integrality=True).recourse
+        relaxed = relaxed or self.linearise(first_stage, check=True).recourse
         # The distance from this point, in linking binaries, is `ones + flips @ x`.
         flips = (1 - 2 * first_stage) * self._linking
         ones = float(first_stage @ self._linking)
@@ -203,8 +233,10 @@ class Oracle:
         candidate = first.rounded(first_stage)
         return candidate if first.admits(candidate) else None
 
-    def _offer(self, first_stage: Vector, cost: float, exact: bool = True) -> None:
+    def _offer(self, first_stage: Vector, cost: float, exact: bool = True) -> bool:
         first = self.master.first
         whole = first.is_integral(first_stage, 0.0)
-        if cost < self.progress.cost and whole and first.admits(first_stage):
-            self.progress.offer(self.witnesses.completed(first_stage), cost, exact)
+        if not (cost < self.progress.cost and whole and first.admits(first_stage)):
+            return False
+        decision = self.witnesses.completed(first_stage)
+        return self.progress.offer(decision, cost, exact, checked=self.program.integer_recourse)

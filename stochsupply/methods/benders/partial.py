@@ -16,7 +16,6 @@ from stochsupply.program import (
     Indices,
     LinearModel,
     Result,
-    Status,
     TwoStageProgram,
     Vector,
     keyed_seed,
@@ -81,18 +80,21 @@ def _widened_hints(program: TwoStageProgram, first: LinearModel, solver: Solver)
 
 
 def solve_partially(
-    program: TwoStageProgram,
+    progress: Progress,
     options: BendersOptions,
-    solve: Callable[[TwoStageProgram, BendersOptions], Result],
+    decompose: Callable[[Progress, BendersOptions], Result],
 ) -> Result:
-    progress, scenarios = Progress(program, options), program.scenarios
+    program, scenarios = progress.program, progress.program.scenarios
     retained = retained_scenarios(program, options)
     if not np.delete(scenarios.probabilities, retained).any():
         return finish_by_extensive(progress, options)
     widened = with_retained(program, retained, get_solver(options.solver))
-    found = solve(widened, options.within(progress.remaining).model_copy(update={"retain": 0}))
-    if found.status not in (Status.OPTIMAL, Status.FEASIBLE) or found.objective is None:
-        return replace(found, seconds=progress.elapsed)
+    own = Progress(widened, options, progress.deadline.start)
+    found = decompose(own, options.model_copy(update={"retain": 0}))
+    progress.doubt, progress.cut_unit = own.doubt, own.cut_unit
+    progress.raise_bound(own.bound)
+    if found.objective is None:
+        return found
 
     # The master's recourse in the retained scenarios need not be the best for its decision.
     decision, cost = program.decision(found.first_stage), program.sign * found.objective
@@ -101,15 +103,13 @@ def solve_partially(
         seconds = max(progress.remaining, 0.0) + progress.grace / 2
         true = Evaluator(inner, options, once=True).cost(decision, seconds)
         excess = widened.first.value(widened.decision(found.first_stage)) - true
-        progress.offer(decision, cost - max(excess, 0.0))
+        progress.offer(decision, cost - max(excess, 0.0), own.exact, own.checked)
     except OutOfTime:
         progress.offer(decision, cost, exact=False)
-    if found.bound is not None:
-        progress.raise_bound(program.sign * found.bound)
+    progress.time_to_best = own.time_to_best
     result = progress.result(nodes=found.nodes, iterations=found.iterations, metrics=found.metrics)
     return replace(
         result,
-        time_to_best=found.time_to_best,
         trace=[*found.trace, result.trace[-1]],
         message=" ".join(filter(None, dict.fromkeys([found.message, result.message]))),
     )

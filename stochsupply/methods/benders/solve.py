@@ -6,6 +6,7 @@ import numpy as np
 
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods.benders.loop import classical_loop
+from stochsupply.methods.benders.master import SteepCuts
 from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.partial import solve_partially
@@ -13,6 +14,7 @@ from stochsupply.methods.benders.root import root_loop
 from stochsupply.methods.benders.start import MayBeUnbounded, find_start
 from stochsupply.methods.benders.tree import single_tree
 from stochsupply.methods.extensive import finish_by_extensive
+from stochsupply.methods.gate import gated
 from stochsupply.methods.progress import OutOfTime, Progress
 from stochsupply.program import Result, TwoStageProgram
 from stochsupply.solvers import get_solver
@@ -29,23 +31,32 @@ def obstacle(program: TwoStageProgram) -> str:
     )
 
 
-def solve_benders(program: TwoStageProgram, options: BendersOptions) -> Result:
-    if reason := obstacle(program):
+def decompose(progress: Progress, options: BendersOptions) -> Result:
+    """Benders decomposition, before the gate has checked its answer."""
+    if reason := obstacle(progress.program):
         raise UnsupportedError(reason)
     if options.retain:
-        return solve_partially(program, options, solve_benders)
-    progress, oracle = Progress(program, options), None
+        return solve_partially(progress, options, decompose)
+    oracle, worth = None, None
     try:
         with suppress(OutOfTime):
-            if start := find_start(progress, get_solver(options.solver)):
-                oracle = Oracle(progress, options, start)
-                _search(oracle)
+            start = find_start(progress, get_solver(options.solver))
+            # Each restart counts some θ in a unit at least a thousand times as large.
+            while start:
+                try:
+                    _search(oracle := Oracle(progress, options, start, worth))
+                    break
+                except SteepCuts as steep:
+                    worth = steep.worth
     except MayBeUnbounded:
         message = "A relaxation is unbounded, so the extensive form was solved instead."
         return finish_by_extensive(progress, options, message=message)
     if oracle is None:
         return progress.result()
     return progress.result(nodes=oracle.nodes, iterations=oracle.rounds, metrics=oracle.metrics)
+
+
+solve_benders = gated(decompose)
 
 
 def _search(oracle: Oracle) -> None:

@@ -12,6 +12,7 @@ from stochsupply.methods.branching.master import Master
 from stochsupply.methods.extensive import finish_by_extensive
 from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.fixed_charge.recourse import MOST_SWITCHES
+from stochsupply.methods.gate import gated
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import OutOfTime, Progress
 from stochsupply.program import Indices, Result, TwoStageProgram, Vector
@@ -53,10 +54,11 @@ def obstacle(program: TwoStageProgram) -> str:
     return ""
 
 
-def solve_branching(program: TwoStageProgram, options: Options) -> Result:
+def _branch(progress: Progress, options: Options) -> Result:
+    program = progress.program
     if reason := obstacle(program):
         raise UnsupportedError(f"{reason}: use the method 'extensive'")
-    search = _Search(Progress(program, options), options)
+    search = _Search(progress, options)
     try:
         with suppress(OutOfTime):
             search.run()
@@ -67,6 +69,9 @@ def solve_branching(program: TwoStageProgram, options: Options) -> Result:
         return finish_by_extensive(search.progress, options, message=message)
     passes = search.solved / len(program.scenarios)
     return search.progress.result(nodes=search.nodes, metrics={"scenario_passes": passes})
+
+
+solve_branching = gated(_branch, rescale=False)
 
 
 def _tiers(probabilities: Vector) -> list[Indices]:
@@ -126,7 +131,7 @@ class _Search:
                 scenarios, decision, node.box.corners, progress.check_time()
             )
             self.solved += len(scenarios)
-        progress.offer(decision, first_cost + float(estimates.sum()))
+        progress.offer(decision, first_cost + float(estimates.sum()), checked=True)
 
     def _side(self, box: Box, root: Box) -> int | None:
         """An integer variable that is still free, or else the relatively widest side."""

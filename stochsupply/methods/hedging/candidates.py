@@ -65,7 +65,7 @@ class Candidates:
             cost = self._evaluator.cost(decision, progress.check_time() + progress.grace)
             if cost == -np.inf:
                 raise Unbounded
-            if progress.offer(decision, cost):
+            if progress.offer(decision, cost, checked=True):
                 self.caveat = ""
         self.seconds = max(self.seconds, clock.now() - start)
         return True
@@ -78,7 +78,7 @@ class Candidates:
         result = solve_auto(restricted, Options(**self._options.common(time_limit=limit)))
         if result.objective is not None:
             decision = program.decision(result.first_stage)
-            if progress.offer(decision, program.sign * result.objective):
+            if progress.offer(decision, program.sign * result.objective, checked=True):
                 self.caveat = result.message
         return result
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from stochsupply import clock
 from stochsupply.methods import benders, branching
+from stochsupply.methods.gate import gated
 from stochsupply.methods.hedging.bundles import bundled
 from stochsupply.methods.hedging.candidates import Candidates, Unbounded
 from stochsupply.methods.hedging.consensus import Consensus
@@ -17,7 +18,7 @@ from stochsupply.methods.hedging.proximal import Pull
 from stochsupply.methods.hedging.search import Limits
 from stochsupply.methods.hedging.subproblems import Subproblems, Sweep
 from stochsupply.methods.progress import OutOfTime, Progress
-from stochsupply.program import Result, Status, TwoStageProgram
+from stochsupply.program import Result, Status
 from stochsupply.solvers import get_solver
 
 # The most iterations, and the most without progress.
@@ -29,19 +30,23 @@ _LEFT_OUT = "The last problem was left out: it needs too large an extensive form
 _PHASES = ("start", "subproblem", "rounding", "bound", "finish")
 
 
-def solve_in_sequence(program: TwoStageProgram, options: HedgingOptions) -> Result:
-    return _Hedging(program, options, together=1).run()
+def _in_sequence(progress: Progress, options: HedgingOptions) -> Result:
+    return _Hedging(progress, options, together=1).run()
 
 
-def solve_in_parallel(program: TwoStageProgram, options: HedgingOptions) -> Result:
-    return _Hedging(program, options, together=options.jobs).run()
+def _in_parallel(progress: Progress, options: HedgingOptions) -> Result:
+    return _Hedging(progress, options, together=options.jobs).run()
+
+
+solve_in_sequence = gated(_in_sequence, exact=False)
+solve_in_parallel = gated(_in_parallel, exact=False)
 
 
 class _Hedging:
-    def __init__(self, program: TwoStageProgram, options: HedgingOptions, together: int) -> None:
+    def __init__(self, progress: Progress, options: HedgingOptions, together: int) -> None:
         """`together` subproblems are solved at a time."""
-        self.program, self.options, self.together = program, options, together
-        self.progress = Progress(program, options)
+        self.progress, self.options, self.together = progress, options, together
+        self.program = program = progress.program
         self.bundles = bundled(program.scenarios, options)
         self.consensus = consensus = Consensus(program, options, self.bundles.weights)
         self.subproblems = Subproblems(

@@ -8,11 +8,13 @@ from pydantic import Field
 
 from stochsupply.methods.benders.master import violated
 from stochsupply.methods.evaluation import Evaluator
-from stochsupply.methods.extensive import finish_by_extensive, too_slow_to_build
+from stochsupply.methods.extensive import finish_by_extensive
+from stochsupply.methods.gate import gated
 from stochsupply.methods.integer_master.partition import Partition, Unbounded
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import OutOfTime, Progress
-from stochsupply.program import Result, Status, TwoStageProgram, Vector
+from stochsupply.program import Result, Status, Vector
+from stochsupply.program.extensive import too_slow_to_build
 from stochsupply.solvers import MipSettings, get_solver
 
 
@@ -24,10 +26,10 @@ class IntegerMasterOptions(Options):
     )
 
 
-def solve_integer_master(program: TwoStageProgram, options: IntegerMasterOptions) -> Result:
-    progress = Progress(program, options)
+@gated
+def solve_integer_master(progress: Progress, options: IntegerMasterOptions) -> Result:
     # Loading the LP, or reading its duals, takes as long as building it and may start at the limit.
-    if reason := too_slow_to_build(program, 2 * progress.grace):
+    if reason := too_slow_to_build(progress.program, 2 * progress.grace):
         return progress.result(message=reason)
     loop = _Loop(progress, options)
     try:
@@ -90,4 +92,4 @@ class _Loop:
         if decision.tobytes() not in self._priced:
             self._priced.add(decision.tobytes())
             cost = self._evaluator.cost(decision, progress.remaining + progress.grace)
-            progress.offer(decision, cost)
+            progress.offer(decision, cost, checked=True)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.program import LinearModel, Status, Vector
@@ -24,16 +23,10 @@ class Violation:
 
 def least_violation(model: LinearModel, solver: Solver, time_limit: float) -> Violation:
     """Minimise the sum by which the rows of `model`'s relaxation are missed."""
-    rows, identity = model.rows, sparse.eye_array(model.rows, format="csr")
+    rows = model.rows
     if np.any(model.lower > model.upper):
         return Violation(1.0, np.zeros(rows), None)
-    elastic = replace(model, cost=np.zeros(model.columns), offset=0.0).with_columns(
-        np.ones(2 * rows),
-        np.zeros(2 * rows),
-        np.full(2 * rows, np.inf),
-        sparse.hstack([identity, -identity]),
-    )
-    lp = solver.load_lp(elastic)
+    lp = solver.load_lp(model.elastic())
     status = lp.solve(time_limit)
     if status is Status.NO_SOLUTION:
         raise OutOfTime

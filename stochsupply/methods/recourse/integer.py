@@ -1,17 +1,21 @@
 """The true cost of integer recourse, starting from its relaxation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.relaxed import Linearisation, Recourse
+from stochsupply.methods.recourse.verified import LEEWAY, RECOURSE_GAP
 from stochsupply.program import Indices, LinearModel, Status, Vector
+from stochsupply.program.linear import ACCURACY
 from stochsupply.solvers import MipSettings, MipSolution, Solver
+from stochsupply.solvers.verified import Effort, solve_verified
 
 
 @dataclass
@@ -80,9 +84,20 @@ def integer_costs(
 
 def _solved(model: LinearModel, solver: Solver, settings: MipSettings) -> MipSolution:
     """The MIP's solution, where an infeasibility that is only rounding does not count."""
-    found = solver.solve_mip(model, settings)
+    deadline, found = Deadline(settings.time_limit), solver.solve_mip(model, settings)
     if found.status is Status.INFEASIBLE:
         near = least_violation(model, solver, settings.time_limit)
         if near.forgiven is not None and near.total > 0:
-            return solver.solve_mip(near.forgiven, settings)
-    return found
+            model = near.forgiven
+            found = solver.solve_mip(model, settings)
+    if found.values is None:
+        return found
+    if model.admits(point := model.rounded(found.values), ACCURACY):
+        return replace(found, objective=model.value(point), values=point)
+    # The solver's tolerances were worth something, as when a binary at 1e-6 opens a big-M link.
+    effort = Effort(deadline, settings.gap, leeway=LEEWAY)
+    whole = np.flatnonzero(model.integer)
+    mended = solve_verified(model.fixed(whole, point[whole]), effort)
+    if mended.objective - found.objective <= 0.1 * RECOURSE_GAP * abs(found.objective):
+        return replace(found, objective=mended.objective, values=mended.values)
+    return solve_verified(model, effort)

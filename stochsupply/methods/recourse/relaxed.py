@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.errors import SolverError
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
@@ -17,7 +17,9 @@ from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.simplex_switch import SimplexSwitch
 from stochsupply.methods.recourse.subproblem import Subproblem
 from stochsupply.methods.recourse.trimming import trimmed
+from stochsupply.methods.recourse.verified import verified_cost
 from stochsupply.program import Indices, Mask, Status, TwoStageProgram, Vector
+from stochsupply.program.linear import ACCURACY
 from stochsupply.solvers import LP, Solver
 
 if TYPE_CHECKING:
@@ -36,7 +38,7 @@ class Linearisation:
     costs: Vector
     """Of each scenario: infinite if infeasible, minus infinity if unbounded."""
     integral: Mask
-    """Where the LP's solution is whole. Only filled in if asked for."""
+    """Where the LP's solution is whole. Only filled in by a solve with `check`."""
     constants: Vector
     slopes: Vector
     """Group g costs at least `constants[g] + slopes[g] @ x`, weighted by probability.
@@ -94,10 +96,14 @@ class Recourse:
         time_limit: float = np.inf,
         *,
         cuts: bool = True,
-        integrality: bool = False,
+        check: bool = False,
     ) -> Linearisation:
-        """Raises `OutOfTime` at the limit."""
-        deadline = clock.now() + time_limit
+        """Raises `OutOfTime` at the limit.
+
+        With `check`, each solution is compared with its rows and bounds. An inaccurate one is not
+        `integral` and, where the recourse is continuous, gets a verified cost instead.
+        """
+        deadline = Deadline(time_limit)
         costs, integral = np.zeros(len(self.groups)), np.zeros(len(self.groups), dtype=bool)
         groups = self._weights.shape[0] if cuts else 0
         lps = self._simplex.for_round()
@@ -108,7 +114,7 @@ class Recourse:
             )
             for start in range(0, len(share), self._batch_size):
                 chosen = share[start : start + self._batch_size]
-                self._solve_batch(chosen, decision, deadline, part, integrality, lps)
+                self._solve_batch(chosen, decision, deadline, part, check, lps)
             return part
 
         whole, *others = parallel_map(solve_share, self._shares, min(self.jobs, len(self._shares)))
@@ -122,9 +128,9 @@ class Recourse:
         self,
         chosen: Indices,
         decision: Vector,
-        deadline: float,
+        deadline: Deadline,
         into: Linearisation,
-        integrality: bool,
+        check: bool,
         lps: "SmallLPs | None",
     ) -> None:
         program, layout, cuts = self.program, self.layout, bool(len(into.constants))
@@ -133,27 +139,31 @@ class Recourse:
         batch = layout.batch(outcomes, decision)
         kept_duals, left = np.zeros((len(chosen), layout.model.rows)), np.arange(len(chosen))
         if lps is not None:
-            _time_left(deadline)
-            found = lps.solve(batch)
+            deadline.check()
+            found = lps.solve(batch, check)
             into.costs[chosen] = found.objectives + batch.offsets
-            into.integral[chosen] = found.integral & found.proved & integrality
+            into.integral[chosen] = found.integral & found.proved & check
             kept_duals, left = found.duals, np.flatnonzero(~found.proved)
             if not found.worthwhile:
                 self._simplex.close()
         small = trimmed(layout.model, batch) if self._shared and lps is None else None
         temporary = small and Subproblem(layout, self.solver, small.batch, 0, small.model)
         rows = small.rows if small else slice(None)
-        infeasible = []
+        infeasible, inaccurate = [], []
         for at, scenario in zip(left.tolist(), chosen[left].tolist(), strict=True):
             subproblem = temporary or self._subproblem(scenario, batch, at)
-            status = subproblem.solve(small.batch if small else batch, at, _time_left(deadline))
+            status = subproblem.solve(small.batch if small else batch, at, deadline.check())
             if status is Status.OPTIMAL:
                 lp = subproblem.lp
                 into.costs[scenario] = lp.objective() + batch.offsets[at]
                 if cuts:
                     kept_duals[at, rows] = lp.row_duals()
-                if integrality:
-                    into.integral[scenario] = subproblem.model.is_integral(lp.values())
+                if check:
+                    values = lp.values()
+                    if subproblem.is_accurate(small.batch if small else batch, at, values):
+                        into.integral[scenario] = subproblem.model.is_integral(values, ACCURACY)
+                    else:
+                        inaccurate.append(at)
             elif status is Status.NO_SOLUTION:
                 raise OutOfTime
             elif status is Status.UNBOUNDED:
@@ -172,6 +182,8 @@ class Recourse:
                     duals[at] = forgiven.row_duals()
         if duals is not None:
             self._add_cuts(chosen, outcomes, duals, decision, into)
+        for at in () if program.integer_recourse else inaccurate:
+            into.costs[chosen[at]] = verified_cost(program, outcomes[at], decision, deadline)
 
     def _subproblem(self, scenario: int, batch: Batch, at: int) -> Subproblem:
         home = self._home[scenario]
@@ -180,17 +192,17 @@ class Recourse:
         return loaded
 
     def _examine(
-        self, outcome: Vector, decision: Vector, deadline: float, into: Linearisation
+        self, outcome: Vector, decision: Vector, deadline: Deadline, into: Linearisation
     ) -> LP | None:
         """Cut off an infeasible scenario or, if it only misses by rounding, solve it after all."""
         model = self.program.recourse_model(outcome, decision)
-        violation = least_violation(model, self.solver, _time_left(deadline))
+        violation = least_violation(model, self.solver, deadline.check())
         if violation.forgiven is None:
             slope = self.layout.slopes(outcome[None, :], violation.duals[None, :])[0]
             into.feasibility.append((violation.total - float(slope @ decision), slope))
             return None
         lp = self.solver.load_lp(violation.forgiven)
-        status = lp.solve(_time_left(deadline))
+        status = lp.solve(deadline.check())
         if status is Status.NO_SOLUTION:
             raise OutOfTime
         if status is not Status.OPTIMAL:
@@ -225,9 +237,3 @@ def _shares_well(program: TwoStageProgram) -> bool:
     same_duals, second = program.randomness.only_in_bounds, program.second
     jumps = program.first.integer[program.linking].all()
     return bool(same_duals and jumps and second.columns + second.rows <= _SMALL_SUBPROBLEM)
-
-
-def _time_left(deadline: float) -> float:
-    if (left := deadline - clock.now()) <= 0:
-        raise OutOfTime
-    return left

@@ -10,9 +10,10 @@ from scipy import sparse
 
 from stochsupply.methods.recourse.dual_simplex import Basis, Compressed, solve_in_turn
 from stochsupply.methods.recourse.layout import Batch, distinct
+from stochsupply.methods.recourse.subproblem import tolerance
 from stochsupply.methods.recourse.trimming import in_use
 from stochsupply.program import LinearModel, Mask, Vector
-from stochsupply.program.linear import WHOLE, cost_unit
+from stochsupply.program.linear import ACCURACY, cost_unit
 
 _PATIENCE = 2
 
@@ -37,7 +38,8 @@ class SmallLPs:
         self._pattern = abs(model.matrix)
         self._matrix = sparse.hstack([model.matrix, -sparse.eye_array(model.rows)], format="csc")
 
-    def solve(self, batch: Batch) -> Solved:
+    def solve(self, batch: Batch, check: bool = False) -> Solved:
+        """With `check`, an answer counts only if it is as accurate as a final cost must be."""
         model, count = self._model, len(batch.outcomes)
         rows, columns = in_use(self._pattern, batch)
         m, n = int(rows.sum()), int(columns.sum())
@@ -61,11 +63,15 @@ class SmallLPs:
             *(values, own_duals, proved),
             3 * m + _PATIENCE * count * by_solver // pivot,
         )
+        if check:
+            point = np.hstack([values, values @ part[:, :n].T])
+            missed = np.maximum(lower - point, point - upper).max(axis=1, initial=0.0)
+            proved &= missed <= tolerance(values)
         values[~proved] = own_duals[~proved] = 0.0
         duals = np.zeros((count, model.rows))
         duals[:, rows] = self._unit * own_duals
         discrete = values[:, model.integer[columns]]
-        integral = np.abs(discrete - discrete.round()).max(axis=1, initial=0.0) <= WHOLE
+        integral = np.abs(discrete - discrete.round()).max(axis=1, initial=0.0) <= ACCURACY
         return Solved(proved, values @ model.cost[columns], duals, integral, left > 0)
 
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from stochsupply.methods.recourse.layout import Batch, Layout
-from stochsupply.program import LinearModel, Status
+from stochsupply.program import LinearModel, Status, Vector
+from stochsupply.program.linear import ACCURACY
 from stochsupply.solvers import Solver
 
 
@@ -21,9 +22,13 @@ class Subproblem:
         model: LinearModel | None = None,
     ) -> None:
         """`model` stands in for the layout's, if the batch was trimmed."""
-        self._layout = layout
+        self._layout, self._solver = layout, solver
         self._cost_columns = layout.program.randomness.cost.positions
-        self.model = model = model or layout.model
+        self.model = model or layout.model
+        self._load(batch, at)
+
+    def _load(self, batch: Batch, at: int) -> None:
+        layout, model = self._layout, self.model
         cost = model.cost.copy()
         cost[self._cost_columns] = batch.cost[at]
         self._entries, matrix = batch.entries[at].copy(), model.matrix
@@ -31,12 +36,17 @@ class Subproblem:
             # A solver changes entries one at a time, which is far slower than loading them.
             matrix = matrix.copy()
             matrix[layout.entry_rows, layout.entry_columns] = self._entries
-        self.lp = solver.load_lp(replace(model, cost=cost, matrix=matrix))
+        self.lp = self._solver.load_lp(replace(model, cost=cost, matrix=matrix))
+        self._loaded_entries, self._matrix = self._entries, matrix
+        self._dearest = np.abs(batch.cost[at]).max(initial=0.0)
         self._lower, self._upper = model.lower, model.upper
         self._row_lower, self._row_upper = model.row_lower, model.row_upper
         self._cost = batch.cost[at].copy()
 
     def solve(self, batch: Batch, at: int, time_limit: float) -> Status:
+        if self._dearest and not 1e-3 < np.abs(batch.cost[at]).max() / self._dearest < 1e3:
+            # The solver's unit of money was chosen for costs of another order.
+            self._load(batch, at)
         lp, layout = self.lp, self._layout
         lower, upper = batch.lower[at], batch.upper[at]
         changed = ((lower != self._lower) | (upper != self._upper)).nonzero()[0]
@@ -65,3 +75,23 @@ class Subproblem:
             rows, columns = layout.entry_rows[changed], layout.entry_columns[changed]
             lp.set_entries(rows, columns, entries[changed])
         return lp.solve(time_limit)
+
+    def is_accurate(self, batch: Batch, at: int, values: Vector) -> bool:
+        """Does the solution meet its rows and bounds far better than the solver's tolerance?"""
+        activity = self._matrix @ values
+        if self._entries.size:
+            layout = self._layout
+            terms = (self._entries - self._loaded_entries) * values[layout.entry_columns]
+            activity += np.bincount(layout.entry_rows, terms, len(activity))
+        missed = max(
+            np.maximum(batch.lower[at] - values, values - batch.upper[at]).max(initial=0.0),
+            np.maximum(batch.row_lower[at] - activity, activity - batch.row_upper[at]).max(
+                initial=0.0
+            ),
+        )
+        return bool(missed <= tolerance(values))
+
+
+def tolerance(values: Vector) -> Vector:
+    """By how much an accurate solution may miss, along the last axis: large values bring noise."""
+    return ACCURACY * np.maximum(1.0, 1e-3 * np.abs(values).max(axis=-1, initial=0.0))
