@@ -43,6 +43,7 @@ class TwoStageProgram:
     """For each named block of variables or rows, its indices in its stage (-1 where absent)."""
     hints: Hints = field(default_factory=Hints)
     labels: Labels = field(default_factory=Labels)
+    """The names of the rows and of the second-stage variables."""
 
     @property
     def scenarios(self) -> Scenarios:
@@ -71,10 +72,11 @@ class TwoStageProgram:
 
     @cached_property
     def magnitudes(self) -> Magnitudes:
+        """A survey of the sizes of its numbers, for the methods' own use."""
         return Magnitudes(self)
 
     def cost_unit(self) -> float:
-        """The size of a typical cost, as `linear.cost_unit` gives it."""
+        """A power of two near the size of a typical cost, or one where costs are ordinary."""
         return cost_unit(self.magnitudes.costs)
 
     def realise(self, outcome: Vector) -> tuple[LinearModel, sparse.csr_array]:

@@ -39,6 +39,8 @@ def test_status_objective_and_bound(seed, first, integer_recourse):
         result = solve(program, method, gap=0, **options)
         assert result.status == status, (method, options)
         if optimum is not None:
+            # The gate would mend a faulty method's answer, and so hide the fault.
+            assert "verified" not in result.message, (method, options)
             close = pytest.approx(optimum, rel=3e-6, abs=3e-6 * scale)
             assert (result.objective, result.bound) == (close, close), (method, options)
             assert evaluate(program, program.decision(result.first_stage), Options()) == close
