@@ -6,7 +6,8 @@ from stochsupply.methods.auto import solve_auto
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.model import paper_model, strong_model
-from stochsupply.problems.consolidation.search.solve import SearchOptions, solve_by_search
+from stochsupply.problems.consolidation.search.options import SearchOptions
+from stochsupply.problems.consolidation.search.solve import solve_by_search
 from stochsupply.problems.consolidation.summary import infeasibility_reason
 from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Status

@@ -71,17 +71,24 @@ class Data:
     @cached_property
     def unit_price(self) -> float:
         """The scale of what moving a unit of volume on one leg costs. It is above zero."""
+        # A forbidding cost or an unlimited capacity must not set the scale.
+        costs, peak = self.cost[self.offered], self.site_volume.max() or 1.0
+        usual = np.median(costs[costs > 0]) if costs.any() else 0.0
+        price = np.minimum(costs, 10 * usual).sum() / np.minimum(self.capacity, 10 * peak).sum()
+        holding = np.minimum(self.holding, 10 * np.median(self.holding)).mean()
         span = np.ptp(self.time[self.offered]) / self.slots
-        return (
-            float(max(self.cost.sum() / self.capacity.sum(), self.holding.mean() * span / 10))
-            or 1.0
-        )
+        return float(max(price, holding * span / 10)) or 1.0
 
     @cached_property
     def typical_cost(self) -> float:
         """The scale of what changing one option costs. It is above zero."""
         load = (self.site_volume @ self.probability).mean()
         return self.unit_price * float(min(self.capacity[self.offered].mean(), load) or 1.0)
+
+    @cached_property
+    def time_since_first(self) -> Vector:
+        """`time`, counted from the earliest option. Large times would swamp the waits."""
+        return np.where(self.offered, self.time - self.time[self.offered].min(), 0.0)
 
     @cached_property
     def waits(self) -> Vector:

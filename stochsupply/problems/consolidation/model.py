@@ -85,7 +85,8 @@ class _Formulation:
             cost = cost + (self.volume * data.spot_price * spot.sum(1)).sum()
         stage.require(f"{letter}_once", carried.sum(1) == 1)  # (b), (c)
         stage.require(f"{letter}_room", load <= room, where=data.offered[sites])  # (e), (f)
-        return _Leg(carried, (data.time[site] * carried).sum(1), cost)
+        time = data.time_since_first if self.strong else data.time
+        return _Leg(carried, (time[site] * carried).sum(1), cost)
 
     def _wave_by_wave(self, arrives: Expression, leaves: Expression) -> None:
         """By the end of each wave, no more of an order has left than has arrived."""

@@ -5,18 +5,18 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
 from stochsupply import clock
 from stochsupply.methods import Options
 from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.parallel import parallel_map
+from stochsupply.problems.consolidation.assignment import GAP, Assignment, Routes
 from stochsupply.problems.consolidation.data import SLACK, Data
-from stochsupply.program import Indices, LinearModel, Mask, Scenarios, Status, Vector
-from stochsupply.solvers import MipSettings, Solver, get_solver
+from stochsupply.program import Indices, Mask, Scenarios, Vector
+from stochsupply.solvers import Solver, get_solver
 
-# Too small to show in any figure.
-_GAP = 1e-7
+# The solver sees no cost above this many times a lower bound on the plan's cost.
+_COST_RANGE = 1e3
 _BATCH = 256
 
 
@@ -49,11 +49,12 @@ class Routing:
     slot: Indices
     """By order and leg."""
     cost: float
+    """Infinite, like `bound`, if the plan cannot carry the orders. Then `slot` means nothing."""
     bound: float
 
 
 class Router:
-    """Finds a scenario's best routes for a plan of Model 4.1 or 4.2. Threads may share it."""
+    """Finds a scenario's best routes for a plan. Threads may share it."""
 
     def __init__(self, data: Data, plan: Mask, solver: Solver) -> None:
         self._data, self._solver = data, solver
@@ -62,85 +63,58 @@ class Router:
         useful = np.isfinite(rates)
         useful[:, :-1, :] &= rates[:, :-1, :] < rates[:, -1:, :]
         useful[:, :, :-1] &= rates[:, :, :-1] < rates[:, :, -1:]
-        self._order, *slots = np.nonzero(useful)
-        self._slot, self._rate = np.column_stack(slots), rates[useful]
-        self._option = data.site[self._order] * (data.slots + 1) + self._slot
+        order, *slots = np.nonzero(useful)
+        ranking = np.lexsort((rates[useful], order))
+        order, self._slot = order[ranking], np.column_stack(slots)[ranking]
+        option = data.site[order] * (data.slots + 1) + self._slot
+        self._routes = Routes(order, option, rates[useful][ranking])
         self._capacity = np.pad(data.capacity, ((0, 0), (0, 1)), constant_values=np.inf).ravel()
-        self._ranking = np.lexsort((self._rate, self._order))
-        self._cheapest = self._first_of_each(self._ranking)
+        self._cheapest = self._routes.cheapest(np.ones(len(order), dtype=bool), len(data.site))
+        self._plan_cost = float(data.cost[plan].sum())
 
     def route(
         self, volume: Vector, time_limit: float = np.inf, start: Indices | None = None
     ) -> Routing:
         """Each order takes its cheapest route; capacities are added as they prove to bind.
 
-        Good routes to `start` from suggest a tight plan, so then all capacities come at once.
+        Args:
+            volume: Of each order.
+            time_limit: Seconds.
+            start: Good slots, by order and leg. They suggest a tight plan, so then all
+                capacities are added at once.
+
+        Raises:
+            OutOfTime: The best routes were not proved within the limit.
         """
-        deadline = clock.now() + time_limit
-        taken, binding = self._cheapest, np.zeros(len(self._capacity), dtype=bool)
-        bound = float(volume @ self._rate[taken])
-        while True:
-            load = np.bincount(self._option[taken].ravel(), np.repeat(volume, 2), len(binding))
-            broken = (load > self._capacity * (1 + SLACK)) & ~binding
-            if not broken.any():
-                break
-            binding |= broken
-            if start is not None:
-                binding[self._option] = np.isfinite(self._capacity[self._option])
-            taken, bound = self._solve(volume, binding, deadline - clock.now(), start)
-        slot = self._slot[taken]
-        excess = np.maximum(load - self._capacity, 0.0).sum() if self._data.model == "4.1" else 0.0
-        cost = float(volume @ self._rate[taken] + (excess and excess * self._data.overflow_price))
-        return Routing(slot, cost, min(bound, cost))
+        (order, option, rate), price = self._routes, self._data.overflow_price
+        deadline, taken = clock.Deadline(time_limit), self._cheapest
+        bound = float(volume @ rate[taken]) if (taken >= 0).all() else np.inf
+        binding = np.zeros(len(self._capacity), dtype=bool)
+        problem = Assignment(self._routes, volume, self._capacity, price, binding, 0.0, [])
+        guess = None if start is None else (self._slot == start[order]).all(axis=1)
+        while bound < np.inf:
+            load = np.bincount(option[taken].ravel(), np.repeat(volume, 2), len(binding))
+            over = load > self._capacity * (1 + SLACK)
+            cost = float(volume @ rate[taken] + (price * (load - self._capacity)[over]).sum())
+            if (over & ~binding).any():
+                binding |= over if start is None else np.isfinite(self._capacity)
+            elif cost == np.inf:
+                full = int(over.argmax())
+                problem.covers.append((full, (option[taken] == full).any(axis=1) & (volume > 0)))
+            elif problem.capped and cost - bound > 2 * GAP * (self._plan_cost + cost):
+                problem.ceiling *= 10
+            else:
+                return Routing(self._slot[taken], cost, min(bound, cost))
+            scale = self._plan_cost + bound or self._least_cost(volume)
+            problem.ceiling = max(problem.ceiling, _COST_RANGE * scale)
+            taken, bound = problem.solve(self._solver, deadline.remaining, guess)
+            bound = max(bound, 0.0)
+        return Routing(np.zeros((len(volume), 2), dtype=np.intp), np.inf, np.inf)
 
-    def _first_of_each(self, routes: Indices) -> Indices:
-        """Of these routes, which are sorted by order, each order's first."""
-        return routes[np.unique(self._order[routes], return_index=True)[1]]
-
-    def _solve(
-        self, volume: Vector, binding: Mask, time_limit: float, start: Indices | None
-    ) -> tuple[Indices, float]:
-        """The best routes under the `binding` capacities, and a bound on their cost."""
-        order, data = self._order, self._data
-        # No order needs a route dearer than its cheapest that is sure to have room.
-        safe = self._first_of_each(self._ranking[~binding[self._option[self._ranking]].any(axis=1)])
-        routes = np.flatnonzero(self._rate < self._rate[safe][order])
-        extra = volume[order[routes]] * (self._rate[routes] - self._rate[safe][order[routes]])
-        base = float(volume @ self._rate[safe])
-        orders, row = np.unique(order[routes], return_inverse=True)
-        column, leg = np.nonzero(binding[self._option[routes]])
-        options, place = np.unique(self._option[routes][column, leg], return_inverse=True)
-        entries = np.concatenate([np.ones(len(routes)), volume[order[routes]][column]])
-        where = np.concatenate([row, len(orders) + place]), np.r_[np.arange(len(routes)), column]
-        room = np.concatenate([np.ones(len(orders)), self._capacity[options]])
-        model = LinearModel(
-            cost=extra,
-            lower=np.zeros(len(routes)),
-            upper=np.ones(len(routes)),
-            integer=np.ones(len(routes), dtype=bool),
-            matrix=sparse.csr_array((entries, where), shape=(len(room), len(routes))),
-            row_lower=np.full(len(room), -np.inf),
-            row_upper=room,
-            offset=base,
-        )
-        guess = None
-        if start is not None:
-            guess = (self._slot[routes] == start[order[routes]]).all(axis=1).astype(float)
-        if data.model == "4.1":
-            ones = np.ones(len(options))
-            overflow = -sparse.eye_array(len(room), len(options), k=-len(orders))
-            if guess is not None:
-                guess = np.r_[guess, np.maximum(model.matrix @ guess - room, 0.0)[len(orders) :]]
-            model = model.with_columns(
-                data.overflow_price * ones, 0 * ones, np.inf * ones, overflow
-            )
-        settings = MipSettings(time_limit, _GAP, start=guess, small=True)
-        found = self._solver.solve_mip(model, settings) if time_limit > 0 else None
-        if found is None or found.status is not Status.OPTIMAL or found.values is None:
-            raise OutOfTime
-        chosen = routes[found.values[: len(routes)] > 0.5]
-        safe[order[chosen]] = chosen
-        return safe, found.bound
+    def _least_cost(self, volume: Vector) -> float:
+        """The cost of the cheapest route that is not free, or one if all are."""
+        costs = volume[self._routes.order] * self._routes.rate
+        return float(costs[costs > 0].min()) if costs.any() else 1.0
 
 
 def recourse_costs(

@@ -9,20 +9,24 @@ from stochsupply.problems.consolidation.search.alternation import Search
 from stochsupply.problems.consolidation.search.lagrangian.arrays import CLOSED, FREE, OPEN
 from stochsupply.problems.consolidation.search.lagrangian.relaxation import Relaxation
 from stochsupply.problems.consolidation.search.network import Network
+from stochsupply.problems.consolidation.search.options import SearchOptions
 from stochsupply.program import Status
 from tests.problems.consolidation.enumeration import enumerated, solved, tiny
 
 
+@pytest.mark.parametrize("table_options", [0, 16])
 @pytest.mark.parametrize(
-    ("model", "covers"), [("3.1", False), ("3.1", True), ("4.1", False), ("4.2", False)]
+    ("model", "covers"),
+    [(model, covers) for model in ("3.1", "4.1", "4.2") for covers in (False, True)],
 )
-def test_lagrangian_bounds_hold_under_any_fixing_and_come_close(model, covers):
+def test_lagrangian_bounds_hold_under_any_fixing_and_come_close(model, covers, table_options):
     shares = []
     for seed in range(20):
         truth, data = enumerated(model, seed), Data(tiny(model, seed))
         if truth.optimum == np.inf:
             continue
-        relaxation, rng = Relaxation(data, Network.of(data), np.inf), np.random.default_rng(seed)
+        options, rng = SearchOptions(table_options=table_options), np.random.default_rng(seed)
+        relaxation = Relaxation(data, Network.of(data), options, np.inf)
         if covers:
             relaxation.enumerate_covers()
         for frequency in ([1, 0, 0], [0.6, 0.1, 0.3]):

@@ -3,8 +3,8 @@
 from functools import partial
 
 import numpy as np
+from numpy.random import default_rng
 
-from stochsupply.methods import Options
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
@@ -13,35 +13,41 @@ from stochsupply.problems.consolidation.search.branch_and_bound import BranchAnd
 from stochsupply.problems.consolidation.search.incumbent import Incumbent
 from stochsupply.problems.consolidation.search.lagrangian.relaxation import Relaxation
 from stochsupply.problems.consolidation.search.network import Network
+from stochsupply.problems.consolidation.search.options import SearchOptions
 from stochsupply.program import Result, keyed_seed
-from stochsupply.solvers import get_solver
 
 _FIRST_STEPS = np.geomspace(1.0, 0.02, 150)
-_ROOT_STEPS = np.geomspace(0.4, 0.003, 1000)
 # Seconds of the first turn, for each order in each scenario.
 _FIRST_TURN = 1e-4
-# A plan is priced exactly if annealing brings it within this share of the best.
-_CLOSE = 0.005
 # Of the time limit, kept for pricing the last plan.
 _RESERVE = 0.03
 # A turn in the tree is fruitless if it closes less than this share of the gap.
 _FRUITFUL = 0.02
+# Turns may first take this share of the long annealing's time, so that easy instances skip it.
+_BEFORE_LONG_RUN = 0.05
+_TOO_FINE = (
+    "The search is complete, but a gap remains: the penalty is so high that an overflow within "
+    "the solver's tolerance changes the cost."
+)
 
 
 class Search:
-    def __init__(self, data: Data, progress: Progress, options: Options, seed: int) -> None:
+    def __init__(self, data: Data, progress: Progress, options: SearchOptions) -> None:
         self._data, self._progress, self._jobs = data, progress, options.jobs
+        self._options = options
         net = Network.of(data)
         # The tree may run beside the annealing, so each has its own work space.
         self._annealer, rounder = (
-            Annealer(data, net, np.random.default_rng(keyed_seed("annealing", seed, use)))
+            Annealer(data, net, options, default_rng(keyed_seed("annealing", options.seed, use)))
             for use in range(2)
         )
-        self._incumbent = Incumbent(data, progress, get_solver(options.solver))
+        self._incumbent = Incumbent(data, progress, options)
         self._deadline = progress.elapsed + progress.remaining * (1 - _RESERVE)
         self._annealing_share = 0.5
-        self._relaxation = Relaxation(data, net, progress.remaining / 10)
-        self._tree = BranchAndBound(data, self._relaxation, rounder, self._incumbent, progress)
+        self._relaxation = Relaxation(data, net, options, progress.remaining / 10)
+        self._tree = BranchAndBound(
+            data, self._relaxation, rounder, self._incumbent, progress, options
+        )
 
     def run(self) -> Result:
         progress, tree, incumbent = self._progress, self._tree, self._incumbent
@@ -49,9 +55,18 @@ class Search:
         tree.tighten_root(_FIRST_STEPS, progress.elapsed + self._left / 6)
         self._take(self._anneal(min(turn, self._left / 4)), turn)
         self._relaxation.enumerate_covers()
-        tree.tighten_root(_ROOT_STEPS, progress.elapsed + self._left / 3)
+        steps = np.geomspace(0.4, 0.003, self._options.root_iterations)
+        tree.tighten_root(steps, progress.elapsed + self._left / 3)
         root_bound = progress.bound
+        # Model 3.1's annealing starts afresh each time, so its time is best spent in one run.
+        long_run = self._options.long_run * (len(self._data.site) / 100) ** 2
+        due = min(long_run, self._left) * _BEFORE_LONG_RUN if self._data.deterministic else np.inf
+        due += progress.elapsed
         while self._left > 0 and not (tree.exhausted or progress.closed):
+            if progress.elapsed >= due:
+                due, self._annealing_share = np.inf, 0.97
+                self._turn(min(long_run, self._left))
+                continue
             # The last turn takes all that is left, as a long annealing beats two short ones.
             turn = 2 * turn if 8 * turn < self._left else self._left
             self._turn(turn)
@@ -59,7 +74,9 @@ class Search:
             incumbent.price(incumbent.best, progress.remaining + progress.grace / 2, self._jobs)
         progress.exact = incumbent.exact
         metrics = {"root_bound": root_bound} if np.isfinite(root_bound) else {}
-        return progress.result(nodes=tree.nodes, metrics=metrics)
+        unproved = tree.exhausted and incumbent.best is not None and not progress.closed
+        message = _TOO_FINE if unproved else ""
+        return progress.result(nodes=tree.nodes, metrics=metrics, message=message)
 
     @property
     def _left(self) -> float:
@@ -74,7 +91,7 @@ class Search:
             self._take(parallel_map(lambda task: task(), work, 2)[0], seconds)
             return
         self._take(self._anneal(self._annealing_share * seconds), seconds)
-        self._branch(max(until, progress.elapsed + 0.1 * seconds))
+        self._branch(max(until, progress.elapsed + 0.02 * seconds))
         if progress.bound - bound < _FRUITFUL * (progress.cost - bound):
             self._annealing_share = 0.9 if progress.cost < cost else 0.6
         else:
@@ -96,6 +113,6 @@ class Search:
 
     def _take(self, candidates: list[Candidate], seconds: float) -> None:
         found = min(candidates, key=lambda candidate: candidate.cost)
-        if not self._data.deterministic and found.cost < self._progress.cost * (1 + _CLOSE):
+        if self._incumbent.worth_pricing(found):
             self._incumbent.price(found, min(seconds, self._left), self._jobs)
         self._incumbent.offer(found)

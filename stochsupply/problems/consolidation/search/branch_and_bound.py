@@ -17,14 +17,10 @@ from stochsupply.problems.consolidation.search.lagrangian.arrays import (
     Multipliers,
 )
 from stochsupply.problems.consolidation.search.lagrangian.relaxation import Ascent, Relaxation
+from stochsupply.problems.consolidation.search.options import SearchOptions
 from stochsupply.program import Indices, Mask, Vector
 
-_DETERMINISTIC_STEPS = np.geomspace(0.3, 0.01, 120)
-_STEPS = np.geomspace(0.3, 0.015, 70)
-# Beyond this many bytes of stored multipliers, a node passes on those that it was given.
-_MEMORY = 300e6
-# A node's plan is priced exactly if quick routes bring it within this share of the best.
-_CLOSE = 0.003
+# A node's shares are rounded to a plan if each is this close to zero or one.
 _NEARLY_WHOLE = 0.3
 # Reduced costs beyond so many thousandths of an option's cost take longer to find than they save.
 _WIDEST = 500
@@ -46,7 +42,13 @@ class BranchAndBound:
         annealer: Annealer,
         incumbent: Incumbent,
         progress: Progress,
+        options: SearchOptions,
     ) -> None:
+        first, last, count = (0.3, 0.01, 120) if data.deterministic else (1.0, 0.015, 70)
+        self._steps = np.geomspace(
+            options.node_step or first, last, options.node_iterations or count
+        )
+        self._options = options
         self._data, self._relaxation, self._annealer = data, relaxation, annealer
         self._incumbent, self._progress = incumbent, progress
         used = np.isin(np.arange(len(data.offered)), data.site)
@@ -101,8 +103,7 @@ class BranchAndBound:
         return self._relaxation.ascend(node.multipliers, node.fixed, steps, proceed)
 
     def _expand(self, node: _Node, deadline: float) -> None:
-        steps = _DETERMINISTIC_STEPS if self._data.deterministic else _STEPS
-        found = self._ascend(node, steps, deadline)
+        found = self._ascend(node, self._steps, deadline)
         bound = max(node.bound, found.bound)
         if bound >= self._cutoff:
             self._discard(bound)
@@ -139,13 +140,15 @@ class BranchAndBound:
             yield _Node(max(bound, if_fixed[option][state]), child, multipliers)
 
     def _stored(self, own: Multipliers, given: Multipliers) -> Multipliers:
-        if len(self._open) * sum(part.size for part in own) * 4 > _MEMORY:
+        """What a node passes on: its own multipliers, or once memory is full those it was given."""
+        if len(self._open) * sum(part.size for part in own) * 4 > 1e6 * self._options.node_memory:
             return given
-        return Multipliers._make(part.astype(np.float32) for part in own)
+        # The shortage's multiplier lies just below the spot price, so it needs all its digits.
+        return own._replace(leg=own.leg.astype(np.float32), wave=own.wave.astype(np.float32))
 
     def _try_plan(self, plan: Mask, deadline: float) -> None:
         found = self._annealer.routed(plan)
-        if not self._data.deterministic and found.cost < self._progress.cost * (1 + _CLOSE):
+        if self._incumbent.worth_pricing(found):
             left = deadline - self._progress.elapsed
             self._incumbent.price(found, min(left / 10, 1 + self._progress.elapsed / 10))
         self._incumbent.offer(found)
@@ -153,11 +156,8 @@ class BranchAndBound:
     def _solve_leaf(self, leaf: _Node, deadline: float) -> None:
         """All options are fixed, so the plan's true cost is the node's bound."""
         plan, left = leaf.fixed == OPEN, deadline - self._progress.elapsed
-        if self._data.deterministic:
-            bound = self._incumbent.schedule(plan, left)
-        else:
-            routes = self._annealer.routed(plan).slot
-            bound = self._incumbent.price(Candidate.of(self._data, plan, routes), left)
+        routes = self._annealer.routed(plan).slot
+        bound = self._incumbent.price(Candidate.of(self._data, plan, routes), left)
         if bound is None:
             heapq.heappush(self._open, leaf)
         else:

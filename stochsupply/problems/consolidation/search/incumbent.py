@@ -10,15 +10,17 @@ from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.routes import Router
 from stochsupply.problems.consolidation.search.annealing.annealer import Candidate
-from stochsupply.program import Mask, Status, Vector
-from stochsupply.solvers import MipSettings, Solver
+from stochsupply.problems.consolidation.search.options import SearchOptions
+from stochsupply.program import Vector
+from stochsupply.solvers import get_solver
 
 
 class Incumbent:
     """Keeps `progress` informed. Its cost is that of known routes, and true once `exact`."""
 
-    def __init__(self, data: Data, progress: Progress, solver: Solver) -> None:
-        self._data, self._progress, self._solver = data, progress, solver
+    def __init__(self, data: Data, progress: Progress, options: SearchOptions) -> None:
+        self._data, self._progress = data, progress
+        self._solver, self._margin = get_solver(options.solver), options.pricing_margin
         self.best: Candidate | None = None
         self._priced: dict[bytes, float] = {}
 
@@ -28,6 +30,11 @@ class Incumbent:
         if self.best is None or self._data.deterministic:
             return True
         return self.best.plan.tobytes() in self._priced
+
+    def worth_pricing(self, found: Candidate) -> bool:
+        """Might exact routes make this plan the best?"""
+        close = found.cost < self._progress.cost * (1 + self._margin)
+        return close and not self._data.deterministic
 
     def offer(self, found: Candidate) -> None:
         if found.cost < self._progress.cost:
@@ -43,7 +50,7 @@ class Incumbent:
         if key in self._priced:
             return self._priced[key]
         deadline, router = clock.now() + seconds, Router(data, found.plan, self._solver)
-        slot, bounds = found.slot.copy(), np.full(len(found.slot), np.inf)
+        slot, bounds = found.slot.copy(), np.full(len(found.slot), np.nan)
 
         def route(s: int) -> None:
             with suppress(OutOfTime):
@@ -53,23 +60,9 @@ class Incumbent:
         parallel_map(route, range(len(slot)), jobs)
         self.offer(found)
         self.offer(Candidate.of(data, found.plan, slot))
-        if np.isfinite(bounds).all():
+        if not np.isnan(bounds).any():
             self._priced[key] = data.expected_cost(found.plan, bounds)
         return self._priced.get(key)
-
-    def schedule(self, plan: Mask, seconds: float) -> float | None:
-        """As `price`, for Model 3.1, where a plan may have no routes at all."""
-        data, program = self._data, self._progress.program
-        reserved = plan[data.offered].astype(float)
-        model = program.first.fixed(np.arange(len(reserved)), reserved)
-        settings = MipSettings(seconds, self._progress.gap / 10, small=True)
-        found = self._solver.solve_mip(model, settings)
-        if found.values is not None:
-            legs = [program.blocks[letter] for letter in "uw"]
-            slot = [np.where(leg >= 0, found.values[leg], 0.0).argmax(axis=1) for leg in legs]
-            self.offer(Candidate.of(data, plan, np.column_stack(slot)[None]))
-        done = found.status in (Status.OPTIMAL, Status.INFEASIBLE)
-        return found.bound if done else None
 
     def _decision(self, found: Candidate) -> Vector:
         data, program = self._data, self._progress.program

@@ -20,6 +20,10 @@ class Network(NamedTuple):
     """By scenario and order."""
     total: Vector
     """By site and scenario: the volume of all its orders."""
+    peak: Vector
+    """By site: the largest of those volumes."""
+    options: Indices
+    """By site: how many it has. A bit mask of a site's slots must not be read beyond them."""
     probability: Vector
     capacity: Vector
     cost: Vector
@@ -42,6 +46,8 @@ class Network(NamedTuple):
             origins=data.origins,
             volume=data.volume,
             total=data.site_volume,
+            peak=data.site_volume.max(axis=1),
+            options=data.offered.sum(axis=1),
             probability=data.probability,
             capacity=np.column_stack([data.capacity * (1 + SLACK), np.full(sites, np.inf)]),
             cost=data.cost,

@@ -1,21 +1,16 @@
 """The entry points of the search. They import its kernels late, because numba loads slowly."""
 
 import numpy as np
-from pydantic import Field
 
 from stochsupply import clock
-from stochsupply.methods.options import Options
 from stochsupply.methods.progress import Progress
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.search.network import Network
+from stochsupply.problems.consolidation.search.options import SearchOptions
 from stochsupply.program import Mask, Result, TwoStageProgram, Vector
 
 # Seconds that `annealed` takes for each order in each scenario.
 _ANNEALING = 2e-3
-
-
-class SearchOptions(Options):
-    seed: int = Field(1, ge=0, description="of the annealing")
 
 
 def solve_by_search(data: Data, program: TwoStageProgram, options: SearchOptions) -> Result:
@@ -26,7 +21,7 @@ def solve_by_search(data: Data, program: TwoStageProgram, options: SearchOptions
     with clock.paused():
         from stochsupply.problems.consolidation.search.alternation import Search
 
-    return Search(data, Progress(program, options), options, options.seed).run()
+    return Search(data, Progress(program, options), options).run()
 
 
 def annealed(data: Data, shares: Vector, seconds: float) -> Mask:
@@ -34,5 +29,5 @@ def annealed(data: Data, shares: Vector, seconds: float) -> Mask:
     with clock.paused():
         from stochsupply.problems.consolidation.search.annealing.annealer import Annealer
 
-    annealer = Annealer(data, Network.of(data), np.random.default_rng(0))
+    annealer = Annealer(data, Network.of(data), SearchOptions(), np.random.default_rng(0))
     return annealer.improve(shares > 0.3, shares, min(seconds, _ANNEALING * data.volume.size)).plan

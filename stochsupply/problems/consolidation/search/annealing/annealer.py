@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from time import perf_counter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,24 +16,11 @@ from stochsupply.problems.consolidation.search.annealing.stochastic import (
     route_all,
 )
 from stochsupply.problems.consolidation.search.network import Network
+from stochsupply.problems.consolidation.search.options import SearchOptions
 from stochsupply.program import Indices, Mask, Vector
 
-
-class _Cooling(NamedTuple):
-    """Temperatures, as shares of an option's cost, and the effort on changes of options."""
-
-    hot: float
-    """To start afresh."""
-    warm: float
-    """To rework a good plan."""
-    cool: float
-    proposals: int
-    """For each visit to a site."""
-    leniency: float
-
-
-_DETERMINISTIC = _Cooling(hot=0.4, warm=0.2, cool=0.14, proposals=30, leniency=0.6)
-_STOCHASTIC = _Cooling(hot=0.45, warm=0.18, cool=0.03, proposals=40, leniency=0.6)
+# The share of what full options now cost that a proposal is trusted to save.
+_LENIENCY = 0.6
 _FROZEN = 0.003
 _STAGES = 100
 _LEAST_WEIGHT = 0.03
@@ -63,8 +49,16 @@ class Candidate:
 
 
 class Annealer:
-    def __init__(self, data: Data, net: Network, rng: np.random.Generator) -> None:
+    def __init__(
+        self, data: Data, net: Network, options: SearchOptions, rng: np.random.Generator
+    ) -> None:
         self._data, self._net, self._rng = data, net, rng
+        hot, cool, proposals = (0.4, 0.14, 30) if data.deterministic else (0.45, 0.03, 40)
+        self._hot, self._warm = options.start_temperature or hot, options.restart_temperature
+        self._cool, self._proposals = (
+            options.end_temperature or cool,
+            options.proposals or proposals,
+        )
         if data.deterministic:
             # An order without a route waits in the spot market's slot, at a price that forbids.
             rates = data.rates.copy()
@@ -83,14 +77,13 @@ class Annealer:
     ) -> Candidate:
         """The best found from `plan`. An option with a high `frequency` is proposed more often."""
         data, net, began = self._data, self._net, clock.now()
-        cooling = _DETERMINISTIC if data.deterministic else _STOCHASTIC
-        heats = [cooling.hot if afresh else cooling.warm, cooling.cool, _FROZEN]
+        heats = [self._hot if afresh else self._warm, self._cool, _FROZEN]
         schedule = self._schedule(plan)
         best = self._candidate(schedule)
         orders = int(np.diff(net.starts).max())
         screen = Screen(
             cumulative_weight=np.cumsum((frequency + _LEAST_WEIGHT) * data.offered, axis=1),
-            leniency=cooling.leniency,
+            leniency=_LENIENCY,
             cheapest=np.zeros((data.slots + 1, orders)),
             least=np.zeros(orders),
             trial=np.zeros(data.slots + 1, dtype=np.intp),
@@ -101,7 +94,7 @@ class Annealer:
             # Not the solve's clock, which another thread may have stopped to compile.
             now = perf_counter()
             temperature = data.typical_cost * _between(done, [0, 0.85, 1], heats)
-            settings = (screen, visits, cooling.proposals, temperature, self._rng)
+            settings = (screen, visits, self._proposals, temperature, self._rng)
             if data.deterministic:
                 price = self._overflow_price(done)
                 anneal_deterministic(net._replace(overflow_price=price), schedule, *settings)

@@ -39,7 +39,7 @@ class Subsets(NamedTuple):
     """Of each subset in `shortage`, whose first row is zero."""
     shortage: Vector
     covers: Vector
-    """Work space for covering a site's volume, where that is a must; else empty."""
+    """Work space for the sites without a table."""
 
 
 class Enumeration(NamedTuple):
@@ -59,6 +59,8 @@ class Enumeration(NamedTuple):
     """By place in `order`, and trip: the least loss on the options from there on."""
     order: Indices
     path: Indices
+    totals: Vector
+    """By depth of a search: the net cost so far, and the peak volume that still lacks room."""
     wanted: Mask
     """By site: are its covers few enough to list?"""
 

@@ -1,4 +1,8 @@
-"""Kernels that choose a site's options where they must hold all its volume."""
+"""Kernels that choose the options of a site that has no table of subsets.
+
+That is a covering knapsack problem. In Model 3.1 the options must hold all the site's volume. In
+the other models, the volume that they cannot hold pays the shortage's multiplier.
+"""
 
 import numpy as np
 
@@ -8,18 +12,25 @@ from stochsupply.problems.consolidation.search.lagrangian.arrays import (
     FREE,
     OPEN,
     Enumeration,
+    Multipliers,
     Solution,
 )
 from stochsupply.problems.consolidation.search.lagrangian.subsets import (
+    ROUNDING,
+    add_shortage,
     loss_of,
     minimum_into,
     nearest_allowed,
+    trips_of,
 )
 from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Vector
 
 STEPS, _COARSE_STEPS = 400, 100
+# A search is given up after this many nodes, divided by the number of scenarios.
 _MOST_NODES = 200_000
+# A need below this share of a step may be rounding.
+_SLIVER = 1e-9
 
 
 @kernel
@@ -34,24 +45,53 @@ def _extend(before: Vector, after: Vector, state: int, net_cost: float, size: in
 
 
 @kernel
+def _shortage_cost(net: Network, multipliers: Multipliers, site: int, need: float) -> float:
+    """What a subset pays that has no room for `need` of the site's peak volume."""
+    if need <= 0:
+        return 0.0
+    if net.shortage_price == np.inf:
+        return np.inf
+    cost = 0.0
+    for s in range(len(net.probability)):
+        shortage = max(net.total[site, s] - net.peak[site] + need, 0.0)
+        cost += net.probability[s] * multipliers.shortage[site, s] * shortage
+    return cost
+
+
+@kernel
+def _price_steps(net: Network, multipliers: Multipliers, site: int, costs: Vector) -> None:
+    """For each number of steps left uncovered, the least that this can cost."""
+    step = net.peak[site] / (len(costs) - 1)
+    for left in range(len(costs)):
+        costs[left] = _shortage_cost(net, multipliers, site, (left - 1 + _SLIVER) * step)
+
+
+@kernel
 def minimum_cover(
-    net: Network, covers: Vector, fixed: Indices, out: Solution, site: int, reduced_costs: bool
+    net: Network,
+    multipliers: Multipliers,
+    covers: Vector,
+    fixed: Indices,
+    out: Solution,
+    site: int,
+    reduced_costs: bool,
 ) -> float:
     """The least net cost, without regard to losses. Capacities are rounded up to a grid."""
-    slots, steps = fixed.shape[1], covers.shape[2] - 1
-    scale, later, earlier = steps / net.total[site, 0], covers[0], covers[1]
+    slots, steps = net.options[site], covers.shape[2] - 1
+    scale, later, earlier = steps / net.peak[site], covers[0], covers[1]
+    _price_steps(net, multipliers, site, later[slots])
     for need in range(steps + 1):
-        later[slots, need] = earlier[0, need] = np.inf if need else 0.0
+        earlier[0, need] = np.inf if need else 0.0
     for slot in range(slots - 1, -1, -1):
         size = int(min(np.ceil(net.capacity[site, slot] * scale), steps))
         _extend(later[slot + 1], later[slot], fixed[site, slot], out.net_cost[site, slot], size)
-    least, left = later[0, steps], steps
+    least, left, room = later[0, steps], steps, 0.0
     for slot in range(slots):
         size = int(min(np.ceil(net.capacity[site, slot] * scale), steps))
         state, net_cost = fixed[site, slot], out.net_cost[site, slot]
         chosen = state == OPEN or later[slot, left] < later[slot + 1, left]
         out.share[site, slot] = chosen
-        left = max(left - size * chosen, 0)
+        left, room = max(left - size * chosen, 0), room + net.capacity[site, slot] * chosen
         if reduced_costs:
             closed = opened = np.inf
             for need in range(steps + 1):
@@ -61,6 +101,7 @@ def minimum_cover(
             out.reduced_cost[site, slot, CLOSED] = closed - least
             out.reduced_cost[site, slot, OPEN] = opened - least
             _extend(earlier[slot], earlier[slot + 1], state, net_cost, size)
+    add_shortage(net, out, site, room, 1.0)
     return least
 
 
@@ -82,8 +123,8 @@ def _rank_free(fixed: Indices, out: Solution, enumeration: Enumeration, site: in
 @kernel
 def _totals(net: Network, out: Solution, site: int, mask: int) -> tuple[float, float]:
     """A subset's net cost, and the volume that it leaves without room."""
-    net_cost, need = 0.0, net.total[site, 0]
-    for slot in range(out.net_cost.shape[1]):
+    net_cost, need = 0.0, net.peak[site]
+    for slot in range(net.options[site]):
         if mask >> slot & 1:
             net_cost += out.net_cost[site, slot]
             need -= net.capacity[site, slot]
@@ -93,6 +134,7 @@ def _totals(net: Network, out: Solution, site: int, mask: int) -> tuple[float, f
 @kernel
 def enumerate_covers(
     net: Network,
+    multipliers: Multipliers,
     covers: Vector,
     fixed: Indices,
     out: Solution,
@@ -101,56 +143,49 @@ def enumerate_covers(
     window: float,
 ) -> int:
     """As `enumerate_subsets`, by a depth-first search. Returns -1 if that takes too long."""
-    orders, steps = net.starts[site + 1] - net.starts[site], _COARSE_STEPS
-    order, loss, least, floor = (
-        enumeration.order,
-        enumeration.loss,
-        enumeration.least,
-        enumeration.floor,
-    )
-    free, scale, later = (
-        _rank_free(fixed, out, enumeration, site),
-        steps / net.total[site, 0],
-        covers[0],
-    )
-    # What the options from each place on can do at best: for the volume, and for each order.
-    for left in range(steps + 1):
-        later[free, left] = np.inf if left else 0.0
-    minimum_into(loss[-1], loss[-1], floor[free], orders)
+    trips, steps, later = trips_of(net, site), _COARSE_STEPS, covers[0]
+    order, path, totals = enumeration.order, enumeration.path, enumeration.totals
+    loss, least, floor = enumeration.loss, enumeration.least, enumeration.floor
+    free, scale = _rank_free(fixed, out, enumeration, site), steps / net.peak[site]
+    # What the options from each place on can do at best: for the volume, and for each trip.
+    _price_steps(net, multipliers, site, later[free, : steps + 1])
+    minimum_into(loss[-1], loss[-1], floor[free], trips)
     for at in range(free - 1, -1, -1):
         size = int(min(np.ceil(net.capacity[site, order[at]] * scale), steps))
         net_cost = out.net_cost[site, order[at]]
         _extend(later[at + 1, : steps + 1], later[at, : steps + 1], FREE, net_cost, size)
-        minimum_into(floor[at + 1], loss[order[at]], floor[at], orders)
+        minimum_into(floor[at + 1], loss[order[at]], floor[at], trips)
 
-    last = nearest_allowed(fixed, site, enumeration.last[site])
+    last = nearest_allowed(net, fixed, site, enumeration.last[site])
     net_cost, need = _totals(net, out, site, last)
-    limit = net_cost + loss_of(enumeration, last, orders) + window if need <= 0 else np.inf
-    taken = nearest_allowed(fixed, site, 0)
+    limit = net_cost + loss_of(net, enumeration, site, last)
+    limit += _shortage_cost(net, multipliers, site, need)
+    limit += window + ROUNDING * (abs(limit) + abs(net_cost))
+    taken = nearest_allowed(net, fixed, site, 0)
     net_cost, need = _totals(net, out, site, taken)
-    value, count, depth, at = net_cost + loss_of(enumeration, taken, orders), 0, 0, 0
-    for _ in range(_MOST_NODES):
-        if need <= 0 and value < limit:
+    value, count, depth, at = net_cost + loss_of(net, enumeration, site, taken), 0, 0, 0
+    for _ in range(_MOST_NODES // len(net.probability)):
+        value += _shortage_cost(net, multipliers, site, need)
+        if value < limit:
             if count == len(enumeration.mask):
                 break
             enumeration.mask[count], enumeration.value[count] = taken, value
             count, limit = count + 1, min(limit, value + window)
         while True:
-            left = min(max(int(np.ceil(need * scale - 1e-9)), 0), steps)
+            left = int(min(max(np.ceil(need * scale - _SLIVER), 0), steps))
             bound = net_cost + later[at, left] if at < free else np.inf
             if bound < limit:
-                bound += minimum_into(least[depth], floor[at], least[depth + 1], orders)
+                bound += minimum_into(least[depth], floor[at], least[depth + 1], trips)
             if bound < limit:
                 break
             if not depth:
                 return count
             depth -= 1
-            slot, at = order[enumeration.path[depth]], enumeration.path[depth] + 1
-            taken ^= 1 << slot
-            net_cost, need = net_cost - out.net_cost[site, slot], need + net.capacity[site, slot]
-        enumeration.path[depth], slot = at, order[at]
+            taken ^= 1 << order[path[depth]]
+            net_cost, need, at = totals[depth, 0], totals[depth, 1], path[depth] + 1
+        path[depth], totals[depth, 0], totals[depth, 1], slot = at, net_cost, need, order[at]
         taken |= 1 << slot
         net_cost, need = net_cost + out.net_cost[site, slot], need - net.capacity[site, slot]
-        value = net_cost + minimum_into(least[depth], loss[slot], least[depth + 1], orders)
+        value = net_cost + minimum_into(least[depth], loss[slot], least[depth + 1], trips)
         depth, at = depth + 1, at + 1
     return -1

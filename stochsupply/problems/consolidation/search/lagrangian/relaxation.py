@@ -19,16 +19,12 @@ from stochsupply.problems.consolidation.search.lagrangian.packing import Items, 
 from stochsupply.problems.consolidation.search.lagrangian.subgradient import subgradient_step
 from stochsupply.problems.consolidation.search.lagrangian.subproblems import solve_subproblems
 from stochsupply.problems.consolidation.search.network import Network
+from stochsupply.problems.consolidation.search.options import SearchOptions
 from stochsupply.program import Indices, Vector
 
-_MOST_TABULATED_OPTIONS = 16
-# Covers are listed at sites whose volume fills no more options than this.
-_MOST_LISTED_OPTIONS = 4.0
+_MOST_COVERS = 2**16
 _MASK_BITS = 62
 _MOST_SHORTAGES = 20_000_000
-_MOMENTUM = 0.8
-# The choice of options is smoothed by this share of an option's cost, times the relative step.
-_SMOOTHING = 0.05
 # At first, the shortage's price leaves the spot market this many times dearer than capacity.
 _FIRST_SPOT_PRICE = 10.0
 
@@ -43,20 +39,20 @@ class Ascent:
 
 
 class Relaxation:
-    def __init__(self, data: Data, net: Network, seconds: float) -> None:
+    def __init__(self, data: Data, net: Network, options: SearchOptions, seconds: float) -> None:
         """Sites get their tables of shortages for so many `seconds`."""
-        self._net = net
+        self._net, self._options = net, options
         self._unit = data.unit_price
         self._typical = data.typical_cost
         sign = np.array([-1.0, 1.0])[:, None]
         self._legs = Legs(
             wave=data.waves,
             spot_slot=data.spot_slots,
-            holding=data.holding[:, None, None] * sign * data.time[data.site],
+            holding=data.holding[:, None, None] * sign * data.time_since_first[data.site],
             spot_price=data.spot_price + (np.inf if data.deterministic else 0.0),
             waves=data.waves.max(axis=(1, 2)) + 1,
         )
-        self._subsets = _tabulate(data, net, clock.now() + seconds)
+        self._subsets = _tabulate(data, net, options.table_options, clock.now() + seconds)
         (scenarios, orders), shape = net.volume.shape, net.cost.shape
         self._out = Solution(
             net_cost=np.zeros(shape),
@@ -68,10 +64,10 @@ class Relaxation:
             unmet=np.zeros(net.total.shape),
         )
         trips = scenarios * int(np.diff(net.starts).max())
-        by_trip = data.slots + 1, trips
+        by_trip, listed = (data.slots + 1, trips), max(2**options.table_options, _MOST_COVERS)
         self._enumeration = Enumeration(
-            mask=np.zeros(2**_MOST_TABULATED_OPTIONS, dtype=np.intp),
-            value=np.zeros(2**_MOST_TABULATED_OPTIONS),
+            mask=np.zeros(listed, dtype=np.intp),
+            value=np.zeros(listed),
             last=np.zeros(shape[0], dtype=np.intp),
             loss=np.zeros(by_trip),
             forced=np.zeros(by_trip),
@@ -79,6 +75,7 @@ class Relaxation:
             floor=np.zeros(by_trip),
             order=np.zeros(data.slots + 1, dtype=np.intp),
             path=np.zeros(data.slots + 1, dtype=np.intp),
+            totals=np.zeros((data.slots + 1, 2)),
             wanted=np.zeros(shape[0], dtype=bool),
         )
         flags = np.zeros((2, orders), dtype=bool)
@@ -89,22 +86,19 @@ class Relaxation:
     def enumerate_covers(self) -> None:
         """Tighten the bound from now on. This is slow until the multipliers are nearly right."""
         net = self._net
-        if len(self._subsets.covers) and net.cost.shape[1] <= _MASK_BITS:
-            capacity = net.capacity[:, :-1]
-            filled = net.total[:, 0] * (capacity > 0).sum(axis=1) / capacity.sum(axis=1)
-            self._enumeration.wanted[:] = filled <= _MOST_LISTED_OPTIONS
+        filled = net.peak * net.options / net.capacity[:, :-1].sum(axis=1)
+        few = (filled <= self._options.cover_options) & (net.options <= _MASK_BITS)
+        self._enumeration.wanted[:] = few & (net.peak > 0)
 
     def first_multipliers(self) -> Multipliers:
         """Each leg earns the price of capacity, and no wave is preferred."""
         net, legs = self._net, self._legs
         wave = np.take_along_axis(legs.holding[:, INBOUND], legs.spot_slot[:, INBOUND], axis=1)
-        shortage = max(net.spot_price - _FIRST_SPOT_PRICE * self._unit, 0.0) * (
-            self._subsets.offset >= 0
-        )
+        shortage = max(net.spot_price - _FIRST_SPOT_PRICE * self._unit, 0.0)
         return Multipliers(
             leg=np.full(net.volume.shape, self._unit),
             wave=np.tile(wave, (len(net.volume), 1, 1)),
-            shortage=shortage[:, None] * np.ones(net.total.shape),
+            shortage=np.full(net.total.shape, shortage),
         )
 
     def ascend(
@@ -120,13 +114,13 @@ class Relaxation:
         velocity = Multipliers(*(np.zeros_like(part) for part in multipliers))
         best, share = -np.inf, np.zeros(fixed.shape)
         for done, step in enumerate(steps.tolist()):
-            temperature = _SMOOTHING * self._typical * step
+            temperature = self._options.smoothing * self._typical * step
             best = max(best, self._solve(multipliers, fixed, temperature, 0.0))
             share += (self._out.share - share) * 4 / (done + 4)
             if not proceed(best):
                 break
             size = step * self._unit
-            moves = (size, _MOMENTUM, size / self._volume)
+            moves = (size, self._options.momentum, size / self._volume)
             subgradient_step(
                 self._net, self._legs, multipliers, velocity, self._out, *moves, *self._pools
             )
@@ -142,17 +136,18 @@ class Relaxation:
         self, multipliers: Multipliers, fixed: Indices, temperature: float, window: float
     ) -> float:
         shared = (self._subsets, fixed, self._out, self._items, self._enumeration)
-        return solve_subproblems(self._net, self._legs, multipliers, *shared, temperature, window)
+        settings = (temperature, window, self._options.forced_weight)
+        return solve_subproblems(self._net, self._legs, multipliers, *shared, *settings)
 
 
-def _tabulate(data: Data, net: Network, deadline: float) -> Subsets:
+def _tabulate(data: Data, net: Network, most_options: int, deadline: float) -> Subsets:
     """Shortages are lower bounds, so leaving a site or a subset out only weakens the bound."""
     sites, scenarios = net.total.shape
     offset = np.full(sites, -1)
     rows, shortages = [np.zeros(0, dtype=np.intp)], [np.zeros((1, scenarios))]
-    for site, count in enumerate(data.offered.sum(axis=1).tolist()):
+    for site, count in enumerate(net.options.tolist()):
         orders = net.members[net.starts[site] : net.starts[site + 1]]
-        if data.deterministic or count > _MOST_TABULATED_OPTIONS or not len(orders):
+        if data.deterministic or count > most_options or not len(orders):
             continue
         capacity, room = net.capacity[site, :count], np.zeros(1)
         for added in capacity:
@@ -175,5 +170,5 @@ def _tabulate(data: Data, net: Network, deadline: float) -> Subsets:
         offset=offset,
         row=np.concatenate(rows),
         shortage=np.concatenate(shortages),
-        covers=np.zeros((2 * (data.deterministic), data.slots + 1, STEPS + 1)),
+        covers=np.zeros((2, data.slots + 1, STEPS + 1)),
     )

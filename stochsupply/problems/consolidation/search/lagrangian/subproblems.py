@@ -26,12 +26,15 @@ from stochsupply.problems.consolidation.search.lagrangian.covers import (
 from stochsupply.problems.consolidation.search.lagrangian.packing import Items, knapsack
 from stochsupply.problems.consolidation.search.lagrangian.subsets import (
     REACH,
-    choose_independently,
+    choose_nothing,
     enumerate_subsets,
     soft_minimum,
 )
 from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.program import Indices, Vector
+
+# A multiplier cancels out of the bound only up to this share of its size, so that is taken off.
+_CANCELLATION = 1e-14
 
 
 @kernel
@@ -95,32 +98,40 @@ def _spot(
         for member in range(net.starts[site], net.starts[site + 1]):
             order, best, chosen = net.members[member], -np.inf, 0
             price = legs.spot_price[order] - multipliers.shortage[site, s]
+            size = 0.0
             for wave in range(legs.waves[order]):
-                gain = (
-                    _gain(legs, multipliers, s, order, leg, legs.spot_slot[order, leg, wave])
-                    - price
-                )
+                size = max(size, abs(multipliers.wave[s, order, wave]))
+                slot = legs.spot_slot[order, leg, wave]
+                gain = _gain(legs, multipliers, s, order, leg, slot) - price
                 if gain > best:
                     best, chosen = gain, wave
             out.spot_wave[s, order, leg] = chosen
             out.carried[s, order, leg, -1] = best > 0
             weight = net.probability[s] * net.volume[s, order]
             value += weight * (multipliers.leg[s, order] - max(best, 0.0))
+            value -= weight * _CANCELLATION * (size + abs(multipliers.leg[s, order]))
             loss[trip] = np.inf if best == -np.inf else weight * max(-best, 0.0)
             trip += 1
     return value
 
 
 @kernel
-def _aggregate_trips(net: Network, out: Solution, forced: Vector, site: int) -> None:
-    """Weigh each knapsack by its option's share, and add the forced trips, which are cleared."""
+def _aggregate_trips(
+    net: Network, out: Solution, forced: Vector, site: int, forced_weight: float
+) -> None:
+    """Weigh each knapsack by its option's share, and add the forced trips, which are cleared.
+
+    The least loss is not concave in the multipliers. At its full weight, a forced trip cancels its
+    order's subgradient, and the ascent stalls although a higher multiplier would raise the bound.
+    """
     leg, slots, trip = int(site >= net.origins), out.share.shape[1], 0
     for s in range(len(net.probability)):
         for member in range(net.starts[site], net.starts[site + 1]):
             order = net.members[member]
             for slot in range(slots + 1):
                 share = out.share[site, slot] if slot < slots else 1.0
-                weight = share * out.carried[s, order, leg, slot] + forced[slot, trip]
+                weight = share * out.carried[s, order, leg, slot]
+                weight += forced_weight * forced[slot, trip]
                 out.carried[s, order, leg, slot], forced[slot, trip] = weight, 0.0
             out.unmet[site, s] -= net.volume[s, order] * out.carried[s, order, leg, slots]
             trip += 1
@@ -138,35 +149,31 @@ def solve_subproblems(
     enumeration: Enumeration,
     temperature: float,
     window: float,
+    forced_weight: float,
 ) -> float:
     """The bound at these multipliers. Reduced costs are exact up to `window`.
 
-    The temperature smooths only the shares, which steer the multipliers.
+    `temperature` and `forced_weight` affect only the subgradient, never the bound.
     """
     bound, reach = 0.0, max(window, REACH * temperature)
     for site in range(len(fixed)):
         bound += _spot(net, legs, multipliers, out, enumeration.loss[-1], site)
-        for slot in range(fixed.shape[1]):
+        for slot in range(net.options[site]):
             if fixed[site, slot] != CLOSED:
-                _solve_knapsacks(
-                    net, legs, multipliers, out, items, enumeration.loss[slot], site, slot
-                )
-        if len(subsets.covers) and net.total[site, 0] > 0:
-            count = -1
-            if enumeration.wanted[site]:
-                count = enumerate_covers(net, subsets.covers, fixed, out, enumeration, site, reach)
-            if count < 0:
-                bound += minimum_cover(net, subsets.covers, fixed, out, site, window > 0)
-            else:
-                bound += soft_minimum(
-                    net, subsets, out, enumeration, count, site, temperature, reach
-                )
-        elif subsets.offset[site] < 0:
-            bound += choose_independently(fixed, out, site, temperature)
-        else:
+                loss = enumeration.loss[slot]
+                _solve_knapsacks(net, legs, multipliers, out, items, loss, site, slot)
+        count, covers = -1, subsets.covers
+        if subsets.offset[site] >= 0:
             count = enumerate_subsets(
                 net, multipliers, subsets, fixed, out, enumeration, site, reach
             )
+        elif enumeration.wanted[site]:
+            count = enumerate_covers(net, multipliers, covers, fixed, out, enumeration, site, reach)
+        if count >= 0:
             bound += soft_minimum(net, subsets, out, enumeration, count, site, temperature, reach)
-        _aggregate_trips(net, out, enumeration.forced, site)
+        elif net.peak[site] > 0:
+            bound += minimum_cover(net, multipliers, covers, fixed, out, site, window > 0)
+        else:
+            bound += choose_nothing(net, fixed, out, site)
+        _aggregate_trips(net, out, enumeration.forced, site, forced_weight)
     return bound

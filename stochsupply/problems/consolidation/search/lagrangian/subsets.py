@@ -22,22 +22,19 @@ from stochsupply.program import Indices, Vector
 
 REACH = 7.0
 """Subsets that cost this many temperatures more than the best get no weight."""
+ROUNDING = 1e-12
+"""Two sums of the same costs may differ by this share."""
 
 
 @kernel
-def choose_independently(fixed: Indices, out: Solution, site: int, temperature: float) -> float:
-    """Choose each option by its own net cost, and fill in the site's shares and reduced costs."""
+def choose_nothing(net: Network, fixed: Indices, out: Solution, site: int) -> float:
+    """A site without volume takes only the options that are fixed open."""
     value = 0.0
-    for slot in range(fixed.shape[1]):
-        net_cost = out.net_cost[site, slot]
-        if fixed[site, slot] == FREE:
-            value += min(net_cost, 0.0)
-            out.share[site, slot] = 1 / (1 + np.exp(min(net_cost / temperature, 50.0)))
-            out.reduced_cost[site, slot, CLOSED] = max(-net_cost, 0.0)
-            out.reduced_cost[site, slot, OPEN] = max(net_cost, 0.0)
-        else:
-            value += net_cost if fixed[site, slot] == OPEN else 0.0
-            out.share[site, slot] = fixed[site, slot]
+    for slot in range(net.options[site]):
+        out.share[site, slot] = fixed[site, slot] == OPEN
+        out.reduced_cost[site, slot, CLOSED] = 0.0
+        out.reduced_cost[site, slot, OPEN] = net.cost[site, slot]
+        value += out.share[site, slot] * net.cost[site, slot]
     return value
 
 
@@ -52,24 +49,36 @@ def minimum_into(one: Vector, other: Vector, into: Vector, count: int) -> float:
 
 
 @kernel
-def loss_of(enumeration: Enumeration, mask: int, count: int) -> float:
+def trips_of(net: Network, site: int) -> int:
+    return (net.starts[site + 1] - net.starts[site]) * len(net.probability)
+
+
+@kernel
+def loss_of(net: Network, enumeration: Enumeration, site: int, mask: int) -> float:
     """The least losses that a subset allows: each in `enumeration.least[0]`, and their sum."""
-    loss, least = enumeration.loss, enumeration.least[0]
-    total = minimum_into(loss[-1], loss[-1], least, count)
-    for slot in range(len(loss) - 1):
+    loss, least, trips = enumeration.loss, enumeration.least[0], trips_of(net, site)
+    total = minimum_into(loss[-1], loss[-1], least, trips)
+    for slot in range(net.options[site]):
         if mask >> slot & 1:
-            total = minimum_into(least, loss[slot], least, count)
+            total = minimum_into(least, loss[slot], least, trips)
     return total
 
 
 @kernel
-def nearest_allowed(fixed: Indices, site: int, wish: int) -> int:
+def nearest_allowed(net: Network, fixed: Indices, site: int, wish: int) -> int:
     """The subset nearest to `wish` that the fixed options allow."""
     mask = 0
-    for slot in range(fixed.shape[1]):
+    for slot in range(net.options[site]):
         if fixed[site, slot] == OPEN or (fixed[site, slot] == FREE and wish >> slot & 1):
             mask |= 1 << slot
     return mask
+
+
+@kernel
+def add_shortage(net: Network, out: Solution, site: int, room: float, weight: float) -> None:
+    """Count in the subgradient the volume that a subset with this much room cannot hold."""
+    for s in range(len(net.probability)):
+        out.unmet[site, s] += weight * max(net.total[site, s] - room, 0.0)
 
 
 @kernel
@@ -94,15 +103,10 @@ def enumerate_subsets(
     window: float,
 ) -> int:
     """List the subsets within `window` of the best, and some dearer ones. Returns their number."""
-    slots, mask, value = fixed.shape[1], enumeration.mask, enumeration.value
-    trips = (net.starts[site + 1] - net.starts[site]) * len(net.probability)
+    slots, mask, value = net.options[site], enumeration.mask, enumeration.value
+    last = nearest_allowed(net, fixed, site, enumeration.last[site])
     # Subsets are grown from the best one without shortages, by flips that each cost something.
-    mask[0], value[0], last, least = (
-        0,
-        0.0,
-        nearest_allowed(fixed, site, enumeration.last[site]),
-        0.0,
-    )
+    mask[0], value[0], least = 0, 0.0, 0.0
     for slot in range(slots):
         state, net_cost = fixed[site, slot], out.net_cost[site, slot]
         if state == OPEN or (state == FREE and net_cost < 0):
@@ -110,9 +114,9 @@ def enumerate_subsets(
             value[0] += net_cost
         if last >> slot & 1:
             least += net_cost
-    least += _shortage_cost(net, multipliers, subsets, site, last) + loss_of(
-        enumeration, last, trips
-    )
+    least += _shortage_cost(net, multipliers, subsets, site, last)
+    least += loss_of(net, enumeration, site, last)
+    window += ROUNDING * (abs(least) + abs(value[0]))
     count = 1
     for slot in range(slots):
         flip = abs(out.net_cost[site, slot])
@@ -124,7 +128,7 @@ def enumerate_subsets(
         if value[at] <= least + window:
             value[at] += _shortage_cost(net, multipliers, subsets, site, mask[at])
         if value[at] <= least + window:
-            value[at] += loss_of(enumeration, mask[at], trips)
+            value[at] += loss_of(net, enumeration, site, mask[at])
             least = min(least, value[at])
     return count
 
@@ -141,8 +145,7 @@ def soft_minimum(
     window: float,
 ) -> float:
     """The least value of the listed subsets, which fill in the site's shares and reduced costs."""
-    slots, mask, value = out.share.shape[1], enumeration.mask, enumeration.value
-    trips = (net.starts[site + 1] - net.starts[site]) * len(net.probability)
+    slots, mask, value = net.options[site], enumeration.mask, enumeration.value
     least, total = np.inf, 0.0
     for at in range(count):
         if value[at] < least:
@@ -154,39 +157,38 @@ def soft_minimum(
         out.share[site, slot] = 0.0
         out.reduced_cost[site, slot, CLOSED] = out.reduced_cost[site, slot, OPEN] = window
     for at in range(count):
-        reduced_cost = value[at] - least
-        if not reduced_cost < window:
+        excess = value[at] - least
+        if not excess < window:
             continue
-        weight = (
-            np.exp(-reduced_cost / temperature) / total
-            if reduced_cost < REACH * temperature
-            else 0.0
-        )
+        weight = np.exp(-excess / temperature) / total if excess < REACH * temperature else 0.0
+        room = 0.0
         for slot in range(slots):
             state = mask[at] >> slot & 1
+            room += state * net.capacity[site, slot]
             out.share[site, slot] += weight * state
-            out.reduced_cost[site, slot, state] = min(
-                out.reduced_cost[site, slot, state], reduced_cost
-            )
+            out.reduced_cost[site, slot, state] = min(out.reduced_cost[site, slot, state], excess)
         if not weight:
             continue
-        row = subsets.row[subsets.offset[site] + mask[at]] if subsets.offset[site] >= 0 else 0
-        for s in range(len(net.probability) if row else 0):
-            out.unmet[site, s] += weight * subsets.shortage[row, s]
-        if loss_of(enumeration, mask[at], trips) > 0:
-            for slot in range(slots + 1):
-                if slot == slots or mask[at] >> slot & 1:
-                    _force(
-                        enumeration.loss[slot],
-                        enumeration.least[0],
-                        enumeration.forced[slot],
-                        trips,
-                        weight,
-                    )
+        if subsets.offset[site] < 0:
+            add_shortage(net, out, site, room, weight)
+        else:
+            row = subsets.row[subsets.offset[site] + mask[at]]
+            for s in range(len(net.probability) if row else 0):
+                out.unmet[site, s] += weight * subsets.shortage[row, s]
+        if loss_of(net, enumeration, site, mask[at]) > 0:
+            _force(net, enumeration, site, mask[at], weight)
     return least
 
 
 @kernel
-def _force(loss: Vector, least: Vector, forced: Vector, count: int, weight: float) -> None:
-    for at in range(count):
-        forced[at] += weight if (loss[at] == least[at]) & (loss[at] > 0) else 0.0
+def _force(net: Network, enumeration: Enumeration, site: int, mask: int, weight: float) -> None:
+    """Put each trip that loses on all of a subset's options on one where it loses least."""
+    least, options = enumeration.least[0], net.options[site]
+    for place in range(options + 1):
+        if place == options or mask >> place & 1:
+            slot = place if place < options else len(enumeration.loss) - 1
+            loss, forced = enumeration.loss[slot], enumeration.forced[slot]
+            for trip in range(trips_of(net, site)):
+                taken = (loss[trip] == least[trip]) & (loss[trip] > 0)
+                forced[trip] += weight if taken else 0.0
+                least[trip] = 0.0 if taken else least[trip]
