@@ -8,7 +8,9 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks.harness import Benchmark, Measured
-from stochsupply.problems.tabulation import read_published
+from stochsupply.problems.consolidation.tables import PUBLISHED
+from stochsupply.study import Published
+from stochsupply.study.frames import records
 
 SIZE = ("suppliers", "customers", "pairs", "scenarios")
 # The sizes of Table 6.6: how many instances, and the bar in per cent.
@@ -91,7 +93,7 @@ def scale(bench: Benchmark) -> None:
 
 def deterministic_gaps(bench: Benchmark) -> None:
     published: dict[tuple, list] = {}
-    for line in read_published("stochsupply.problems.consolidation", "table_3_1"):
+    for line in records(Published(PUBLISHED / "table_3_1.csv").read()):
         published.setdefault(tuple(line[key] for key in SIZE[:3]), []).append(line["monolithic"])
     rows: list[dict[str, Any]] = []
     for size, theirs in published.items():

@@ -4,7 +4,9 @@ import argparse
 from itertools import product
 
 from benchmarks.harness import Benchmark, Measured
-from stochsupply.problems.food.selection import PRODUCTS, SCENARIOS, published
+from stochsupply.problems.food.tables import PRODUCTS, PUBLISHED, SCENARIOS
+from stochsupply.study import Published
+from stochsupply.study.frames import records
 
 BASELINE_LIMIT = 600
 AUTO_LIMIT = 600
@@ -94,7 +96,7 @@ def closed(bench: Benchmark, sizes: list[tuple[int, int]]) -> None:
 def instance_row(key: tuple[int, int, int], run: Measured) -> dict[str, object]:
     gap, seconds = min(
         (row["gap"], row["seconds"])
-        for row in published("methods")
+        for row in records(Published(PUBLISHED / "methods.csv").read())
         if (row["products"], row["scenarios"], row["gamma"]) == key and row["gap"] is not None
         if row["seconds"] is not None
     )

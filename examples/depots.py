@@ -1,7 +1,8 @@
 """A model of one's own: which depots to open and stock before the towns' demand is known.
 
 `python examples/depots.py` builds and solves one program. As `examples.depots:PROBLEM`, the
-same model takes instance files, and configs that sweep its generator.
+same model takes instance files, and configs that sweep its generator. Their report has the
+table and the claim that are declared here.
 """
 
 from typing import Self
@@ -13,6 +14,7 @@ from stochsupply import Builder, Scenarios, TwoStageProgram, solve
 from stochsupply.methods import Schema
 from stochsupply.problems import Formulation, Instance, Problem
 from stochsupply.program import keyed_seed
+from stochsupply.study import EXCESS, OBJECTIVE, SECONDS, Comparison, Every, Select, Study, at_most
 
 
 class Depot(Schema):
@@ -76,11 +78,22 @@ class Keys(Schema):
     scenarios: int = Field(20, ge=1, le=10_000, description="equally likely demands")
 
 
+TIMES = Comparison(
+    "Table 1: Mean cost and time by the number of depots",
+    runs=Select(experiment="sizes"),
+    rows=["depots"],
+    columns={"auto": [OBJECTIVE, SECONDS], "extensive": [OBJECTIVE, SECONDS]},
+    show="means",
+)
+CLAIMS = {"`auto` finds the optimum.": Every(EXCESS, at_most(0.01), runs=Select(label="auto"))}
+
+
 class Depots(Problem[Network, Keys]):
     name = "depots"
     summary = "Open and stock depots before demand is known"
     instance_type = Network
     keys_type = Keys
+    study = Study(Keys, [TIMES], CLAIMS)
 
     def generate(self, keys: Keys, seed: int) -> Network:
         rng = np.random.default_rng(keyed_seed(self.name, keys.model_dump(), seed))

@@ -27,6 +27,20 @@ def test_the_config_runs_the_problem_by_its_import_path(tmp_path, monkeypatch):
         assert float(row["auto_objective"]) == pytest.approx(
             float(row["extensive_objective"]), 2e-4
         )
+    means = list(csv.DictReader((tmp_path / "tables/table_01.csv").read_text().splitlines()))
+    assert [row["depots"] for row in means] == ["3", "6"]
+    expected = (
+        sum(float(row["auto_objective"]) for row in rows if "depots=3" in row["instance"]) / 2
+    )
+    assert float(means[0]["auto_objective"]) == pytest.approx(expected)
+    (claim,) = csv.DictReader((tmp_path / "tables/claims.csv").read_text().splitlines())
+    assert (claim["verdict"], claim["scope"], claim["cause"]) == ("reproduced", "paper's size", "")
+
+
+def test_the_manual_quotes_its_study():
+    page = (CHECKOUT / "docs" / "studies.md").read_text(encoding="utf-8")
+    code = re.search(r"```python\n(.*?)```", page, re.DOTALL)[1]
+    assert code in (EXAMPLES / "depots.py").read_text(encoding="utf-8")
 
 
 def test_its_validator_names_the_line(tmp_path):

@@ -9,9 +9,10 @@ from typing import Any, Generic, Literal, TypeVar
 
 from stochsupply.methods import Method, Schema
 from stochsupply.methods.method import Formulation as Formulation
-from stochsupply.problems.exhibits import Claim, Figure, Table
-from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
+from stochsupply.study import Study
+from stochsupply.study.output import Claim, Figure, Table
+from stochsupply.study.runs import Runs
 
 
 class Instance(Schema):
@@ -56,6 +57,8 @@ class Problem(ABC, Generic[I, K]):
     """One with the name of a general method, such as `auto`, takes that method's place."""
     maximise: bool | None = None
     """The sense of its programs. If this is None, a program is built to find out."""
+    study: Study | None = None
+    """The declared tables and claims, from which `exhibits` and `claims` follow."""
 
     @abstractmethod
     def generate(self, keys: K, seed: int) -> I:
@@ -80,7 +83,8 @@ class Problem(ABC, Generic[I, K]):
 
     def exhibits(self, runs: Runs) -> Iterable[Table | Figure]:
         """The paper's tables and figures from the runs so far, which may be few or none."""
-        return ()
+        return self.study.tables_and_figures(runs) if isinstance(self.study, Study) else ()
 
     def claims(self, runs: Runs) -> Iterable[Claim]:
-        return ()
+        """The paper's claims, each with its verdict on the runs so far."""
+        return self.study.verdicts(runs) if isinstance(self.study, Study) else ()

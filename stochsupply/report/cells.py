@@ -6,7 +6,7 @@ from itertools import groupby
 from numbers import Integral, Real
 
 from stochsupply.problems import Column, Table
-from stochsupply.problems.exhibits import Cell
+from stochsupply.study.output import Cell
 
 _PROSE = 40
 

@@ -7,7 +7,8 @@ from stochsupply.experiments.outcome import Outcome
 from stochsupply.problems import Runs
 
 PUBLISHED_NOTE = (
-    "Published figures are the paper's own, from other instances, hardware and solvers. "
+    "Published figures are the paper's own, from other instances, hardware and solvers. Our "
+    "instances are new draws, so compare averages, ranges and rankings, not single rows. "
     "An empty cell was not run, or has no value."
 )
 _SOLVERS = {"highs": "HiGHS, with SCIP for lazy cuts", "scip": "SCIP, with HiGHS for LPs"}

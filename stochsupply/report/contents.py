@@ -29,7 +29,7 @@ class Contents:
     @classmethod
     def of(cls, outcome: Outcome) -> Contents:
         problem, runs = outcome.problem, outcome.runs
-        exhibits = list(map(_presented, problem.exhibits(runs))) if problem else []
+        made = list(map(_presented, problem.exhibits(runs))) if problem else []
         claims = list(problem.claims(runs)) if problem else []
         stated = conditions(outcome, runs)
         names = {"claims", "failures"}
@@ -41,10 +41,10 @@ class Contents:
         return cls(
             claims=claims,
             claims_table=noted(general_tables.claims(claims)) if claims else None,
-            paper_tables=[_named(noted(e), names) for e in exhibits if isinstance(e, Table)],
+            paper_tables=[_named(noted(e), names) for e in made if isinstance(e, Table)],
             general_tables=[_named(table, names) for table in general_tables.results(outcome)],
             failures_table=noted(general_tables.failures(outcome)) if outcome.failures else None,
-            paper_figures=[_named(e, names) for e in exhibits if isinstance(e, Figure)],
+            paper_figures=[_named(e, names) for e in made if isinstance(e, Figure)],
             general_figures=[_named(e, names) for e in general_figures.figures(outcome)],
         )
 
@@ -58,15 +58,15 @@ class Contents:
         return [*self.paper_figures, *self.general_figures]
 
 
-def _presented(exhibit: Table | Figure) -> Table | Figure:
+def _presented(item: Table | Figure) -> Table | Figure:
     """With the paper's number in its title, and its published columns labelled."""
-    numbered = re.fullmatch(r"(table|figure)_0*(\d+|[a-z\d]_\d+)", exhibit.name)
-    if numbered and not exhibit.title.lower().startswith(numbered[1]):
+    numbered = re.fullmatch(r"(table|figure)_0*(\d+|[a-z\d]_\d+)", item.name)
+    if numbered and not item.title.lower().startswith(numbered[1]):
         number = numbered[2].upper().replace("_", ".")
-        exhibit = replace(exhibit, title=f"{numbered[1].title()} {number}: {exhibit.title}")
-    if isinstance(exhibit, Table):
-        return replace(exhibit, columns=list(_labelled(exhibit.columns)))
-    return exhibit
+        item = replace(item, title=f"{numbered[1].title()} {number}: {item.title}")
+    if isinstance(item, Table):
+        return replace(item, columns=list(_labelled(item.columns)))
+    return item
 
 
 def _labelled(columns: Sequence[Column]) -> Iterator[Column]:
@@ -82,12 +82,12 @@ def _labelled(columns: Sequence[Column]) -> Iterator[Column]:
                 yield replace(column, title=f"{column.title} (published)")
 
 
-def _named(exhibit: E, taken: set[str]) -> E:
+def _named(item: E, taken: set[str]) -> E:
     """Under a name that is not taken, and is safe for a file on any system."""
-    name = stem = re.sub(r"[^a-z0-9]+", "_", exhibit.name.lower())[:80]
+    name = stem = re.sub(r"[^a-z0-9]+", "_", item.name.lower())[:80]
     copy = 1
     while name in taken:
         copy += 1
         name = f"{stem}_{copy}"
     taken.add(name)
-    return replace(exhibit, name=name)
+    return replace(item, name=name)

@@ -1,9 +1,7 @@
 """Distribution planning with a consolidation centre, under uncertain demand."""
 
-from collections.abc import Iterable
-
 from stochsupply.problems.consolidation.auto import AUTO
-from stochsupply.problems.consolidation.claims import claims
+from stochsupply.problems.consolidation.claims import CLAIMS
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
 from stochsupply.problems.consolidation.hints import hinted_model
@@ -11,11 +9,10 @@ from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.procedures import THESIS_METHODS
 from stochsupply.problems.consolidation.stability import STABILITY
 from stochsupply.problems.consolidation.summary import infeasibility_reason, reservations
-from stochsupply.problems.consolidation.tables import tables
-from stochsupply.problems.exhibits import Claim, Table
+from stochsupply.problems.consolidation.tables import TABLES
 from stochsupply.problems.problem import Formulation, Problem
-from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
+from stochsupply.study import Study
 
 
 class Consolidation(Problem[ConsolidationInstance, ConsolidationKeys]):
@@ -26,6 +23,7 @@ class Consolidation(Problem[ConsolidationInstance, ConsolidationKeys]):
     keys_type = ConsolidationKeys
     maximise = False
     methods = (AUTO, *THESIS_METHODS, STABILITY)
+    study = Study(ConsolidationKeys, TABLES, CLAIMS)
 
     def generate(self, keys: ConsolidationKeys, seed: int) -> ConsolidationInstance:
         return generate(keys, seed)
@@ -38,12 +36,6 @@ class Consolidation(Problem[ConsolidationInstance, ConsolidationKeys]):
 
     def why_infeasible(self, instance: ConsolidationInstance) -> str:
         return infeasibility_reason(Data(instance))
-
-    def exhibits(self, runs: Runs) -> Iterable[Table]:
-        return tables(runs)
-
-    def claims(self, runs: Runs) -> Iterable[Claim]:
-        return claims(runs)
 
 
 PROBLEM = Consolidation()

@@ -1,19 +1,17 @@
 """Supply chain network design with long-term, option and capacity reservation contracts."""
 
-from collections.abc import Iterable
-
-from stochsupply.problems.contracts.claims import claims
+from stochsupply.problems.contracts.claims import CLAIMS
 from stochsupply.problems.contracts.figures import figures
 from stochsupply.problems.contracts.formulations import build
 from stochsupply.problems.contracts.generator import ContractsKeys, generate
 from stochsupply.problems.contracts.instance import ContractsInstance
+from stochsupply.problems.contracts.measures import COLUMNS
 from stochsupply.problems.contracts.procedures import PROCEDURES
 from stochsupply.problems.contracts.summary import signed_contracts
-from stochsupply.problems.contracts.tables import tables
-from stochsupply.problems.exhibits import Claim, Figure, Table
+from stochsupply.problems.contracts.tables import TABLES
 from stochsupply.problems.problem import Formulation, Problem
-from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
+from stochsupply.study import Study
 
 
 class Contracts(Problem[ContractsInstance, ContractsKeys]):
@@ -24,6 +22,7 @@ class Contracts(Problem[ContractsInstance, ContractsKeys]):
     keys_type = ContractsKeys
     maximise = False
     methods = PROCEDURES
+    study = Study(ContractsKeys, [*TABLES, figures], CLAIMS, COLUMNS)
 
     def generate(self, keys: ContractsKeys, seed: int) -> ContractsInstance:
         return generate(keys, seed)
@@ -33,12 +32,6 @@ class Contracts(Problem[ContractsInstance, ContractsKeys]):
 
     def describe(self, instance: ContractsInstance, result: Result) -> str:
         return signed_contracts(instance, result)
-
-    def exhibits(self, runs: Runs) -> Iterable[Table | Figure]:
-        return [*tables(runs), *figures(runs)]
-
-    def claims(self, runs: Runs) -> Iterable[Claim]:
-        return claims(runs)
 
 
 PROBLEM = Contracts()

@@ -1,190 +1,160 @@
-"""The paper's claims, each with a verdict by a stated rule.
+"""The paper's claims.
 
-Our data are partly assumed. So no level of cost counts as reproduced, and a direction does only
-if it holds in every one of several settings of those data.
+Our data are partly assumed. So no level of cost counts as reproduced, and a direction needs runs
+in three settings of those data, on a network of the paper's size.
 """
 
-import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
 
 from stochsupply.methods.saa import Estimate
-from stochsupply.problems.contracts.study import (
-    MEASURES,
-    MILLION,
-    VARIABILITIES,
-    Setting,
-    advantage,
-    costs,
-    gap_fall,
-    growth,
-    main_setting,
-    settings,
+from stochsupply.problems.contracts import measures
+from stochsupply.problems.contracts.measures import MILLION, advantage, main_level, sampled
+from stochsupply.problems.contracts.tables import timed
+from stochsupply.study import (
+    Cause,
+    Check,
+    Finding,
+    Frame,
+    Level,
+    Measure,
+    Race,
+    Scope,
+    Select,
+    above,
 )
-from stochsupply.problems.contracts.timing import BEST_MIXTURE, log_ratios, mixtures, proved, timed
-from stochsupply.problems.exhibits import Claim, Verdict
-from stochsupply.problems.runs import Runs
+from stochsupply.study.frames import Values, column, rival
+from stochsupply.study.measures import complete_mean
 
-_LEAST_SETTINGS = 3
-_NEEDS = f"It takes {_LEAST_SETTINGS} settings of the assumed data, at the paper's size."
-_IN_EACH = (
-    "Reproduced, in direction only, if its 95 % interval is above zero in every setting; not "
-    f"reproduced if in none; otherwise it rests on the assumptions. {_NEEDS}"
+FULL_SIZE = Select(**measures.SIZE)
+IN_EACH = (
+    "Its 95 % interval must lie above zero in every setting of the assumed data. The claim is not "
+    "reproduced if that is so in none, and rests on the assumptions if it is so in some."
 )
-_ACROSS = (
-    "Reproduced, in direction only, if it is above 1 in every setting and so is the 95 % interval "
-    f"of its geometric mean. {_NEEDS}"
-)
-_NOT_RUN = "The runs that it needs are missing."
 
 
-def claims(runs: Runs) -> Iterator[Claim]:
-    found = settings(runs)
-    yield _cost_level(main_setting(runs))
-    for measure, title in MEASURES.items():
-        yield from _against_mean_value(found, measure, title)
-    yield _in_each(
-        "The SAA gap falls as N grows (Table 6).",
-        "The gap on common random numbers at the smallest N less that at the largest.",
-        found,
-        gap_fall,
-    )
-    yield _across(
-        "Accelerated Benders is faster than the extensive form (Table 5: 3.9 times at N = 60).",
-        "The ratio of their times at the largest N. Benders must finish; an extensive form that "
-        "was stopped counts with the time it had.",
-        found,
-        _speed_up,
-    )
-    for who, slow, fast in (
-        ("Accelerated Benders gains on the extensive form", "extensive", "benders"),
-        (
-            "On our strong model, Benders (auto) gains on the extensive form",
-            "extensive_strong",
-            "auto",
+def _three_settings(runs: Frame) -> Finding | None:
+    lack = Finding("A verdict needs three settings of the assumed data.")
+    return lack if runs.setting.nunique() < 3 else None
+
+
+def _cost_level(runs: Frame) -> Finding:
+    if not (found := sampled(runs, main_level(runs))):
+        return Finding(cause=Cause.MISSING_DATA)
+    low, high = Estimate.of(measures.costs(found[max(found)])).interval()
+    evidence = f"At N = {max(found)}, our 95 % interval is {low:,.1f} to {high:,.1f} million."
+    return Finding(evidence, cause=Cause.MISSING_DATA)
+
+
+def _in_each(figure: Callable[[Frame], Estimate | None], rule: str) -> Check:
+    def judge(runs: Frame) -> Finding:
+        found = {name: x for name, own in runs.groupby("setting") if (x := figure(own))}
+        parts = [f"{x.mean:.3f} ± {x.half_width():.3f} ({name})" for name, x in found.items()]
+        evidence = f"In millions, by setting: {'; '.join(parts)}."
+        if lack := _three_settings(runs[runs.setting.isin(found)]):
+            return Finding(f"{evidence} {lack.evidence}") if found else Finding()
+        positive = {x.interval()[0] > 0 for x in found.values()}
+        return Finding(evidence, positive.pop() if len(positive) == 1 else None, Cause.MISSING_DATA)
+
+    return Check(judge, rule=f"{rule} {IN_EACH}", runs=FULL_SIZE, scope=Scope.ASSUMED_DATA)
+
+
+def _against_mean_value(measure: str, title: str) -> dict[str, Check]:
+    def smallest(runs: Frame) -> Estimate | None:
+        found = filter(None, (advantage(runs, measure, at) for at in measures.VARIABILITIES))
+        return min(found, key=lambda estimate: estimate.interval()[0], default=None)
+
+    lower = f"The stochastic solution's cost has a lower {title} than the mean-value solution's"
+    return {
+        f"{lower} (Table 6, Figures 3 to 5).": _in_each(
+            smallest,
+            "Both solutions are evaluated on the same scenarios, at each level of variability. We "
+            "show the advantage at the level where the lower end of its interval is lowest.",
         ),
-    ):
-        yield _gain(found, who, slow, fast)
-    yield _across(
-        "Knapsack cuts with valid inequalities are the best mixture (Figure 2).",
-        "The time of the fastest other exact mixture over this one's.",
-        found,
-        _lead_of_best_mixture,
-    )
-    yield _validity(found)
+        f"Its advantage in {title} grows with variability (Section 6.3).": _in_each(
+            lambda runs: advantage(runs, measure, "high", base="low"),
+            "We subtract the advantage at low variability from the one at high variability.",
+        ),
+    }
 
 
-def _cost_level(setting: Setting) -> Claim:
-    evidence = _NOT_RUN
-    if run := setting.stochastic(setting.variability):
-        low, high = Estimate.of(costs(run)).interval()
-        evidence = f"Ours is {low:,.1f} to {high:,.1f} million (95 %), at N = {run['sample_size']}."
-    return Claim(
-        "The stochastic solution costs 350 million on average (Table 6).",
-        "Never comparable: our prices are assumed, and their level was read off this figure.",
-        evidence,
-        Verdict.NOT_COMPARABLE,
-    )
+def _fall_in_gap(runs: Frame) -> Estimate | None:
+    # Nested samples make the two errors partly cancel, which the interval takes no credit for.
+    gaps = list(filter(None, map(measures.paired_gap, sampled(runs, main_level(runs)).values())))
+    return gaps[0].minus(gaps[-1]) if len(gaps) > 1 else None
 
 
-def _against_mean_value(found: list[Setting], measure: str, title: str) -> Iterator[Claim]:
-    def least(setting: Setting) -> Estimate | None:
-        levels = filter(None, (advantage(setting, measure, level) for level in VARIABILITIES))
-        return min(levels, key=lambda each: each.interval()[0], default=None)
+def _largest_samples(runs: Frame) -> Frame:
+    own = Select(label=("benders", "extensive"))(timed(FULL_SIZE(runs)))
+    return own[own.scenarios == own.groupby("setting").scenarios.transform("max")]
 
-    yield _in_each(
-        f"The stochastic solution's cost has a lower {title} than the mean-value solution's "
-        "(Table 6, Figures 3 to 5).",
-        "The difference on common random numbers, at the variability where it is least sure.",
-        found,
-        least,
-    )
-    yield _in_each(
-        f"Its advantage in {title} grows with variability (Section 6.3).",
-        "The advantage at high variability less that at low.",
-        found,
-        lambda setting: growth(setting, measure),
+
+def _gain(fast: str, slow: str) -> Level:
+    def gain(runs: Frame) -> Values:
+        times = runs.assign(seconds=runs.seconds.where(runs.proved, np.inf))
+        own = times.assign(log=np.log(rival(times, slow, "seconds")) - np.log(times.seconds))
+        both = own[(own.label == fast) & rival(times, slow, "seconds").notna()]
+        logs = both.groupby(["setting", "scenarios"]).log.agg(complete_mean).astype(float)
+        by_setting = logs[np.isfinite(logs)].groupby("setting")
+        return np.exp(by_setting.last() - by_setting.first())[by_setting.size() > 1]
+
+    title = "The speed-up at the largest N that both always finish, over that at the smallest,"
+    return Level(
+        Measure(title, gain),
+        above(1),
+        geometric=True,
+        runs=lambda runs: timed(FULL_SIZE(runs)),
+        rule="Each setting of the assumed data is one case, and the mean is geometric.",
+        scope=Scope.ASSUMED_DATA,
     )
 
 
-def _in_each(
-    claim: str, figure: str, found: list[Setting], measure: Callable[[Setting], Estimate | None]
-) -> Claim:
-    measured = [(setting, each) for setting in found if (each := measure(setting))]
-    shown = [each.interval()[0] > 0 for setting, each in measured if setting.paper_sized]
-    decided = len(shown) >= _LEAST_SETTINGS and len(set(shown)) == 1
-    parts = [f"{each.mean:.3f} ± {each.half_width():.3f} ({s.name})" for s, each in measured]
-    evidence = f"Millions, on assumed data: {'; '.join(parts)}."
-    if shown:
-        evidence += f" Above zero in {sum(shown)} of {len(shown)} settings of the paper's size."
-    verdict = Verdict.of(shown[0] if decided else None)
-    return Claim(claim, f"{figure} {_IN_EACH}", evidence if measured else _NOT_RUN, verdict)
+def _validity(runs: Frame) -> Finding:
+    """A counterexample needs no interval, and any data will do for it."""
+    best = runs.groupby("instance").objective.transform("min")
+    restricted = Select(method="accelerated", cover_demand=True)(runs)
+    excess = (column(restricted, "metric_restricted_bound").astype(float) - best).dropna()
+    cut_off = excess[excess > 1e-5 * best[excess.index].abs()]
+    evidence = f"They cut off the optimum of {len(cut_off)} of {len(excess)} instances"
+    if cut_off.empty:
+        return Finding(f"{evidence}.")
+    return Finding(f"{evidence}, by up to {cut_off.max() / MILLION:.3g} million.", False)
 
 
-def _across(
-    claim: str, figure: str, found: list[Setting], log_ratio: Callable[[Setting], float | None]
-) -> Claim:
-    measured = [(setting, x) for setting in found if (x := log_ratio(setting)) is not None]
-    logs = [x for setting, x in measured if setting.paper_sized]
-    parts = [f"{math.exp(x):.2f} ({setting.name})" for setting, x in measured]
-    evidence = f"Ratios, on assumed data: {'; '.join(parts)}."
-    holds = None
-    if len(logs) >= _LEAST_SETTINGS:
-        low, high = Estimate.of(logs).interval()
-        evidence += f" 95 % interval: {math.exp(low):.2f} to {math.exp(high):.2f}."
-        holds = low > 0 and min(logs) > 0
-    if not measured:
-        evidence = "The runs that it needs are missing, or met their time limit."
-    return Claim(claim, f"{figure} {_ACROSS}", evidence, Verdict.of(holds))
-
-
-def _speed_up(setting: Setting) -> float | None:
-    slow, fast = (timed(setting).where(label=label) for label in ("extensive", "benders"))
-    largest = max((run["scenarios"] for run in fast), default=0)
-    if not all(map(proved, fast.where(scenarios=largest))):
-        return None
-    return log_ratios(slow, fast, stopped=True).get(largest)
-
-
-def _gain(found: list[Setting], who: str, slow: str, fast: str) -> Claim:
-    def gain(setting: Setting) -> float | None:
-        slower, faster = (timed(setting).where(label=label) for label in (slow, fast))
-        ratios = list(log_ratios(slower, faster, stopped=False).values())
-        return ratios[-1] - ratios[0] if len(ratios) > 1 else None
-
-    figure = (
-        "The ratio of their times at the largest N that both finish, over that at the smallest."
-    )
-    return _across(f"{who} as N grows (Table 5).", figure, found, gain)
-
-
-def _lead_of_best_mixture(setting: Setting) -> float | None:
-    others = mixtures(setting)
-    best = others.pop(BEST_MIXTURE, Runs())
-    exact = [runs.where(cover_demand=False) for runs in others.values()]
-    if not any(proved(run) for runs in (best, *exact) for run in runs):
-        return None
-    leads = [x for runs in exact for x in log_ratios(runs, best, stopped=True).values()]
-    return min(leads, default=None)
-
-
-def _validity(found: list[Setting]) -> Claim:
-    """A proof by example needs no interval, and any data will do for it."""
-    excesses = []
-    for setting in found:
-        for run in setting.runs.where(method="accelerated", cover_demand=True):
-            rivals = [other.result.objective for other in setting.runs.where(instance=run.instance)]
-            best = min((cost for cost in rivals if cost is not None), default=None)
-            if best is not None and "restricted_bound" in run.result.metrics:
-                excesses.append((run.result.metrics["restricted_bound"] - best, best))
-    cut_off = [excess for excess, best in excesses if excess > 1e-5 * abs(best)]
-    evidence = (
-        f"They were shown to cut off the optimum of {len(cut_off)} of {len(excesses)} instances"
-    )
-    evidence += f", by {max(cut_off) / MILLION:.3g} million in the worst." if cut_off else "."
-    return Claim(
-        "The inequalities (17) to (19) are valid (Section 5.3.2).",
-        "Not reproduced if the bound of a run with them is above the cost of a solution without "
-        "them. Runs cannot show the contrary.",
-        evidence if excesses else _NOT_RUN,
-        Verdict.of(False if cut_off else None),
-    )
+Racing = partial(Race, requires=_three_settings, scope=Scope.ASSUMED_DATA)
+EXACT_MIXTURES = measures.ACCELERATION.where(cover_demand=False, **measures.SIZE)
+CLAIMS = {
+    "The stochastic solution costs 350 million on average (Table 6).": Check(
+        _cost_level,
+        runs=measures.main_setting,
+        rule="It cannot be judged: we assumed the prices, and set their level from this figure.",
+        scope=Scope.ASSUMED_DATA,
+    ),
+    **_against_mean_value("mean", "mean"),
+    **_against_mean_value("deviation", "standard deviation"),
+    **_against_mean_value("var", "VaR"),
+    **_against_mean_value("cvar", "CVaR"),
+    "The SAA gap falls as N grows (Table 6).": _in_each(
+        _fall_in_gap, "We subtract the paired gap at the largest N from the one at the smallest."
+    ),
+    "Accelerated Benders is faster than the extensive form (Table 5: 3.9 times at N = 60).": Racing(
+        "benders", "extensive", published=3.9, runs=_largest_samples
+    ),
+    "Accelerated Benders gains on the extensive form as N grows (Table 5).": _gain(
+        "benders", "extensive"
+    ),
+    "On our strong model, Benders (auto) gains on the extensive form as N grows (Table 5).": _gain(
+        "auto", "extensive_strong"
+    ),
+    "Knapsack cuts with valid inequalities are the best mixture (Figure 2).": Racing(
+        winner="multi-cut + VI + k", loser=None, across="mixture", runs=EXACT_MIXTURES
+    ),
+    "The inequalities (17) to (19) are valid (Section 5.3.2).": Check(
+        _validity,
+        rule="One instance refutes this if the bound with these inequalities exceeds the cost of a "
+        "solution without them. No number of runs can confirm it.",
+        scope=Scope.ASSUMED_DATA,
+    ),
+}

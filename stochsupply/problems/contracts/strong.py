@@ -10,14 +10,7 @@ import numpy as np
 from stochsupply.problems.contracts.data import Data
 from stochsupply.problems.contracts.hints import priorities, rounding, totals
 from stochsupply.problems.contracts.model import Portfolio, portfolio
-from stochsupply.program import (
-    Builder,
-    Expression,
-    Hints,
-    Scenarios,
-    TwoStageProgram,
-    Vector,
-)
+from stochsupply.program import Builder, Expression, Hints, Scenarios, TwoStageProgram, Vector
 
 
 class _Network:

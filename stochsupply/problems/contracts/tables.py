@@ -1,41 +1,33 @@
 """Tables 4 to 6, and two of our own that give the intervals behind the claims."""
 
-from collections.abc import Iterator
 from functools import cache
+from itertools import product
+from pathlib import Path
 
 import numpy as np
 
 from stochsupply.analysis.risk import risk
 from stochsupply.methods.saa import Estimate
+from stochsupply.problems.contracts import measures
 from stochsupply.problems.contracts.formulations import build
 from stochsupply.problems.contracts.generator import ContractsKeys, generate
-from stochsupply.problems.contracts.study import (
-    MEASURES,
-    MILLION,
-    VARIABILITIES,
-    Setting,
-    advantage,
-    costs,
-    main_setting,
-    paired_gap,
-    settings,
-)
-from stochsupply.problems.contracts.timing import TIMED, proved, timed
-from stochsupply.problems.exhibits import Cell, Column, Table
-from stochsupply.problems.runs import Run, Runs
-from stochsupply.problems.tabulation import mean, read_published
+from stochsupply.problems.contracts.measures import MILLION, assumptions, main_level, main_setting
+from stochsupply.study import Comparison, Frame, Measure, Published, Range, Select
+from stochsupply.study.frames import column, each, records
+from stochsupply.study.measures import PROVED, RUNS, SECONDS, mean
+from stochsupply.study.output import Cell, Column, Table
+from stochsupply.study.runs import Run
 
 BINS = 20
-_PACKAGE = "stochsupply.problems.contracts"
-_REPLICATIONS = 20
-_COUNTS = {
-    "first_stage_rows": "First-stage constraints",
-    "inequalities": "Second-stage inequalities",
-    "equalities": "Second-stage equalities",
-    "continuous": "Continuous variables",
-    "binaries": "Binary variables",
+PUBLISHED = Path(__file__).parent / "published"
+OTHER_SETTINGS = "A row of another setting names the keys in which it differs."
+TIMED = {
+    "benders": "Accelerated Benders",
+    "extensive": "Extensive form",
+    "extensive_strong": "Extensive form, strong",
+    "auto": "auto",
 }
-_STATISTICS = {
+STATISTICS = {
     "mean": "Mean",
     "mode": "Mode",
     "deviation": "Standard deviation",
@@ -51,200 +43,170 @@ _STATISTICS = {
     "paired_gap_error": "Its standard error",
     "half_width": "Half-width of the mean's 95 % interval",
 }
-_OTHER_SETTINGS = "Rows of another setting differ from these assumptions as they say."
-
-
-def tables(runs: Runs) -> Iterator[Table]:
-    main = main_setting(runs)
-    yield from (_dimensions(), _times(main), _statistics(main))
-    yield from (_bounds(runs, main), _advantages(runs, main))
 
 
 @cache
 def model_size() -> dict[str, int]:
-    """Of the extensive form of the model as printed, for the paper's case at N = 60."""
+    """Of the extensive form of the model as printed, in the order of the paper's Table 4."""
     program = build(generate(ContractsKeys(), 1), "paper")
     second, count = program.second, len(program.scenarios)
     equalities = int(np.sum(second.row_lower == second.row_upper))
     return {
-        "first_stage_rows": program.first.rows,
-        "inequalities": count * (second.rows - equalities),
-        "equalities": count * equalities,
-        "continuous": count * second.columns,
-        "binaries": int(program.first.binary.sum()),
+        "First-stage constraints": program.first.rows,
+        "Second-stage inequalities": count * (second.rows - equalities),
+        "Second-stage equalities": count * equalities,
+        "Continuous variables": count * second.columns,
+        "Binary variables": int(program.first.binary.sum()),
     }
 
 
-def _dimensions() -> Table:
-    published = {row["count"]: row["value"] for row in read_published(_PACKAGE, "table_04")}
-    return Table(
-        "table_04",
-        "Dimensions of the extensive form at N = 60",
-        [
-            Column("count", ""),
-            Column("ours", "Ours", format=",d"),
-            Column("published", "Paper", format=",d", published=True),
-        ],
-        [
-            {"count": title, "ours": model_size()[key], "published": published[key]}
-            for key, title in _COUNTS.items()
-        ],
-        notes=[
-            "Counted on the model as printed, with the sizes of Tables 2 and 3, whatever the "
-            "profile. No assumed data enter. The paper's counts of binaries and of second-stage "
-            "constraints do not follow from its model."
-        ],
-    )
-
-
-def _times(setting: Setting) -> Table:
-    runs = timed(setting)
-    published = {int(str(row["scenarios"])): row for row in read_published(_PACKAGE, "table_05")}
-    rows = []
-    for count in sorted({*published, *(run["scenarios"] for run in runs)}):
-        row: dict[str, Cell] = {f"published_{k}": x for k, x in published.get(count, {}).items()}
-        row["scenarios"] = count
-        for label in TIMED:
-            if own := runs.where(scenarios=count, label=label):
-                row[f"{label}_t"] = _REPLICATIONS * sum(r.result.seconds for r in own) / len(own)
-                row[f"{label}_runs"] = len(own)
-                row[f"{label}_proved"] = sum(map(proved, own))
-        loops = runs.where(scenarios=count, label="benders")
-        row["benders_iterations"] = mean(run.result.iterations for run in loops)
-        rows.append(row)
+def table_4(_: Frame) -> Table:
+    """The size of the model, which needs no run."""
+    rows = Published(PUBLISHED / "table_04.csv").read().rename(columns={"value": "published"})
+    rows = records(rows.assign(count=list(model_size()), ours=list(model_size().values())))
     columns = [
-        Column("scenarios", "N"),
-        Column("benders_iterations", "Iterations", TIMED["benders"], ".0f"),
+        Column("count", ""),
+        Column("ours", "Ours", format=",d"),
+        Column("published", "Paper", format=",d", published=True),
     ]
-    for label, title in TIMED.items():
-        columns += [
-            Column(f"{label}_t", "Seconds", title, ",.1f"),
-            Column(f"{label}_runs", "Run", title),
-            Column(f"{label}_proved", "Proved", title),
-        ]
-    columns += [
-        Column("published_iterations", "Iterations", "Paper", published=True),
-        Column("published_benders_t", "Benders", "Paper", ",.1f", published=True),
-        Column("published_cplex_t", "CPLEX", "Paper", ",.1f", published=True),
-    ]
-    gaps = "; ".join(dict.fromkeys(f"{run.label} {run['gap']:g}" for run in runs))
-    notes = [
-        "Seconds are for 20 replications: 20 times the mean of those run. Where fewer are proved "
-        "than run, the rest met the time limit and the true time is longer. Our iterations are "
-        "the master problems of one replication; the paper does not say what its count is of.",
-        f"The paper states no tolerance. Our gaps: {gaps or 'none run'}.",
-        setting.note,
-    ]
-    return Table("table_05", "Solution times for M = 20", columns, rows, notes=notes)
+    note = (
+        "These are counts of the model as printed, with the sizes of Tables 2 and 3. They depend "
+        "neither on the profile nor on assumed data. The paper's counts of binary variables and "
+        "of second-stage constraints do not follow from its model."
+    )
+    return Table("table_04", "Size of the extensive form at N = 60", columns, rows, notes=[note])
 
 
-def _lower(run: Run | None) -> Estimate | None:
-    bounds = run.result.series.get("replication_bounds") if run else None
-    return Estimate.of(np.array(bounds) / MILLION) if bounds else None
+def timed(runs: Frame) -> Frame:
+    """The runs of the experiment `times`, at the main variability."""
+    return Select(experiment="times", variability=main_level(runs))(runs)
 
 
-def _measured(run: Run, lower: Estimate | None) -> dict[str, float]:
-    values = costs(run)
+def _gap_limits(runs: Frame) -> str:
+    own = timed(main_setting(runs))
+    gaps = "; ".join(dict.fromkeys(each("{} {:g}".format, own.label, own.gap_limit)))
+    return f"The paper states no gap limit. Ours are: {gaps or 'none, as nothing was run'}."
+
+
+TIMES = [SECONDS.but(value=lambda runs: 20 * runs.seconds), RUNS, PROVED]
+ITERATIONS = Measure("Iterations", "iterations", "{}_iterations", ".0f", mean)
+PRINTED = [
+    Column("iterations", "Iterations"),
+    Column("benders_t", "Benders", format=",.1f"),
+    Column("cplex_t", "CPLEX", format=",.1f"),
+]
+TABLE_5 = Comparison(
+    "Table 5: Solution times for M = 20",
+    runs=lambda runs: timed(main_setting(runs)),
+    rows=[Column("scenarios", "N")],
+    show="means",
+    columns=dict.fromkeys(TIMED, TIMES) | {"benders": [ITERATIONS, *TIMES]},
+    titles=TIMED,
+    published=Published(PUBLISHED / "table_05.csv", columns=PRINTED),
+    notes=[
+        "Seconds are for 20 replications, that is, 20 times our mean. A run that is not proved was "
+        "stopped by its time limit, so the true time is longer. Our iterations are the master "
+        "problems of one replication. The paper does not say what its iterations are.",
+        _gap_limits,
+        assumptions,
+    ],
+)
+
+
+def _statistics(run: Run, saa: Run | None) -> dict[str, float]:
+    values = measures.costs(run)
     heights, edges = np.histogram(values, BINS)
     found, value = risk(values), Estimate.of(values)
-    figures = {key: getattr(found, key) for key in _STATISTICS if hasattr(found, key)}
+    figures = {key: getattr(found, key) for key in STATISTICS if hasattr(found, key)}
     figures["mode"] = float(edges[heights.argmax() : heights.argmax() + 2].mean())
     figures["half_width"] = value.half_width()
-    if lower is not None:
-        gap = value.minus(lower)
+    if saa and (bounds := saa.result.series.get("replication_bounds")):
+        gap = value.minus(Estimate.of(np.array(bounds) / MILLION))
         figures |= {"gap": gap.mean, "gap_error": gap.error, "gap_high": gap.gap_limit()}
-    if paired := paired_gap(run):
+    if paired := measures.paired_gap(run):
         figures |= {"paired_gap": paired.mean, "paired_gap_error": paired.error}
     return figures
 
 
-def _statistics(setting: Setting) -> Table:
-    level = setting.variability
-    sampled, certain = setting.sampled(level), setting.mean_value(level)
-    ours = {f"saa_{count}": _measured(run, _lower(run)) for count, run in sampled.items()}
-    if certain:
-        ours["mvp"] = _measured(certain, _lower(setting.stochastic(level)))
-    published = {row["measure"]: row for row in read_published(_PACKAGE, "table_06")}
+def table_6(all_runs: Frame) -> Table:
+    """Statistics of the cost out of sample, with one column for each solution."""
+    runs = main_setting(all_runs)
+    level = main_level(runs)
+    sampled, best = measures.sampled(runs, level), measures.solutions(runs, level)
+    ours = {f"saa_{count}": _statistics(run, run) for count, run in sampled.items()}
+    if "Mean value" in best:
+        ours["mvp"] = _statistics(best["Mean value"], best.get("Stochastic"))
+    printed = Published(PUBLISHED / "table_06.csv").read().set_index("measure")
+    rows = (
+        printed.add_prefix("published_")
+        .reindex(list(STATISTICS))
+        .assign(measure=STATISTICS, **ours)
+    )
     groups = {f"saa_{count}": f"SAA, N = {count}" for count in sorted({30, 40, 60, *sampled})}
     columns = [Column("measure", "Measure")]
     for key, group in (groups | {"mvp": "Mean value"}).items():
         columns.append(Column(key, "Ours", group, ",.3f"))
-        if key in published["mean"]:
-            columns.append(Column(f"published_{key}", "Paper", group, ",.2f", published=True))
-    rows: list[dict[str, Cell]] = [
-        {
-            **{key: figures.get(measure) for key, figures in ours.items()},
-            **{f"published_{key}": cell for key, cell in published.get(measure, {}).items()},
-            "measure": title,
-        }
-        for measure, title in _STATISTICS.items()
-    ]
+        columns += [Column(f"published_{key}", "Paper", group, ",.2f", True)] * (key in printed)
     notes = [
-        f"Millions of dollars, at {level} variability, on common random numbers. A gap is the "
-        "mean less SAA's lower estimate (for the mean-value solution, that of the largest N), so "
-        f"noise can make it negative. The mode is the middle of the fullest of {BINS} bins.",
-        "Our costs follow from assumed prices: their level is not comparable with the paper's.",
-        setting.note,
+        f"Costs are in millions of dollars, at {level} variability and on common random numbers. "
+        "A gap is the mean minus SAA's lower estimate, so sampling noise can make it negative. The "
+        "mean-value solution's gap uses the estimate for the largest N. The mode is the middle of "
+        f"the fullest of {BINS} bins.",
+        "Our costs follow from assumed prices, so their level is not comparable with the paper's.",
+        assumptions(runs),
     ]
-    return Table("table_06", "Cost out of sample", columns, rows, notes=notes)
+    return Table("table_06", "Cost out of sample", columns, records(rows), notes=notes)
 
 
-def _bounds(runs: Runs, main: Setting) -> Table:
-    money = {
-        "bound_estimate": "Lower",
-        "value_estimate": "Upper",
-        "optimum_low": "Optimum, from",
-        "optimum_high": "to",
-        "gap_estimate": "Gap",
-        "gap_high": "Gap, at most",
-    }
-    rows: list[dict[str, Cell]] = [
-        {
-            "setting": setting.name,
-            "method": run.label,
-            "variability": run["variability"],
-            "sample_size": run["sample_size"],
-            "replications": found.get("replications"),
-            "evaluation_size": found.get("evaluated_scenarios"),
-            "saa_t": run.result.seconds,
-            **{key: found[key] / MILLION for key in money if key in found},
-        }
-        for setting in settings(runs)
-        for run in setting.runs
-        if "replications" in (found := run.result.metrics)
-    ]
-    columns = [
-        Column("setting", "Setting"),
-        Column("method", "Method"),
-        Column("variability", "Variability"),
-        Column("sample_size", "N"),
-        Column("replications", "M", format=".0f"),
-        Column("evaluation_size", "N′", format=",.0f"),
-        *(Column(key, title, "Millions of dollars", ",.2f") for key, title in money.items()),
-        Column("saa_t", "Seconds", format=",.1f"),
-    ]
-    notes = ["The limits are statistical, not proved.", main.note, _OTHER_SETTINGS]
-    return Table("saa_bounds", "SAA's estimates of the optimum", columns, rows, notes=notes)
+def _millions(key: str, title: str) -> Measure:
+    return Measure(title, lambda runs: column(runs, f"metric_{key}") / MILLION, key, ",.2f")
 
 
-def _advantages(runs: Runs, main: Setting) -> Table:
+SAA_BOUNDS = Comparison(
+    "SAA's estimates of the optimum, in millions of dollars",
+    name="saa_bounds",
+    runs=lambda runs: Select(metric_replications=Range())(runs.assign(method=runs.label)),
+    rows=["setting", "method", "variability", Column("sample_size", "N")],
+    unit=["experiment", "solve"],
+    columns={
+        "": [
+            Measure("M", "metric_replications", "replications", ".0f"),
+            Measure("N′", "metric_evaluated_scenarios", "evaluation_size", ",.0f"),
+            _millions("bound_estimate", "Lower estimate"),
+            _millions("value_estimate", "Upper estimate"),
+            _millions("optimum_low", "Optimum at least"),
+            _millions("optimum_high", "Optimum at most"),
+            _millions("gap_estimate", "Gap"),
+            _millions("gap_high", "Gap at most"),
+            SECONDS.but(key="saa_t"),
+        ]
+    },
+    arrange=lambda rows: rows.iloc[rows.setting.factorize()[0].argsort(kind="stable")],
+    notes=["The limits are statistical, not proved.", assumptions, OTHER_SETTINGS],
+)
+
+
+def advantages(runs: Frame) -> Table:
+    """By how much the stochastic solution beats the mean-value solution, in every setting."""
     rows = []
-    for setting in settings(runs):
-        for level in VARIABILITIES:
-            row: dict[str, Cell] = {}
-            for measure in MEASURES:
-                if found := advantage(setting, measure, level):
-                    row |= {measure: found.mean, f"{measure}_half_width": found.half_width()}
-            if row:
-                rows.append({"setting": setting.name, "variability": level, **row})
+    for (name, own), level in product(runs.groupby("setting", sort=False), measures.VARIABILITIES):
+        row: dict[str, Cell] = {}
+        for key in measures.MEASURES:
+            if found := measures.advantage(own, key, level):
+                row |= {key: found.mean, f"{key}_half_width": found.half_width()}
+        rows += [{"setting": name, "variability": level, **row}] if row else []
     columns = [Column("setting", "Setting"), Column("variability", "Variability")]
-    for measure, title in MEASURES.items():
-        columns.append(Column(measure, "Less by", title, ",.2f"))
-        columns.append(Column(f"{measure}_half_width", "±", title, ",.2f"))
+    for key, title in measures.MEASURES.items():
+        columns += [
+            Column(key, "Lower by", title, ",.2f"),
+            Column(f"{key}_half_width", "±", title, ",.2f"),
+        ]
     notes = [
-        "The mean-value solution's figure less that of SAA with the largest N, in millions of "
-        "dollars, with its 95 % interval. For the mean, this is the VSS.",
-        main.note,
-        _OTHER_SETTINGS,
+        "Each figure is the mean-value solution's minus that of SAA with the largest N, in "
+        "millions of dollars, with its 95 % interval. For the mean, this is the VSS.",
+        f"{assumptions(runs)} {OTHER_SETTINGS}",
     ]
     return Table("advantages", "What the stochastic solution gains", columns, rows, notes=notes)
+
+
+TABLES = (table_4, TABLE_5, table_6, SAA_BOUNDS, advantages)

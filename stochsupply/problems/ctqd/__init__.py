@@ -1,19 +1,16 @@
 """Supplier selection with total quantity discounts and activation costs (CTQD-AC)."""
 
-from collections.abc import Iterable
-
-from stochsupply.problems.ctqd import method_tables, value_tables
-from stochsupply.problems.ctqd.claims import claims
+from stochsupply.problems.ctqd.claims import CLAIMS
 from stochsupply.problems.ctqd.data import Data
 from stochsupply.problems.ctqd.generator import CtqdKeys, generate
 from stochsupply.problems.ctqd.instance import CtqdInstance
 from stochsupply.problems.ctqd.model import paper_model, strong_model
 from stochsupply.problems.ctqd.presets import METHODS
 from stochsupply.problems.ctqd.summary import contracts, shortfall
-from stochsupply.problems.exhibits import Claim, Table
+from stochsupply.problems.ctqd.tables import COLUMNS, TABLES
 from stochsupply.problems.problem import Formulation, Problem
-from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
+from stochsupply.study import Study
 
 
 class Ctqd(Problem[CtqdInstance, CtqdKeys]):
@@ -24,6 +21,7 @@ class Ctqd(Problem[CtqdInstance, CtqdKeys]):
     keys_type = CtqdKeys
     maximise = False
     methods = METHODS
+    study = Study(CtqdKeys, TABLES, CLAIMS, COLUMNS)
 
     def generate(self, keys: CtqdKeys, seed: int) -> CtqdInstance:
         return generate(keys, seed)
@@ -36,12 +34,6 @@ class Ctqd(Problem[CtqdInstance, CtqdKeys]):
 
     def why_infeasible(self, instance: CtqdInstance) -> str:
         return shortfall(instance)
-
-    def exhibits(self, runs: Runs) -> Iterable[Table]:
-        return [*method_tables.tables(runs), *value_tables.tables(runs)]
-
-    def claims(self, runs: Runs) -> Iterable[Claim]:
-        return claims(runs)
 
 
 PROBLEM = Ctqd()

@@ -1,11 +1,8 @@
 """Sourcing with discounts under supplier disruption, loss of capacity and uncertain demand."""
 
-from collections.abc import Iterable
-
 from stochsupply.errors import InputError
-from stochsupply.problems.disruption.claims import claims
+from stochsupply.problems.disruption.claims import CLAIMS
 from stochsupply.problems.disruption.data import Data
-from stochsupply.problems.disruption.exhibits import exhibits
 from stochsupply.problems.disruption.generator import MOST_DEMANDS, DisruptionKeys, generate
 from stochsupply.problems.disruption.instance import DisruptionInstance
 from stochsupply.problems.disruption.model import build_model
@@ -16,10 +13,10 @@ from stochsupply.problems.disruption.sample_size import (
     sample_size,
 )
 from stochsupply.problems.disruption.summary import orders, shortfall
-from stochsupply.problems.exhibits import Claim, Figure, Table
+from stochsupply.problems.disruption.tables import COLUMNS, TABLES
 from stochsupply.problems.problem import Formulation, Problem
-from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
+from stochsupply.study import Study
 
 
 class Disruption(Problem[DisruptionInstance, DisruptionKeys]):
@@ -30,6 +27,7 @@ class Disruption(Problem[DisruptionInstance, DisruptionKeys]):
     keys_type = DisruptionKeys
     maximise = False
     methods = METHODS
+    study = Study(DisruptionKeys, TABLES, CLAIMS, COLUMNS)
 
     def generate(self, keys: DisruptionKeys, seed: int) -> DisruptionInstance:
         if not keys.sample_rule:
@@ -49,12 +47,6 @@ class Disruption(Problem[DisruptionInstance, DisruptionKeys]):
 
     def why_infeasible(self, instance: DisruptionInstance) -> str:
         return shortfall(instance)
-
-    def exhibits(self, runs: Runs) -> Iterable[Table | Figure]:
-        return exhibits(runs)
-
-    def claims(self, runs: Runs) -> Iterable[Claim]:
-        return claims(runs)
 
 
 PROBLEM = Disruption()

@@ -1,21 +1,17 @@
 """Supplier selection and branding for processed food, with perishability and service risk."""
 
-from collections.abc import Iterable
-
-from stochsupply.problems.exhibits import Claim, Figure, Table
 from stochsupply.problems.food.approaches import APPROACHES
-from stochsupply.problems.food.claims import claims
-from stochsupply.problems.food.fidelity import fidelity_tables
+from stochsupply.problems.food.claims import CLAIMS
+from stochsupply.problems.food.fidelity import fidelity
 from stochsupply.problems.food.formulations import build
 from stochsupply.problems.food.generator import FoodKeys, generate
 from stochsupply.problems.food.instance import FoodInstance
-from stochsupply.problems.food.method_tables import convergence, method_tables
 from stochsupply.problems.food.solving import AUTO, PAPER_METHODS, VALUE_METHODS
-from stochsupply.problems.food.study_tables import study_tables
 from stochsupply.problems.food.summary import plan
+from stochsupply.problems.food.tables import COLUMNS, TABLES
 from stochsupply.problems.problem import Formulation, Problem
-from stochsupply.problems.runs import Runs
 from stochsupply.program import Result, TwoStageProgram
+from stochsupply.study import Study
 
 
 class Food(Problem[FoodInstance, FoodKeys]):
@@ -29,6 +25,7 @@ class Food(Problem[FoodInstance, FoodKeys]):
     keys_type = FoodKeys
     maximise = True
     methods = (AUTO, *PAPER_METHODS, *VALUE_METHODS, *APPROACHES)
+    study = Study(FoodKeys, [*TABLES, fidelity], CLAIMS, COLUMNS)
 
     def generate(self, keys: FoodKeys, seed: int) -> FoodInstance:
         return generate(keys, seed)
@@ -38,17 +35,6 @@ class Food(Problem[FoodInstance, FoodKeys]):
 
     def describe(self, instance: FoodInstance, result: Result) -> str:
         return plan(instance, result)
-
-    def exhibits(self, runs: Runs) -> Iterable[Table | Figure]:
-        return (
-            *study_tables(runs),
-            *method_tables(runs),
-            convergence(runs),
-            *fidelity_tables(runs),
-        )
-
-    def claims(self, runs: Runs) -> Iterable[Claim]:
-        return claims(runs)
 
 
 PROBLEM = Food()

@@ -1,144 +1,115 @@
 """Our six-product profits beside the published ones, and what each reading does to them."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
-from stochsupply.problems.exhibits import Column, Table
-from stochsupply.problems.food.selection import (
+from stochsupply.problems.food.tables import (
+    LIKE_THE_PAPER,
+    PUBLISHED,
     READINGS,
-    departures,
-    generated,
-    is_published,
-    method_runs,
-    published_row,
+    SIZE,
+    TABLE_3,
+    TABLE_4,
+    TABLE_5,
 )
-from stochsupply.problems.food.study_tables import approach_runs, published_setting, worths
-from stochsupply.problems.runs import Run, Runs
-from stochsupply.problems.tabulation import percent_above
+from stochsupply.study import Frame, Published, Select
+from stochsupply.study.frames import column, each, records
+from stochsupply.study.measures import percent_above
+from stochsupply.study.output import Column, Table
+from stochsupply.study.runs import Run
 
 TOLERANCE = 5.0
 """In per cent: a larger difference in profit needs an explanation."""
 
 
-class Comparison(NamedTuple):
-    table: int
-    figure: str
-    method: str
-    """The one whose runs under other readings show how a reading moves this figure."""
-    ours: float
-    published: float
-
-    @property
-    def difference(self) -> float:
-        return 100 * (self.ours / self.published - 1)
+def optima(runs: Frame) -> Frame:
+    """The six-product runs of `auto`, each with the paper's optimum as `published`."""
+    theirs = Published(PUBLISHED / "methods.csv", Select(method="mb")).read()
+    ours = LIKE_THE_PAPER.where(method="auto", products=6)(runs).drop_duplicates("solve")
+    return ours.merge(theirs[SIZE].assign(published=theirs.objective), on=SIZE)
 
 
-class Effect(NamedTuple):
-    reading: str
-    method: str
-    profit: float | None
-    change: float | None
-    """In per cent of the same method's profit under the default readings."""
-
-
-def comparisons(runs: Runs) -> list[Comparison]:
-    found: list[tuple[int, str, str, Any, Any]] = []
-    for worth in worths(runs):
-        gamma = worth.run["gamma"]
-        printed = {} if worth.keys else published_row("value", gamma=gamma)
+def _profits(runs: Frame) -> Iterator[tuple[int, str, str, Any, Any]]:
+    """Yield a table, a figure in it, the method behind that, our value and the paper's."""
+    for row in TABLE_3(runs).rows:
         for key, method in (("ws", "auto"), ("rp", "auto"), ("eev", "expected_value")):
-            figure = f"{key.upper()}, γ = {gamma:g}"
-            found.append((3, figure, method, worth.figures[key], printed.get(key)))
-    for table, approach, method in ((4, "decoupled", "decoupled"), (5, "integrated", "auto")):
-        for run in approach_runs(runs, approach):
-            if printed := published_setting(run):
-                figure = (
-                    f"premium {run['local_premium']:.0%}, shelf-life {run['raw_shelf_life']}, "
-                    f"CVaR {run['target']:.0%}"
-                )
-                found.append((table, figure, method, _profit(run), printed["profit"]))
-    for run in method_runs(runs).where(method="auto", products=6):
-        if is_published(run):
-            size = {key: run[key] for key in ("products", "scenarios", "gamma")}
-            optimum = published_row("methods", method="mb", **size)["objective"]
-            figure = f"{run['scenarios']} scenarios, γ = {run['gamma']:g}"
-            found.append((8 if run["gamma"] else 7, figure, "auto", _profit(run), optimum))
-    return sorted(Comparison(*each) for each in found if None not in each)
+            yield (
+                3,
+                f"{key.upper()}, γ = {row['gamma']:g}",
+                method,
+                row[key],
+                row[f"published_{key}"],
+            )
+    setting = "premium {local_premium:.0%}, shelf-life {raw_shelf_life}, CVaR {target:.0%}"
+    for number, table, method in ((4, TABLE_4, "decoupled"), (5, TABLE_5, "auto")):
+        for row in (row for row in table(runs).rows if row["published_profit"]):
+            yield number, setting.format(**row), method, row["profit"], row["published_profit"]
+    for row in records(optima(runs)):
+        figure = f"{row['scenarios']} scenarios, γ = {row['gamma']:g}"
+        yield 8 if row["gamma"] else 7, figure, "auto", row["objective"], row["published"]
 
 
-def _profit(run: Run) -> float | None:
-    return run.result.metrics.get("profit", run.result.objective)
+def _reading(run: Run, keys: str) -> str:
+    return ", ".join(filter(None, [keys, "link=none" * (run["link"] == "none")])) or "default"
 
 
-def _reading(run: Run) -> str:
-    link = "link=none" if run["link"] == "none" else ""
-    return ", ".join(filter(None, [departures(run, ("scenarios", "gamma")), link]))
+def _effects(runs: Frame) -> Frame:
+    """Each reading's profit, and its change from the same method's under the default readings."""
+    own = Select(experiment=READINGS)(runs)
+    reading, profit = each(_reading, own.run, own["keys"]), column(own, "metric_profit")
+    profit = profit.astype(float).fillna(own.objective)
+    groups = [own[key] for key in ("method", "scenarios", "gamma", "seed")]
+    change = percent_above(
+        profit, profit.where(reading == "default").groupby(groups).transform("first")
+    )
+    reading += each(lambda gamma: f" (γ = {gamma:g})" if gamma else "", own.gamma)
+    return own.assign(reading=reading, profit=profit, change=change).sort_values(
+        ["method", "reading"]
+    )
 
 
-def _effects(runs: Runs) -> Iterator[Effect]:
-    readings = Runs(run for run in generated(runs) if run.experiment in READINGS)
-    for group in readings.by("method", "scenarios", "gamma", "seed").values():
-        base = next((_profit(run) for run in group if not _reading(run)), None)
-        for run in group:
-            change = percent_above(_profit(run), base)
-            gamma = f" (γ = {run['gamma']:g})" if run["gamma"] else ""
-            yield Effect((_reading(run) or "default") + gamma, run.method, _profit(run), change)
-
-
-def _explanation(comparison: Comparison, effects: list[Effect]) -> str:
-    if abs(comparison.difference) <= TOLERANCE:
+def _explanation(ratio: float, effects: Frame) -> str:
+    if (apart := abs(100 * ratio - 100)) <= TOLERANCE:
         return f"within {TOLERANCE:g} %"
-    near = min(TOLERANCE, abs(comparison.difference) / 2)
-
-    def closes(change: float) -> bool:
-        return (
-            abs(comparison._replace(ours=comparison.ours * (1 + change / 100)).difference) <= near
-        )
-
-    closing = [
-        effect.reading
-        for effect in effects
-        if effect.method == comparison.method and effect.change and closes(effect.change)
+    closing = effects.reading[
+        (ratio * (100 + effects.change) - 100).abs() <= min(TOLERANCE, apart / 2)
     ]
-    return f"traced to {' or '.join(closing)}" if closing else "unexplained"
+    return f"traced to {' or '.join(closing)}" if len(closing) else "unexplained"
 
 
-def fidelity_tables(runs: Runs) -> Iterator[Table]:
-    effects = sorted(_effects(runs), key=lambda effect: (effect.method, effect.reading))
-    yield Table(
-        "fidelity",
-        "Six-product profits beside the published ones",
-        [
-            Column("table", "Table"),
-            Column("figure", "Figure"),
-            Column("ours", "Ours", format=",.0f"),
-            Column("published", "Paper", format=",.0f", published=True),
-            Column("difference", "Difference %", format="+.1f"),
-            Column("explanation", "Explanation"),
-        ],
-        [
-            each._asdict()
-            | {"difference": each.difference, "explanation": _explanation(each, effects)}
-            for each in comparisons(runs)
-        ],
-        notes=[
-            "A difference is traced to a reading if that reading's change, in the table of "
-            f"readings, would halve it and bring it within {TOLERANCE:g} %. That makes it a "
-            "possible cause, and does not show that the paper took that reading."
-        ],
+def fidelity(runs: Frame) -> Iterator[Table]:
+    """The tables `fidelity` and `readings`."""
+    effects, rows = _effects(runs), []
+    for table, figure, method, ours, theirs in sorted(p for p in _profits(runs) if None not in p):
+        explanation = _explanation(ours / theirs, effects[effects.method == method])
+        row = {"table": table, "figure": figure, "ours": ours, "published": theirs}
+        rows.append(row | {"difference": 100 * (ours / theirs - 1), "explanation": explanation})
+    columns = [
+        Column("table", "Table"),
+        Column("figure", "Figure"),
+        Column("ours", "Ours", format=",.0f"),
+        Column("published", "Paper", format=",.0f", published=True),
+        Column("difference", "Difference %", format="+.1f"),
+        Column("explanation", "Explanation"),
+    ]
+    note = (
+        "A difference is traced to a reading if the change that this reading makes (see the next "
+        f"table) would halve the difference and bring it within {TOLERANCE:g} %. That makes the "
+        "reading a possible cause. It does not show that the paper used it."
     )
     yield Table(
-        "readings",
-        "What each other reading does to profit",
-        [
-            Column("method", "Method"),
-            Column("reading", "Reading"),
-            Column("profit", "Profit", format=",.0f"),
-            Column("change", "Change %", format="+.2f"),
-        ],
-        [effect._asdict() for effect in effects],
-        notes=[
-            "All share their random numbers. An empty profit means no feasible decision.",
-            "Where γ is above 0, the figure includes γ times the CVaR of service.",
-        ],
+        "fidelity", "Six-product profits beside the published ones", columns, rows, (), [note]
+    )
+    columns = [
+        Column("method", "Method"),
+        Column("reading", "Reading"),
+        Column("profit", "Profit", format=",.0f"),
+        Column("change", "Change %", format="+.2f"),
+    ]
+    notes = [
+        "All runs use the same random numbers. An empty profit means that no decision is feasible.",
+        "Where γ is above 0, the profit includes γ times the CVaR of service.",
+    ]
+    yield Table(
+        "readings", "What each reading does to profit", columns, records(effects), (), notes
     )

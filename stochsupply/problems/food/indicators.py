@@ -10,7 +10,6 @@ from stochsupply.methods.recourse.solutions import recourse_solutions
 from stochsupply.problems.food.data import LOCAL, Data
 from stochsupply.problems.food.procurement import VALUE_AT_RISK
 from stochsupply.problems.food.uncertainty import Uncertainty
-from stochsupply.problems.tabulation import percent
 from stochsupply.program import Indices, TwoStageProgram, Vector
 from stochsupply.solvers import get_solver
 
@@ -38,9 +37,9 @@ class Indicators:
             "profit": self.profit,
             "mean_service": 100 * self.mean_service,
             "service_cvar": 100 * self.service_cvar,
-            "local": percent(self.bought_local, self.bought),
-            "spoiled": percent(self.spoiled, self.bought),
-            "raw": percent(self.bought, self.demand),
+            "local": _percent(self.bought_local, self.bought),
+            "spoiled": _percent(self.spoiled, self.bought),
+            "raw": _percent(self.bought, self.demand),
             "local_brands": self.local_brands,
         }
         return {name: value for name, value in figures.items() if value is not None}
@@ -87,3 +86,7 @@ def indicators(
 
 def _taken(values: Vector, columns: Indices) -> Vector:
     return np.where(columns >= 0, values[columns], 0.0)
+
+
+def _percent(part: float, whole: float) -> float | None:
+    return 100 * part / abs(whole) if whole else None

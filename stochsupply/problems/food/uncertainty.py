@@ -10,14 +10,7 @@ from scipy import special
 from stochsupply.problems.food.data import Data
 from stochsupply.problems.food.instance import Scenario
 from stochsupply.problems.validation import normalised
-from stochsupply.program import (
-    Builder,
-    Expression,
-    Scenarios,
-    TwoStageProgram,
-    Vector,
-    keyed_seed,
-)
+from stochsupply.program import Builder, Expression, Scenarios, TwoStageProgram, Vector, keyed_seed
 
 # A spot price stays above this share of the price in advance.
 _LEAST_SPOT_PRICE = 0.01

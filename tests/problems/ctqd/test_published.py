@@ -2,8 +2,9 @@
 
 import pytest
 
-from stochsupply.problems.ctqd.cases import KEYS, identity, published
-from stochsupply.problems.tabulation import mean
+from stochsupply.problems.ctqd.tables import KEYS
+from stochsupply.study.measures import mean
+from tests.problems.published import read_published
 
 MAIN = {
     ("uniform", 5): (0.00, 31, 28, 0.00, 71, 31, 0.05, 21, 12),
@@ -15,8 +16,14 @@ MAIN = {
 }
 
 
+def identity(row):
+    return tuple(row[key] for key in KEYS)
+
+
 def rows(name, **keys):
-    return [row for row in published(name) if all(row[key] == keys[key] for key in keys)]
+    return [
+        row for row in read_published("ctqd", name) if all(row[key] == keys[key] for key in keys)
+    ]
 
 
 def means(table):

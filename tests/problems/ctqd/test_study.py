@@ -6,7 +6,7 @@ import pytest
 
 from stochsupply.problems import Run, Runs
 from stochsupply.problems.ctqd import PROBLEM
-from stochsupply.problems.ctqd.cases import DEFAULTS
+from stochsupply.problems.ctqd.tables import DEFAULTS
 from stochsupply.program import Result, Status
 
 NAMES = ("products", "lambda", "discount_policy", "activation", "distribution")
@@ -121,10 +121,10 @@ def test_claims_on_the_quality_of_hedging(objective, consensus, scenarios, expec
         (proved(seconds=1), found(101, 60), "reproduced"),
         (found(101, 60), proved(seconds=1), "not reproduced"),
         (proved(seconds=40), found(101, 60), "not comparable"),
-        (found(101, 10), proved(seconds=60), "not comparable"),
+        (found(101, 60), found(102, 60), "not comparable"),
     ],
 )
-def test_a_stopped_run_counts_only_against_its_method(benders, mmp, expected):
+def test_a_stopped_runs_time_is_only_a_lower_bound(benders, mmp, expected):
     runs = everywhere("exact", {"benders": benders, "mmp": mmp}, sizes=[5])
     assert verdict(runs, "half the time of MMP") == expected
 

@@ -1,4 +1,4 @@
-"""Tables, figures and claims as plain data. The report package renders them."""
+"""Tables, figures and verdicts as plain data. The report package renders them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -76,6 +76,33 @@ class Verdict(StrEnum):
         return cls.REPRODUCED if holds else cls.NOT_REPRODUCED
 
 
+class Scope(StrEnum):
+    """The instances on which a claim was judged."""
+
+    PAPERS_SIZE = "paper's size"
+    REDUCED_SIZE = "reduced size"
+    ASSUMED_DATA = "assumed data"
+
+
+class Cause(StrEnum):
+    """Why a claim is undecided."""
+
+    TOO_FEW_RUNS = "too few runs"
+    MISSING_DATA = "missing data"
+    HARDWARE = "hardware"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A figure of ours behind a verdict, with its 95 % interval and its published counterpart."""
+
+    name: str
+    ours: float
+    low: float
+    high: float
+    published: float | None = None
+
+
 @dataclass(frozen=True)
 class Claim:
     claim: str
@@ -85,3 +112,9 @@ class Claim:
     evidence: str
     """Our figures and the number of instances behind them, or why there are none."""
     verdict: Verdict
+    scope: Scope | None = None
+    cause: Cause | None = None
+    """Set only where the verdict is "not comparable"."""
+    quantities: Sequence[Quantity] = ()
+    explanation: str = ""
+    """For a claim that is not reproduced: why our result differs, or what was ruled out."""

@@ -2,8 +2,12 @@ import pytest
 
 from stochsupply.problems import Figure, Run, Runs
 from stochsupply.problems.food import PROBLEM, FoodKeys
-from stochsupply.problems.food.selection import published
 from stochsupply.program import Result, Status
+from tests.problems.published import read_published
+
+
+def published(name):
+    return read_published("food", name)
 
 
 def run(experiment, method, result, options=(), **keys):
@@ -34,7 +38,7 @@ def as_published():
         result = Result(Status.FEASIBLE, metrics=row | {"replications": 50})
         options = {"target": row["target"], "sample_size": 81, "evaluation_size": 1296}
         keys = {key: row[key] for key in ("local_premium", "raw_shelf_life")}
-        yield run("approaches", row["approach"], result, options, **keys)
+        yield run("approaches", row["method"], result, options, **keys)
 
 
 def tables(runs):
@@ -57,7 +61,7 @@ def test_without_runs_every_exhibit_exists_and_no_claim_is_judged():
     found = tables([])
     assert {f"table_{n:02}" for n in range(3, 18)} | {"figure_03"} <= set(found)
     assert len(found["table_09"].rows) == 18
-    assert all("objective" not in row for row in found["table_09"].rows)
+    assert all(row["objective"] is None for row in found["table_09"].rows)
     assert {claim.verdict for claim in PROBLEM.claims(Runs())} == {"not comparable"}
 
 
@@ -78,9 +82,9 @@ def test_runs_stand_beside_their_own_published_figures():
 
 def test_a_run_of_another_size_gets_no_published_figure():
     other = run("methods", "mb", Result(Status.OPTIMAL, 5.0, 5.0), products=11, periods=3)
-    (row,) = (row for row in tables([other])["table_12"].rows if "objective" in row)
+    (row,) = (row for row in tables([other])["table_12"].rows if row["objective"])
     assert (row["products"], row["keys"]) == (11, "periods=3")
-    assert "published_objective" not in row
+    assert row["published_objective"] is None
 
 
 def test_the_papers_own_figures_pass_every_rule_but_that_on_the_hull():
@@ -88,23 +92,17 @@ def test_the_papers_own_figures_pass_every_rule_but_that_on_the_hull():
     claims = PROBLEM.claims(Runs([*as_published(), optimum]))
     (failed,) = (each for each in claims if each.verdict != "reproduced")
     assert "the hull narrows the gap" in failed.claim
-    assert "5 of 12" in failed.evidence
+    assert "won on 5, lost on 7" in failed.evidence
 
 
-@pytest.mark.parametrize(
-    ("limit", "status", "expected"),
-    [
-        (25, Status.FEASIBLE, "not comparable"),
-        (25, Status.OPTIMAL, "not reproduced"),
-        (21_600, Status.FEASIBLE, "not reproduced"),
-    ],
-)
-def test_a_short_race_counts_only_if_one_method_finished(limit, status, expected):
-    results = {"mb": Result(Status.FEASIBLE, 90, 110), "cb": Result(status, 100, 100.001)}
+@pytest.mark.parametrize(("sizes", "expected"), [(3, "not reproduced"), (2, "not comparable")])
+def test_an_instance_has_one_vote_in_a_race_of_several_pairs(sizes, expected):
+    tree, loop = Result(Status.FEASIBLE, 90, 110), Result(Status.FEASIBLE, 100, 101)
     runs = [
-        run("methods", method, result, {"time_limit": limit}, gamma=gamma)
-        for method, result in results.items()
+        run("methods", method, result, {"time_limit": 25}, gamma=gamma, products=products)
+        for method, result in {"mb": tree, "mb_h": tree, "cb": loop, "cb_h": loop}.items()
         for gamma in (0, 1000)
+        for products in (6, 12, 24)[:sizes]
     ]
     claims = PROBLEM.claims(Runs(runs))
     assert next(c.verdict for c in claims if c.claim.startswith("Single-tree")) == expected

@@ -4,11 +4,11 @@ import pytest
 from stochsupply.problems import Run, Runs, Verdict
 from stochsupply.problems.contracts import PROBLEM
 from stochsupply.problems.solving import choose_method
-from stochsupply.problems.tabulation import read_published
 from stochsupply.program import Result, Status
+from tests.problems.published import read_published
 
 NOISE = np.random.default_rng(1).standard_normal(400)
-SEEDS = (1, 2, 3)
+SEEDS = range(1, 7)
 
 
 def run(label, result, keys, experiment="main", method=None, **options):
@@ -53,7 +53,7 @@ def verdicts(runs, words):
 
 
 def test_the_published_figures_agree_with_one_another():
-    package = "stochsupply.problems.contracts"
+    package = "contracts"
     counts = {row["count"]: row["value"] for row in read_published(package, "table_04")}
     assert counts["continuous"] == 60 * 2602
     last = read_published(package, "table_05")[-1]
@@ -93,7 +93,7 @@ def test_table_5_scales_to_twenty_replications_and_counts_the_unproved():
     runs = [timed("extensive", 2), timed("extensive", 4, Status.FEASIBLE, draw=2)]
     row = exhibits(runs)["table_05"].rows[-1]
     assert (row["extensive_t"], row["extensive_runs"], row["extensive_proved"]) == (60, 2, 1)
-    assert "benders_t" not in row
+    assert row["benders_t"] is None
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_the_claims_on_time(seconds, status, faster, gains):
         runs += [timed(label, 1, scenarios=10, seed=seed) for label in ("benders", "extensive")]
         runs += [
             timed("benders", 6, seed=seed),
-            timed("extensive", seconds + seed, status, seed=seed),
+            timed("extensive", seconds + seed / 10, status, seed=seed),
         ]
     assert verdicts(runs, "is faster") == {faster}
     assert verdicts(runs, "Accelerated Benders gains") == {gains}

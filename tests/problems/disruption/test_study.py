@@ -2,10 +2,13 @@ import pytest
 
 from stochsupply.problems import Run, Runs
 from stochsupply.problems.disruption import PROBLEM, DisruptionKeys
-from stochsupply.problems.disruption.exhibits import published
 from stochsupply.problems.disruption.generator import SIZES
-from stochsupply.problems.tabulation import percent_above
 from stochsupply.program import Result, Status
+from tests.problems.published import read_published
+
+
+def published(name):
+    return {row["size"]: row for row in read_published("disruption", name)}
 
 
 def run(label, objective, seconds=1.0, proved=True, experiment="main", seed=1, **keys):
@@ -26,7 +29,7 @@ def test_the_published_gaps_follow_from_the_published_objectives():
     for size, row in published("table_09").items():
         gaps = {"benders_gap_e": "exact", "hedging_gap_e": "exact", "hedging_gap_b": "benders"}
         for gap, base in gaps.items():
-            computed = percent_above(row[gap.partition("_")[0]], row[base])
+            computed = row[base] and 100 * (row[gap.partition("_")[0]] / row[base] - 1)
             if (size, gap) == (10, "hedging_gap_b"):  # the paper's own figures disagree
                 assert (round(computed, 2), row[gap]) == (0.28, 0.41)
             else:
@@ -52,17 +55,31 @@ def test_gaps_pair_each_run_with_its_own_instance():
     assert (first["auto_objective"], first["published_exact"]) == (15.0, 12.815)
     assert first["augmented_hedging_gap_e"] == pytest.approx(1.0)
     assert changed["changes"] == "demand_samples=2"
-    assert "published_exact" not in changed
+    assert changed["published_exact"] is None
 
 
 @pytest.mark.parametrize(
-    ("benders_seconds", "proved", "expected"),
-    [(9.0, False, "reproduced"), (1.0, True, "not reproduced"), (1.0, False, "not comparable")],
+    ("benders_seconds", "proved", "count", "expected"),
+    [(9, False, 6, "reproduced"), (1, True, 6, "not reproduced"), (9, True, 3, "not comparable")],
 )
-def test_a_time_limit_cannot_decide_a_race(benders_seconds, proved, expected):
-    runs = [run("extensive", 10.0, 3.0, seed=seed) for seed in range(3)]
-    runs += [run("printed_benders", 10.0, benders_seconds, proved, seed=seed) for seed in range(3)]
+def test_the_race_of_the_exact_methods(benders_seconds, proved, count, expected):
+    runs = [run("extensive", 10.0, 3.0, seed=seed) for seed in range(count)]
+    runs += [run("printed_benders", 10.0, benders_seconds, proved, seed=s) for s in range(count)]
     assert verdict("slower than the exact", runs) == expected
+
+
+@pytest.mark.parametrize(
+    ("costs", "expected"),
+    [
+        ((12.7, 12.8, 12.8, 12.9, 12.9), "reproduced"),
+        ((15, 15, 15, 16, 16), "not reproduced"),
+        ((9, 11, 13, 15, 16), "not comparable"),
+        ((12.8, 12.8, 12.8, 12.8), "not comparable"),
+    ],
+)
+def test_the_level_of_cost_needs_five_draws_and_a_narrow_interval(costs, expected):
+    runs = [run("auto", cost, seed=seed) for seed, cost in enumerate(costs)]
+    assert verdict("A unit of demand", runs) == expected
 
 
 def test_a_curve_averages_only_the_draws_that_every_point_has():

@@ -2,9 +2,9 @@ import pytest
 
 from stochsupply.problems.consolidation import PROBLEM
 from stochsupply.problems.consolidation.generator import ConsolidationKeys
-from stochsupply.problems.exhibits import Verdict
-from stochsupply.problems.runs import Run, Runs
 from stochsupply.program import Result, Status
+from stochsupply.study.output import Verdict
+from stochsupply.study.runs import Run, Runs
 
 NAMES = ["3_1", "6_1", "6_2", "6_3", "6_4", "6_5", "6_6", "a_1", "a_2", "a_3"]
 
@@ -58,7 +58,7 @@ def test_the_appendix_tables_agree_where_they_repeat_each_other():
 def test_published_figures_stand_beside_averages_only():
     one, two, average = rows("6_6", run("main", "auto", 1, 1), run("main", "auto", 2, 3))[:3]
     assert [row["auto"] for row in (one, two, average)] == pytest.approx([1, 3, 2])
-    assert "published_l_cut" not in one
+    assert one["published_l_cut"] is None
     assert average["l_cut"] is None
 
 
@@ -77,7 +77,7 @@ def test_table_3_1_reads_earlier_gaps_from_the_trace():
 
 @pytest.mark.parametrize(
     ("gap", "seeds", "expected"),
-    [(1, 3, Verdict.REPRODUCED), (9, 3, Verdict.NOT_REPRODUCED), (1, 2, Verdict.NOT_COMPARABLE)],
+    [(1, 6, Verdict.REPRODUCED), (9, 6, Verdict.NOT_REPRODUCED), (1, 5, Verdict.NOT_COMPARABLE)],
 )
 def test_the_verdict_on_cut_3a_follows_the_gaps(gap, seeds, expected):
     gaps = {"cut_3a": gap, "cut_1": 5, "cut_2": 6}
@@ -88,17 +88,17 @@ def test_the_verdict_on_cut_3a_follows_the_gaps(gap, seeds, expected):
 @pytest.mark.parametrize(
     ("limit", "expected"), [(10, Verdict.NOT_COMPARABLE), (3600, Verdict.NOT_REPRODUCED)]
 )
-def test_gaps_after_seconds_refute_nothing(limit, expected):
-    gaps = {"cut_3a": 9, "cut_1": 5, "cut_2": 6}
+def test_short_runs_do_not_show_how_close_the_gaps_end(limit, expected):
+    gaps = {"cut_3a": 9, "cut_3ab": 5, "monolithic": 5, "l_cut": 6}
     options = {"time_limit": limit}
-    runs = [run("cuts", label, seed, gaps[label], options) for label in gaps for seed in range(3)]
-    assert verdict("Cut 3A beats", *runs) is expected
+    runs = [run("main", label, seed, gaps[label], options) for label in gaps for seed in range(3)]
+    assert verdict("Cuts 3A and 3B", *runs) is expected
 
 
 def test_the_verdicts_on_the_use_of_cut_1_tell_penalty_from_retention():
     runs = [
         run("penalty", "cut_1", seed, 5, {"retain": kept}, {"cut_1_used": kept / pi}, penalty=pi)
-        for seed in (1, 2)
+        for seed in range(8)
         for kept in (2, 5)
         for pi in (100, 500)
     ]

@@ -1,0 +1,102 @@
+"""What the tables, figures and claims share: the settings of the assumed data, and costs."""
+
+import numpy as np
+
+from stochsupply.analysis.risk import risk
+from stochsupply.methods.saa import Estimate
+from stochsupply.problems.contracts.generator import Assumptions, ContractsKeys
+from stochsupply.program import Vector
+from stochsupply.study import Frame, Select
+from stochsupply.study.frames import changed_keys, default_keys, records
+from stochsupply.study.measures import paired_estimate
+from stochsupply.study.runs import Run
+
+MILLION = 1e6
+VARIABILITIES = ("low", "medium", "high")
+MEASURES = {"mean": "mean", "deviation": "standard deviation", "var": "VaR", "cvar": "CVaR"}
+SIZE = {key: default_keys(ContractsKeys)[key] for key in ("suppliers", "customers", "periods")}
+_SWITCHES = {
+    "valid_inequalities": "VI",
+    "cover_demand": "(17)-(19)",
+    "trust_region": "tr",
+    "knapsack": "k",
+}
+_CHANGES = changed_keys(ContractsKeys, ("scenarios", "variability", "draw"), "{} {}".format)
+
+
+def _mixture(run: Run) -> str:
+    cuts = "multi-cut" if run["multicut"] else "single cut"
+    return " + ".join([cuts, *(name for key, name in _SWITCHES.items() if run[key])])
+
+
+COLUMNS = {
+    "setting": lambda run: f"seed {run['seed']}, {_CHANGES(run)}".removesuffix(", "),
+    "mixture": _mixture,
+}
+ACCELERATION = Select(experiment="acceleration", method="accelerated")
+
+
+def main_setting(runs: Frame) -> Frame:
+    """The runs that the paper's tables show: those of the setting that has the most."""
+    return runs[runs.setting.isin(runs.setting.value_counts().index[:1])]
+
+
+def main_level(runs: Frame) -> str:
+    """The variability of the main results: medium, unless only others were run."""
+    return "medium" if runs.empty or "medium" in set(runs.variability) else runs.variability.iloc[0]
+
+
+def assumptions(runs: Frame) -> str:
+    """A note that states the assumed data of the main setting."""
+    keys = next(iter(records(main_setting(runs))), default_keys(ContractsKeys) | {"seed": 1})
+    assumed = ", ".join(f"{key} {keys[key]:g}" for key in Assumptions.model_fields)
+    return (
+        f"We assume these data, which the paper does not give: {assumed}. Demand is split evenly "
+        f"over customers and weeks. The seed is {keys['seed']}, and the network has "
+        f"{', '.join(f'{keys[key]} {key}' for key in SIZE)}."
+    )
+
+
+def costs(run: Run) -> Vector:
+    """The decision's cost in each scenario out of sample, in millions."""
+    return np.array(run.result.series.get("evaluation_values", [])) / MILLION
+
+
+def evaluated(runs: Frame, level: str, *methods: str) -> dict[int, Run]:
+    """The evaluated runs by ascending N. If two methods have the same N, the last one counts."""
+    own = (run for name in methods for run in Select(method=name, variability=level)(runs).run)
+    return dict(
+        sorted({run["sample_size"] or 0: run for run in own if len(costs(run)) > 1}.items())
+    )
+
+
+def sampled(runs: Frame, level: str) -> dict[int, Run]:
+    """The evaluated SAA runs, by ascending N."""
+    return evaluated(runs, level, "saa_accelerated", "saa")
+
+
+def solutions(runs: Frame, level: str) -> dict[str, Run]:
+    """Those that were run of the stochastic solution with the largest N and the mean-value one."""
+    found = {"Stochastic": sampled(runs, level), "Mean value": evaluated(runs, level, "mean_value")}
+    return {name: own[max(own)] for name, own in found.items() if own}
+
+
+def advantage(runs: Frame, measure: str, level: str, base: str = "") -> Estimate | None:
+    """How much lower the stochastic solution's measure is, less the same at the level `base`."""
+    own = [run for at in filter(None, (level, base)) for run in solutions(runs, at).values()]
+    if len(own) < (4 if base else 2) or len({run.options["seed"] for run in own}) > 1:
+        return None
+
+    def difference(*samples: Vector) -> float:
+        figures = [getattr(risk(sample), measure) for sample in samples]
+        return float(np.dot([-1, 1, 1, -1][: len(figures)], figures))
+
+    return paired_estimate(difference, [costs(run) for run in own])
+
+
+def paired_gap(run: Run) -> Estimate | None:
+    """SAA's gap on common random numbers, in millions, with its fewest degrees of freedom."""
+    if "paired_gap_estimate" not in (found := run.result.metrics):
+        return None
+    gap, error = (found[f"paired_gap_{name}"] / MILLION for name in ("estimate", "error"))
+    return Estimate(gap, error, found["replications"] - 2)

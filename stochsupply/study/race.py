@@ -1,0 +1,183 @@
+"""The one rule for claims that a method beats another. docs/studies.md states it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv
+
+from stochsupply.methods.saa import Estimate
+from stochsupply.study.claims import Criterion, Finding
+from stochsupply.study.frames import Frame, column, each, group_numbers
+from stochsupply.study.measures import GAP, Measure
+from stochsupply.study.output import Quantity
+
+_TIED_GAP = 0.01  # percentage points
+_FEWEST = 6  # with fewer, a two-sided sign test cannot reach the 5 % level
+_CLEAR_MAJORITY = 2 / 3
+
+
+class Entry(NamedTuple):
+    """One run in a race. A missing limit or gap is infinite; a heuristic's gap is NaN."""
+
+    finished: bool
+    seconds: float
+    limit: float
+    gap: float
+
+
+def outcome(first: Entry, second: Entry, factor: float = 1.0) -> int | None:
+    """Compare two runs on one instance.
+
+    Args:
+        first: The run that is claimed to win.
+        second: Its rival.
+        factor: How many times as fast the first must be.
+
+    Returns:
+        1 if the first wins, -1 if it loses, 0 for a tie, and None if the runs cannot tell.
+    """
+    equal, budget = first.limit == second.limit, min(first.limit, second.limit)
+    ours, theirs = (run.finished and (equal or run.seconds <= budget) for run in (first, second))
+    lead = second.seconds - factor * first.seconds
+    if ours and theirs:
+        return int(np.sign(lead))
+    if theirs:
+        return -1
+    if ours:
+        # If the rival was stopped, its time is only a lower bound.
+        return 1 if factor == 1 or lead > 0 else -1 if second.finished else None
+    if not equal or factor != 1 or math.isnan(first.gap) or math.isnan(second.gap):
+        return None
+    tied = first.gap == second.gap or abs(first.gap - second.gap) <= _TIED_GAP
+    return 0 if tied else 1 if first.gap < second.gap else -1
+
+
+def share_interval(wins: int, losses: int) -> tuple[float, float]:
+    """Return the exact (Clopper-Pearson) 95 % interval of the share of wins."""
+    low = betaincinv(wins, losses + 1, 0.025) if wins else 0.0
+    return float(low), float(betaincinv(wins + 1, losses, 0.975) if losses else 1.0)
+
+
+@dataclass(frozen=True)
+class Race(Criterion):
+    """A claim that one method beats another.
+
+    Attributes:
+        winner: The label that the paper says wins.
+        loser: Its rival, or several that it must all beat. None stands for every other label.
+        factor: How many times as fast the winner must be.
+        published: The paper's ratio of the loser's time to the winner's.
+        heuristics: Labels that seek no proof, and finish when they end with a solution.
+        denied: The paper says that `winner` does not win.
+        gap: The gap in per cent, where the paper has its own definition.
+        across: The column whose values `winner` and `loser` are.
+        unit: The columns that identify an instance.
+        matched: Columns in which two runs must agree to be compared, such as a swept option.
+    """
+
+    winner: str
+    loser: str | Sequence[str] | None
+    _: KW_ONLY
+    factor: float = 1.0
+    published: float | None = None
+    heuristics: Sequence[str] = ()
+    denied: bool = False
+    gap: Measure = GAP
+    across: str = "label"
+    unit: Sequence[str] = ("instance",)
+    matched: Sequence[str] = ()
+
+    def full_rule(self) -> str:
+        margin = f" To win, it must be {self.factor:g} times as fast." * (self.factor != 1)
+        verdict = "The claim is reproduced if a sign test shows that it wins on most instances."
+        if self.denied:
+            verdict = (
+                "The claim is reproduced if the runs rule out that it wins two times in three."
+            )
+        return (
+            f"{self.rule} By the race rule, {self.winner} is compared with {self._rivals()} on "
+            f"each instance.{margin} {verdict}"
+        )
+
+    def _rivals(self) -> str:
+        if self.loser is None:
+            return "every other variant"
+        return self.loser if isinstance(self.loser, str) else " and ".join(self.loser)
+
+    def find(self, runs: Frame) -> Finding:
+        pairs = self._pairs(runs)
+        if pairs.empty:
+            return Finding()
+        outcomes = each(lambda a, b: outcome(a, b, self.factor), pairs.entry, pairs.entry_rival)
+        # An instance has one vote, however many pairs of runs it has.
+        votes = outcomes.astype(float).groupby([pairs.case, pairs.side_rival]).sum(min_count=1)
+        votes = np.sign(votes).unstack()
+        if self.loser is not None and not isinstance(self.loser, str):
+            votes = votes.reindex(columns=list(self.loser))
+        votes = votes.min(axis=1, skipna=False)
+        wins, losses, ties = (int((votes == vote).sum()) for vote in (1, -1, 0))
+        evidence = f"Against {self._rivals()}, {self.winner} won on {wins}, lost on {losses} and "
+        evidence += f"tied on {ties} of {len(votes)} instances."
+        if unknown := int(votes.isna().sum()):
+            evidence += f" On {unknown}, a run was missing or a time limit hid the outcome."
+        quantities, holds = self._speed_up(pairs), None
+        for ratio in quantities:
+            evidence += (
+                f" Where both finished, the rival took {ratio.ours:.2f} times as long (geometric "
+                f"mean, 95 % interval {ratio.low:.2f} to {ratio.high:.2f})."
+            )
+        if (pairs.gap_limit != pairs.gap_limit_rival).any():
+            evidence += " The methods had different gap limits."
+        if wins + losses < _FEWEST:
+            evidence += f" A verdict needs {_FEWEST} wins or losses."
+        else:
+            low, high = share_interval(wins, losses)
+            quantities.append(Quantity("share of wins", wins / (wins + losses), low, high))
+            evidence += f" The 95 % interval of its share of wins is {low:.2f} to {high:.2f}."
+            holds = True if low > 0.5 else False if high < _CLEAR_MAJORITY else None
+        return Finding(
+            evidence, None if holds is None else holds != self.denied, quantities=quantities
+        )
+
+    def _pairs(self, runs: Frame) -> Frame:
+        heuristic, limit = runs.label.isin(self.heuristics), runs.time_limit.fillna(math.inf)
+        # Progressive hedging stops iterating at `loop_share` of its limit.
+        cut_off = limit * column(runs, "loop_share").astype(float).fillna(1.0)
+        finished = runs.proved | (heuristic & runs.objective.notna() & (runs.seconds < cut_off))
+        gap = self.gap(runs).astype(float).fillna(math.inf).mask(heuristic)
+        entries = runs[[]].assign(
+            side=column(runs, self.across),
+            case=group_numbers(runs, self.unit),
+            pair=group_numbers(runs, [*self.unit, *self.matched]),
+            gap_limit=runs.gap_limit.astype(float).fillna(0.0),
+            entry=each(_entry, finished, runs.seconds, limit, gap),
+        )
+        ours, others = entries[entries.side == self.winner], entries[entries.side != self.winner]
+        if self.loser is not None:
+            others = others[
+                others.side.isin([self.loser] if isinstance(self.loser, str) else self.loser)
+            ]
+        return ours.merge(others, on=["case", "pair"], suffixes=("", "_rival"))
+
+    def _speed_up(self, pairs: Frame) -> list[Quantity]:
+        logs = each(_log_ratio, pairs.entry, pairs.entry_rival).astype(float)
+        logs = logs.groupby(pairs.case).mean().dropna()
+        if len(logs) < 2 or pairs.side_rival.nunique() > 1:
+            return []
+        estimate = Estimate.of(logs)
+        ratio, low, high = np.exp([estimate.mean, *estimate.interval()]).tolist()
+        return [Quantity("ratio of times", ratio, low, high, self.published)]
+
+
+def _entry(finished: bool, seconds: float, limit: float, gap: float | None) -> Entry:
+    return Entry(finished, seconds, limit, math.nan if gap is None else gap)
+
+
+def _log_ratio(first: Entry, second: Entry) -> float | None:
+    timed = all(run.finished and run.seconds > 0 for run in (first, second))
+    return math.log(second.seconds / first.seconds) if timed else None
