@@ -1,5 +1,6 @@
 """`stochsupply run`."""
 
+import gc
 import re
 from pathlib import Path
 
@@ -76,6 +77,8 @@ def command(
     from stochsupply.experiments.plan import make_plan
     from stochsupply.experiments.store import Store
 
+    # A large plan is many long-lived objects, which the default would scan again and again.
+    gc.set_threshold(20_000)
     with running.signals_as_interrupts():
         file = read_config(find_config(config), profile, settings)
         plan = make_plan(file)
