@@ -7,7 +7,7 @@ import numpy as np
 from stochsupply.analysis.risk import Risk, risk, weighted_sample
 from stochsupply.errors import InputError
 from stochsupply.methods import Options
-from stochsupply.methods.saa import Estimate, draw, priced
+from stochsupply.methods.saa import Estimate, draw, recourse_costs
 from stochsupply.program import TwoStageProgram, Vector
 
 
@@ -88,7 +88,7 @@ def cost_distribution(
     options = options or Options()
     if not program.first.admits(decision):
         raise InputError(f"the decision breaks a first-stage constraint of {program.name}")
-    recourse = priced(program, decision, options, options.time_limit or np.inf)
+    recourse = recourse_costs(program, decision, options, options.time_limit or np.inf)
     values = program.sign * (program.first.value(decision) + recourse)
     probabilities = program.scenarios.probabilities[: len(values)]
     return CostDistribution(values, probabilities, program.maximise)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import InputError
 from stochsupply.methods import Method, Options
 from stochsupply.methods.evaluation import Evaluator
@@ -13,7 +14,7 @@ from stochsupply.methods.hedging.bundles import Bundles
 from stochsupply.methods.hedging.mean_value import solve_mean_value
 from stochsupply.methods.hedging.search import Limits
 from stochsupply.methods.hedging.subproblems import Subproblems
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.progress import Progress
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.program.result import relative_gap
 from stochsupply.solvers import get_solver
@@ -84,13 +85,13 @@ def solve_wait_and_see(program: TwoStageProgram, options: Options) -> Result:
     progress, bundles = Progress(program, options), Bundles.singletons(program.scenarios)
     subproblems = Subproblems(program, get_solver(options.solver), bundles, keep=False)
     limits = Limits(options.gap, clock.now() + progress.remaining)
-    sweep = subproblems.sweep(None, limits, options.jobs)
-    bound, attained = bundles.expected(sweep.bounds), bundles.expected(sweep.costs)
+    solutions = subproblems.solve_all(None, limits, options.jobs)
+    bound, attained = bundles.expected(solutions.bounds), bundles.expected(solutions.costs)
     progress.raise_bound(bound)
     if bound == np.inf:
         return progress.result()
     if bound == -np.inf:
-        cause = "A scenario is unbounded" if sweep.unbounded else "Time ran out"
+        cause = "A scenario is unbounded" if solutions.unbounded else "Time ran out"
         return progress.result(message=f"{cause}, so there is no wait-and-see value.")
     metrics = {}
     if attained < np.inf:

@@ -1,7 +1,7 @@
 """`auto`: the exact method that suits the program's structure."""
 
 from stochsupply.methods import branching
-from stochsupply.methods.benders import BendersOptions, obstacle, solve_benders
+from stochsupply.methods.benders import BendersOptions, solve_benders, why_unsupported
 from stochsupply.methods.extensive import solve_extensive
 from stochsupply.methods.method import Method
 from stochsupply.methods.options import Options
@@ -20,7 +20,7 @@ def solve_auto(program: TwoStageProgram, options: Options) -> Result:
     count = len(program.scenarios)
     discrete = bool(program.first.integer.any())
     small = not discrete and count * program.second.columns <= _SMALL_LP
-    if small or count == 1 or obstacle(program):
+    if small or count == 1 or why_unsupported(program):
         return solve_extensive(program, options)
     groups = _GROUPS_IN_A_TREE if discrete else _GROUPS_IN_AN_LP
     return solve_benders(program, BendersOptions(**options.common(), groups=groups))

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import SolverError
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.gate import gated
 from stochsupply.methods.method import Method
 from stochsupply.methods.options import Options
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.progress import Progress
 from stochsupply.program import LinearModel, Result, Status, Vector
 from stochsupply.program.extensive import extensive_form, too_slow_to_build
 from stochsupply.program.linear import ACCURACY
@@ -32,7 +33,7 @@ def finish_by_extensive(progress: Progress, options: Options, **details: Any) ->
     if found.values is not None:
         found_at, exact = progress.first_noted(found.objective), True
         try:
-            decision, cost = _priced(progress, options, model, found.values)
+            decision, cost = _evaluated(progress, options, model, found.values)
         except OutOfTime:
             decision = progress.program.first.rounded(found.values[: len(progress.program.names)])
             cost, exact = found.objective, False
@@ -41,7 +42,7 @@ def finish_by_extensive(progress: Progress, options: Options, **details: Any) ->
     return progress.result(nodes=found.nodes, **details)
 
 
-def _priced(
+def _evaluated(
     progress: Progress, options: Options, model: LinearModel, values: Vector
 ) -> tuple[Vector, float]:
     """The first stage and its true cost: a MIP's incumbent need not have the best recourse."""

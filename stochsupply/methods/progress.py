@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from stochsupply.clock import Deadline
-from stochsupply.clock import OutOfTime as OutOfTime
 from stochsupply.errors import SolverError
 from stochsupply.methods.options import Options
 from stochsupply.program import Result, Status, TwoStageProgram, Vector

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import stochsupply
-from stochsupply.methods.progress import OutOfTime
+from stochsupply.clock import OutOfTime
 from stochsupply.methods.recourse import Recourse, integer, integer_costs
 from stochsupply.program import Status, extensive
 from stochsupply.solvers import MipSolution, get_solver
@@ -41,8 +41,8 @@ def test_a_scenario_that_overruns_its_ration_gets_one_more_turn(failures, monkey
     arguments = recourse, decision, recourse.solve(decision, check=True), 0.0
     if failures > 1:
         with pytest.raises(OutOfTime):
-            integer_costs(*arguments, ration=True)
+            integer_costs(*arguments, share_time=True)
         return
-    found = integer_costs(*arguments, ration=True)
+    found = integer_costs(*arguments, share_time=True)
     assert found.exact and not found.cut_short
     assert found.costs == pytest.approx([2, 3])

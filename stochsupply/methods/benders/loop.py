@@ -83,8 +83,8 @@ def _knapsack_cut(oracle: Oracle) -> Cuts:
     np.maximum.at(newest, group, row)
     if np.any(newest < 0):
         return master.no_cuts()
-    slope = master.first.cost - master.worth @ master.cuts.matrix[newest][:, : master.size]
-    constant = master.first.offset + master.worth @ master.cuts.lower[newest]
-    scale = master.worth.sum()
+    slope = master.first.cost - master.units @ master.cuts.matrix[newest][:, : master.size]
+    constant = master.first.offset + master.units @ master.cuts.lower[newest]
+    scale = master.units.sum()
     excess = (constant - oracle.progress.cost) / scale
     return master.feasibility_cuts([(excess - 1e-6 * max(1.0, abs(excess)), slope / scale)])

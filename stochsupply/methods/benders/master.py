@@ -14,21 +14,21 @@ _STEEPEST, _MILD = 1e6, 1e3
 
 
 class SteepCuts(Exception):
-    """Some cuts were kept out of the master. With this `worth` of each θ they would fit."""
+    """Some cuts were kept out of the master. With this `units` of each θ they would fit."""
 
-    def __init__(self, worth: Vector) -> None:
-        self.worth = worth
+    def __init__(self, units: Vector) -> None:
+        self.units = units
 
 
 class Master:
-    """θ is a group's recourse in units of its `worth`. A point is the first stage, then θ."""
+    """θ is a group's recourse in units of its `units`. A point is the first stage, then θ."""
 
-    def __init__(self, first: LinearModel, worth: Vector) -> None:
-        self.first, self.size, self.groups = first, first.columns, len(worth)
-        self.worth = worth
+    def __init__(self, first: LinearModel, units: Vector) -> None:
+        self.first, self.size, self.groups = first, first.columns, len(units)
+        self.units = units
         """The expected cost of one unit of each θ."""
         free = np.full(self.groups, np.inf)
-        self.model = first.with_columns(self.worth, -free, free)
+        self.model = first.with_columns(self.units, -free, free)
         self.cuts = self.no_cuts()
         """The cuts that a new master starts with."""
 
@@ -37,13 +37,13 @@ class Master:
 
     def optimality_cuts(self, constants: Vector, slopes: Vector, groups: Mask) -> Cuts:
         """For these groups: the expected recourse is at least `constant + slope @ x`."""
-        worth = self.worth[groups]
+        units = self.units[groups]
         sizes = np.maximum(np.abs(slopes).max(axis=1, initial=0.0), np.abs(constants) / _MILD)
-        if np.any(sizes[groups] > _STEEPEST * worth):
-            raise SteepCuts(np.maximum(self.worth, groups * sizes / _MILD))
+        if np.any(sizes[groups] > _STEEPEST * units):
+            raise SteepCuts(np.maximum(self.units, groups * sizes / _MILD))
         return self._cuts(
-            -slopes[groups] / worth[:, None],
-            constants[groups] / worth,
+            -slopes[groups] / units[:, None],
+            constants[groups] / units,
             self.size + np.flatnonzero(groups),
         )
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from stochsupply.methods.benders.convex import ConvexCombinations
 from stochsupply.methods.benders.master import Master, joined, violated
+from stochsupply.methods.benders.model_cuts import model_cuts
 from stochsupply.methods.benders.options import BendersOptions
-from stochsupply.methods.benders.own_cuts import own_cuts
+from stochsupply.methods.benders.projection import Projection
 from stochsupply.methods.benders.start import MayBeUnbounded, Start, interior_point
-from stochsupply.methods.benders.witness import Witnesses
 from stochsupply.methods.evaluation import Evaluator, expected_cost
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse import Linearisation, Recourse, integer_costs
@@ -17,14 +17,14 @@ from stochsupply.program import Mask, Vector
 from stochsupply.solvers import Cuts, get_solver
 
 # Among the many duals of a degenerate subproblem, a step this far inwards picks a strong one.
-_NUDGE = 1e-5
+_PERTURBATION = 1e-5
 _HEURISTIC_SECONDS = 60.0
 # A known solution may violate a cut by this share of its terms, through rounding alone.
-_FORGIVEN = 1e-5
+_CUT_TOLERANCE = 1e-5
 
 
 @dataclass(frozen=True)
-class Answer:
+class Separation:
     cuts: Cuts
     cost: float
     """Of both stages with relaxed recourse; infinite if the point is infeasible.
@@ -38,35 +38,35 @@ class Oracle:
     """The state that the phases share. Its methods raise `OutOfTime` at the time limit."""
 
     def __init__(
-        self, progress: Progress, options: BendersOptions, start: Start, worth: Vector | None = None
+        self, progress: Progress, options: BendersOptions, start: Start, units: Vector | None = None
     ) -> None:
-        """`worth` is the unit of each group's θ, if not that which `start` suggests."""
+        """`units` is the unit of each group's θ, if not that which `start` suggests."""
         self.progress, self.options = progress, options
         self.program = program = progress.program
         self.solver = get_solver(options.solver)
-        self.witnesses = Witnesses(program, self.solver)
+        self.projection = Projection(program, self.solver)
         count = len(program.scenarios)
         self.groups = np.arange(count) * min(options.groups or count, count) // count
         self.recourse = Recourse(program, self.solver, options.jobs, self.groups, lift=options.lift)
         weights = self.by_group(np.ones(count))
-        if worth is None:
-            worth = np.where(weights > 0, weights, 1.0) * start.scale
-        self.master = Master(self.witnesses.master_part, worth)
-        progress.cut_unit = float(worth.sum())
+        if units is None:
+            units = np.where(weights > 0, weights, 1.0) * start.scale
+        self.master = Master(self.projection.master_part, units)
+        progress.cut_unit = float(units.sum())
         progress.price = Evaluator(program, options, recourse=self.recourse).cost
         self._incumbent: tuple[Vector, Vector] | None = None
         """The best decision, and each group's true recourse there."""
-        self.start = start.point[self.witnesses.kept]
-        self.interior = self.start
+        self.start = start.point[self.projection.kept]
+        self.core_point = self.start
         if options.stabilise:
-            self.interior = interior_point(self.master.first, self.start, progress, self.solver)
+            self.core_point = interior_point(self.master.first, self.start, progress, self.solver)
         # A hinted lifting already picks the strongest of a degenerate subproblem's duals.
         lifted = options.lift and program.hints.lifting
-        self._nudge = _NUDGE if options.stabilise and not lifted else 0.0
+        self._perturbation = _PERTURBATION if options.stabilise and not lifted else 0.0
         self.rounds = self.nodes = 0
         self.metrics: dict[str, float] = {}
-        self._linking = program.linking[self.witnesses.kept]
-        self._settled: dict[bytes, Cuts] = {}
+        self._linking = program.linking[self.projection.kept]
+        self._integer_cuts: dict[bytes, Cuts] = {}
         self._convex = ConvexCombinations(progress, self.solver, options.convex)
 
     @property
@@ -78,12 +78,12 @@ class Oracle:
         weighted = self.program.scenarios.probabilities * values
         return np.bincount(self.groups, weighted).astype(float)
 
-    def linearise(self, first_stage: Vector, check: bool = False) -> Answer:
+    def linearise(self, first_stage: Vector, check: bool = False) -> Separation:
         """Cuts from the relaxed recourse. A point that proves a solution is offered as one."""
-        progress, master, kept = self.progress, self.master, self.witnesses.kept
-        if unwitnessed := self.witnesses.cuts(first_stage, progress.check_time()):
-            return Answer(master.feasibility_cuts(unwitnessed), np.inf)
-        decision = self.witnesses.padded(first_stage)
+        progress, master, kept = self.progress, self.master, self.projection.kept
+        if infeasible := self.projection.cuts(first_stage, progress.check_time()):
+            return Separation(master.feasibility_cuts(infeasible), np.inf)
+        decision = self.projection.padded(first_stage)
         found = self.recourse.solve(decision, progress.check_time(), check=check)
         self.rounds += 1
         if np.any(found.costs == -np.inf):
@@ -95,50 +95,50 @@ class Oracle:
             cuts = joined(cuts, master.feasibility_cuts(cut_off))
         cost = expected_cost(self.program, decision, found.costs)
         if not self.program.integer_recourse:
-            self._test_on_incumbent(found, feasible)
+            self._check_against_incumbent(found, feasible)
             if self._offer(first_stage, cost):
                 self._incumbent = decision, self.by_group(found.costs)
         if not master.first.is_integral(first_stage, 0.0):
             lifted = (found.constants + found.slopes @ decision).sum()
             cost = max(cost, master.first.value(first_stage) + lifted)
-        return Answer(cuts, cost, found)
+        return Separation(cuts, cost, found)
 
-    def _test_on_incumbent(self, found: Linearisation, feasible: Mask) -> None:
+    def _check_against_incumbent(self, found: Linearisation, feasible: Mask) -> None:
         """No valid cut overestimates the recourse of a known solution, or cuts it off."""
         if self._incumbent is None:
             return
         decision, costs = self._incumbent
         excess = np.maximum(found.constants + found.slopes @ decision - costs, 0.0) @ feasible
         cut_off = any(
-            constant + slope @ decision > _FORGIVEN * (1 + np.abs(slope) @ np.abs(decision))
+            constant + slope @ decision > _CUT_TOLERANCE * (1 + np.abs(slope) @ np.abs(decision))
             for constant, slope in found.feasibility
         )
         progress = self.progress
         if (
             cut_off
-            or excess > _FORGIVEN * (abs(progress.cost) + np.abs(costs).sum()) + progress.noise
+            or excess > _CUT_TOLERANCE * (abs(progress.cost) + np.abs(costs).sum()) + progress.noise
         ):
             progress.doubt = "a Benders cut excludes a solution that is known to be feasible"
 
-    def nudged(self, first_stage: Vector) -> Vector:
-        return first_stage + self._nudge * (self.interior - first_stage)
+    def perturbed(self, first_stage: Vector) -> Vector:
+        return first_stage + self._perturbation * (self.core_point - first_stage)
 
-    def relaxed_cuts(self, point: Vector, known: float) -> Answer:
+    def relaxed_cuts(self, point: Vector, known: float) -> Separation:
         """What the relaxed recourse has against an integral point of the master.
 
         The cost is exact if it is below `known`, or if no cut is violated.
         """
         first_stage = self.master.first.rounded(point[: self.master.size])
         cuts = self.master.no_cuts()
-        if self._nudge:
-            near = self.linearise(self.nudged(first_stage))
+        if self._perturbation:
+            near = self.linearise(self.perturbed(first_stage))
             cuts = violated(near.cuts, point)
             if len(cuts.lower) and near.cost >= known:
-                return Answer(cuts, np.inf)
+                return Separation(cuts, np.inf)
         exact = self.linearise(first_stage, check=self.program.integer_recourse)
         if not len(cuts.lower):
             cuts = violated(exact.cuts, point)
-        return Answer(cuts, exact.cost, exact.recourse)
+        return Separation(cuts, exact.cost, exact.recourse)
 
     def enforce(self, point: Vector) -> Cuts:
         """The cuts that an integral point violates; if none, its estimates θ are right.
@@ -149,14 +149,17 @@ class Oracle:
             cuts = self.relaxed_cuts(point, self.progress.cost).cuts
             return joined(cuts, self._convex_cuts(point)) if len(cuts.lower) else cuts
         first_stage = self.master.first.rounded(point[: self.master.size])
-        if (known := self._settled.get(first_stage.tobytes())) is not None:
-            return self._due(known, point)
+        if (known := self._integer_cuts.get(first_stage.tobytes())) is not None:
+            return self._violated_integer_cuts(known, point)
         answer = self.relaxed_cuts(point, -np.inf)
         if len(answer.cuts.lower) and self.options.alternate:
             return answer.cuts
-        return joined(answer.cuts, self._due(self.settle(first_stage, answer.recourse), point))
+        return joined(
+            answer.cuts,
+            self._violated_integer_cuts(self.integer_cuts(first_stage, answer.recourse), point),
+        )
 
-    def _due(self, cuts: Cuts, point: Vector) -> Cuts:
+    def _violated_integer_cuts(self, cuts: Cuts, point: Vector) -> Cuts:
         """A model's own cuts may be meant for other points, so they come all or none."""
         broken = violated(cuts, point)
         return cuts if self.program.hints.integer_cuts and len(broken.lower) else broken
@@ -167,30 +170,30 @@ class Oracle:
         if heuristic is None:
             return
         seconds = min(self.progress.check_time() / 4, _HEURISTIC_SECONDS)
-        found = heuristic(self.witnesses.padded(self.start), seconds)
-        if found is None or not first.admits(guess := first.rounded(found[self.witnesses.kept])):
+        found = heuristic(self.projection.padded(self.start), seconds)
+        if found is None or not first.admits(guess := first.rounded(found[self.projection.kept])):
             return
         discrete = self.program.integer_recourse
-        self.master.keep(self.settle(guess) if discrete else self.linearise(guess).cuts)
+        self.master.keep(self.integer_cuts(guess) if discrete else self.linearise(guess).cuts)
 
     def _convex_cuts(self, point: Vector) -> Cuts:
-        mix = self._convex.best(self.witnesses.padded(point[: self.master.size]))
+        mix = self._convex.best(self.projection.padded(point[: self.master.size]))
         if mix is None:
             return self.master.no_cuts()
-        return self.linearise(self.master.first.relaxed().rounded(mix[self.witnesses.kept])).cuts
+        return self.linearise(self.master.first.relaxed().rounded(mix[self.projection.kept])).cuts
 
-    def settle(self, first_stage: Vector, relaxed: Linearisation | None = None) -> Cuts:
+    def integer_cuts(self, first_stage: Vector, relaxed: Linearisation | None = None) -> Cuts:
         """Solve the integer recourse at a point, and return its integer L-shaped cuts."""
         progress, program, master = self.progress, self.program, self.master
         relaxed = relaxed or self.linearise(first_stage, check=True).recourse
         # The distance from this point, in linking binaries, is `ones + flips @ x`.
         flips = (1 - 2 * first_stage) * self._linking
         ones = float(first_stage @ self._linking)
-        elsewhere = master.feasibility_cuts([(1 - ones, -flips)])
+        no_good = master.feasibility_cuts([(1 - ones, -flips)])
         if relaxed is None or np.any(relaxed.costs == np.inf):
-            return master.no_cuts() if relaxed is None else elsewhere
+            return master.no_cuts() if relaxed is None else no_good
 
-        decision = self.witnesses.padded(first_stage)
+        decision = self.projection.padded(first_stage)
         probabilities = program.scenarios.probabilities
         total = abs(expected_cost(program, decision, relaxed.costs))
         share = min(1.0, total / max(float(probabilities @ np.abs(relaxed.costs)), 1e-300))
@@ -201,34 +204,34 @@ class Oracle:
             gap=0.1 * progress.gap * share,
             time_limit=progress.check_time(),
             cutoff=progress.cost - program.first.value(decision),
-            ration=progress.decision is None,
+            share_time=progress.decision is None,
         )
         self.metrics["integer_rounds"] = self.metrics.get("integer_rounds", 0) + 1
         self._offer(first_stage, expected_cost(program, decision, found.costs), found.exact)
         if np.any(found.bounds == np.inf):
-            cuts = elsewhere
+            cuts = no_good
         else:
             # The relaxed cut bounds the recourse everywhere. It is raised to the true cost at this
             # point, by an amount that is gone one flip away.
-            slopes = relaxed.slopes[:, self.witnesses.kept]
+            slopes = relaxed.slopes[:, self.projection.kept]
             true = self.by_group(found.bounds)
             rise = np.maximum(true - relaxed.constants - slopes @ first_stage, 0.0)
             constants = relaxed.constants + rise * (1 - ones)
             every = np.ones(master.groups, dtype=bool)
             cuts = master.optimality_cuts(constants, slopes - np.outer(rise, flips), every)
-            own = own_cuts(
+            own = model_cuts(
                 progress, master, self.groups, self._linking, first_stage, self.options.jobs
             )
             cuts = joined(cuts, own)
         if not found.cut_short:
-            self._settled[first_stage.tobytes()] = cuts
+            self._integer_cuts[first_stage.tobytes()] = cuts
         return cuts
 
     def rounded(self, first_stage: Vector) -> Vector | None:
         """A feasible point of the master's first stage near a fractional one, if one is at hand."""
         first = self.master.first
         if rounding := self.program.hints.rounding:
-            whole = rounding(self.witnesses.padded(first_stage))[self.witnesses.kept]
+            whole = rounding(self.projection.padded(first_stage))[self.projection.kept]
             first_stage = np.where(first.integer, whole, first_stage)
         candidate = first.rounded(first_stage)
         return candidate if first.admits(candidate) else None
@@ -238,5 +241,5 @@ class Oracle:
         whole = first.is_integral(first_stage, 0.0)
         if not (cost < self.progress.cost and whole and first.admits(first_stage)):
             return False
-        decision = self.witnesses.completed(first_stage)
+        decision = self.projection.completed(first_stage)
         return self.progress.offer(decision, cost, exact, checked=self.program.integer_recourse)

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from stochsupply.clock import OutOfTime
 from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.clustering import representatives
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.extensive import finish_by_extensive
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.progress import Progress
 from stochsupply.program import (
     Hints,
     Indices,

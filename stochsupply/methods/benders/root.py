@@ -78,7 +78,7 @@ def root_loop(oracle: Oracle) -> None:
     discrete = bool(master.first.integer.any())
     relaxed = master.first.relaxed()
     lp = _RelaxedMaster(oracle)
-    centre = relaxed.rounded(oracle.interior)
+    centre = relaxed.rounded(oracle.core_point)
     answer = oracle.linearise(centre)
     lp.add(answer.cuts)
     best, step = answer.cost, _FIRST_STEP if options.stabilise else 1.0
@@ -100,7 +100,7 @@ def root_loop(oracle: Oracle) -> None:
             step = 1.0
         outer = point[: master.size]
         trial = relaxed.rounded(centre + step * (outer - centre))
-        answer = oracle.linearise(oracle.nudged(trial) if discrete else trial)
+        answer = oracle.linearise(oracle.perturbed(trial) if discrete else trial)
         cuts = violated(answer.cuts, point)
         improved = answer.cost < best
         if improved:

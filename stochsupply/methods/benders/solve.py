@@ -4,6 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods.benders.loop import classical_loop
 from stochsupply.methods.benders.master import SteepCuts
@@ -15,12 +16,12 @@ from stochsupply.methods.benders.start import MayBeUnbounded, find_start
 from stochsupply.methods.benders.tree import single_tree
 from stochsupply.methods.extensive import finish_by_extensive
 from stochsupply.methods.gate import gated
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.progress import Progress
 from stochsupply.program import Result, TwoStageProgram
 from stochsupply.solvers import get_solver
 
 
-def obstacle(program: TwoStageProgram) -> str:
+def why_unsupported(program: TwoStageProgram) -> str:
     """Why Benders decomposition cannot prove this program's optimum; empty if it can."""
     others = np.flatnonzero(program.linking & ~program.first.binary)
     if not (program.integer_recourse and others.size):
@@ -33,21 +34,21 @@ def obstacle(program: TwoStageProgram) -> str:
 
 def decompose(progress: Progress, options: BendersOptions) -> Result:
     """Benders decomposition, before the gate has checked its answer."""
-    if reason := obstacle(progress.program):
+    if reason := why_unsupported(progress.program):
         raise UnsupportedError(reason)
     if options.retain:
         return solve_partially(progress, options, decompose)
-    oracle, worth = None, None
+    oracle, units = None, None
     try:
         with suppress(OutOfTime):
             start = find_start(progress, get_solver(options.solver))
             # Each restart counts some θ in a unit at least a thousand times as large.
             while start:
                 try:
-                    _search(oracle := Oracle(progress, options, start, worth))
+                    _search(oracle := Oracle(progress, options, start, units))
                     break
                 except SteepCuts as steep:
-                    worth = steep.worth
+                    units = steep.units
     except MayBeUnbounded:
         message = "A relaxation is unbounded, so the extensive form was solved instead."
         return finish_by_extensive(progress, options, message=message)

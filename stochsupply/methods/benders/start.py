@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.clock import OutOfTime
+from stochsupply.methods.progress import Progress
 from stochsupply.program import LinearModel, Scenarios, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import LP, Solver

@@ -15,18 +15,18 @@ _EXACT_ROUNDS = 60
 _GUESS_SECONDS = 10.0
 
 
-class _Search:
+class _BranchAndCut:
     """The `Separator` of a tree that proves the program's optimum."""
 
     def __init__(self, oracle: Oracle) -> None:
         self.oracle, self.progress, self.master = oracle, oracle.progress, oracle.master
-        self._credit, self._earlier_nodes = 0, oracle.nodes
+        self._budget, self._earlier_nodes = 0, oracle.nodes
 
     def run(self, time_limit: float) -> None:
         oracle, hinted = self.oracle, self.oracle.program.hints.priorities
         priorities = None
         if hinted is not None:
-            priorities = np.pad(hinted[oracle.witnesses.kept], (0, self.master.groups))
+            priorities = np.pad(hinted[oracle.projection.kept], (0, self.master.groups))
         model, cuts = self.master.model, self.master.cuts
         found = oracle.solver.solve_tree(model, cuts, self, priorities, time_limit)
         self.proceed(found.bound, found.nodes)
@@ -43,25 +43,25 @@ class _Search:
         return not self.progress.closed
 
     def enforce(self, point: Vector) -> Cuts:
-        self._credit += len(self.oracle.groups)
+        self._budget += len(self.oracle.groups)
         return self.oracle.enforce(point)
 
     def separate(self, point: Vector) -> Cuts:
         oracle, master = self.oracle, self.master
         first_stage = point[: master.size]
-        self._credit += _SUBPROBLEMS_A_NODE
-        affordable = oracle.options.fractional and self._credit >= len(oracle.groups)
+        self._budget += _SUBPROBLEMS_A_NODE
+        affordable = oracle.options.fractional and self._budget >= len(oracle.groups)
         if not affordable or master.first.is_integral(first_stage):
             return master.no_cuts()
-        self._credit -= len(oracle.groups)
-        answer = oracle.linearise(oracle.nudged(master.first.relaxed().rounded(first_stage)))
+        self._budget -= len(oracle.groups)
+        answer = oracle.linearise(oracle.perturbed(master.first.relaxed().rounded(first_stage)))
         estimate = master.model.value(point)
         if answer.cost - estimate < self.progress.allowance(estimate):
             return master.no_cuts()
         return violated(answer.cuts, point)
 
 
-class _Scout(_Search):
+class _RelaxedRecourseSearch(_BranchAndCut):
     """A tree that takes the recourse for continuous, to find a first stage worth solving exactly.
 
     Its cuts are kept for the tree that follows.
@@ -89,7 +89,7 @@ class _Scout(_Search):
         return cuts
 
 
-def _first_guess(oracle: Oracle) -> Vector | None:
+def _initial_solution(oracle: Oracle) -> Vector | None:
     """The root's solution rounded or, failing that, a rough solution of the master MIP."""
     if (rounded := oracle.rounded(oracle.start)) is not None:
         return rounded
@@ -102,14 +102,14 @@ def _first_guess(oracle: Oracle) -> Vector | None:
 def single_tree(oracle: Oracle) -> None:
     progress, master = oracle.progress, oracle.master
     # With a good solution in hand, the tree prunes early and solves little integer recourse.
-    guess = _first_guess(oracle)
+    guess = _initial_solution(oracle)
     if oracle.program.integer_recourse:
-        scout = _Scout(oracle)
-        scout.run(progress.check_time() / 3)
-        guess = guess if scout.best is None else scout.best
+        relaxed = _RelaxedRecourseSearch(oracle)
+        relaxed.run(progress.check_time() / 3)
+        guess = guess if relaxed.best is None else relaxed.best
         if guess is not None:
-            master.keep(oracle.settle(guess))
+            master.keep(oracle.integer_cuts(guess))
     elif guess is not None:
         master.keep(oracle.linearise(guess).cuts)
     if not oracle.finished:
-        _Search(oracle).run(progress.check_time())
+        _BranchAndCut(oracle).run(progress.check_time())

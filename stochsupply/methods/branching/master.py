@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods.branching.box import Box
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.progress import Progress
 from stochsupply.program import Status, Vector
 from stochsupply.solvers import MipSettings, Solver
 

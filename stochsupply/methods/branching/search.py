@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods.branching.box import Box
 from stochsupply.methods.branching.master import Master
@@ -14,7 +15,7 @@ from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.fixed_charge.recourse import MOST_SWITCHES
 from stochsupply.methods.gate import gated
 from stochsupply.methods.options import Options
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.progress import Progress
 from stochsupply.program import Indices, Result, TwoStageProgram, Vector
 from stochsupply.solvers import get_solver
 

@@ -6,10 +6,10 @@ from typing import TypeVar
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import InputError, SolverError
 from stochsupply.methods.fixed_charge.enumeration import Enumeration
 from stochsupply.methods.options import Options
-from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.program import Indices, Status, TwoStageProgram, Vector
 from stochsupply.solvers import MipSettings, get_solver

@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.methods.auto import solve_auto
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.options import Options
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.progress import Progress
 from stochsupply.program import Indices, LinearModel, Result, Status, Vector
 from stochsupply.solvers import MipSettings, get_solver
 
@@ -33,7 +34,7 @@ class Candidates:
         unhedged = program.linking
         unhedged[hedged] = False
         self._recourse_sees_more = bool(unhedged.any())
-        self._priced: set[bytes] = set()
+        self._evaluated: set[bytes] = set()
         self.seconds = 0.0
         """The longest that pricing a candidate has taken."""
         self.caveat = ""
@@ -52,13 +53,13 @@ class Candidates:
 
     def try_values(self, values: Vector) -> bool:
         """Price the best first stage with these values. False if the first stage has none."""
-        if values.tobytes() in self._priced:
+        if values.tobytes() in self._evaluated:
             return True
         progress, start = self._progress, clock.now()
         fixed = self._program.first.fixed(self._hedged, values)
         if (decision := self._completed(fixed)) is None:
             return False
-        self._priced.add(values.tobytes())
+        self._evaluated.add(values.tobytes())
         if self._recourse_sees_more:
             self.solve_within(fixed.lower, fixed.upper, progress.check_time())
         else:

@@ -4,8 +4,8 @@ import numpy as np
 
 from stochsupply.errors import InputError, suggest
 from stochsupply.methods.hedging.options import HedgingOptions
-from stochsupply.methods.hedging.proximal import Pull
-from stochsupply.methods.hedging.subproblems import Sweep
+from stochsupply.methods.hedging.proximal import LagrangianTerms
+from stochsupply.methods.hedging.subproblems import Solutions
 from stochsupply.program import LinearModel, Mask, TwoStageProgram, Vector
 
 # A growing ρ ends the cycling of integer variables, but stops continuous ones short.
@@ -38,7 +38,7 @@ class Consensus:
         self.dispersion = 0.0
         """The expected squared distance from the average."""
 
-    def aim(self, target: Vector, sizes: Vector, cost: float) -> None:
+    def set_first_target(self, target: Vector, sizes: Vector, cost: float) -> None:
         """Set the first target, and scale ρ to variables of these `sizes` at about this `cost`."""
         self.average = target
         used = sizes[~self.binary & (sizes > 1e-9)]
@@ -52,28 +52,30 @@ class Consensus:
     def penalties(self) -> Vector:
         return self._base * self._grown
 
-    def pull(self, bundle: int) -> Pull:
+    def augmented_lagrangian(self, bundle: int) -> LagrangianTerms:
         if self.average is None:
-            return self.priced(bundle)
+            return self.lagrangian(bundle)
         penalties = self.penalties * self.penalised
-        return Pull(self.multipliers[bundle], penalties, self.average, self._sizes)
+        return LagrangianTerms(self.multipliers[bundle], penalties, self.average, self._sizes)
 
-    def priced(self, bundle: int, share: float = 1.0) -> Pull:
+    def lagrangian(self, bundle: int, share: float = 1.0) -> LagrangianTerms:
         """A `share` of the multipliers without the penalty: the Lagrangian relaxation."""
         nothing = np.zeros(len(self.columns))
         target = nothing if self.average is None else self.average
-        return Pull(share * self.multipliers[bundle], nothing, target, self._sizes)
+        return LagrangianTerms(share * self.multipliers[bundle], nothing, target, self._sizes)
 
-    def update(self, sweep: Sweep, cost_unit: float) -> None:
+    def update(self, solutions: Solutions, cost_unit: float) -> None:
         """Take new solutions. A subproblem that has none keeps its last, or else has no say."""
-        fresh = sweep.costs < np.inf
-        self.points[fresh] = np.where(self.integer, sweep.points.round(), sweep.points)[fresh]
+        fresh = solutions.costs < np.inf
+        self.points[fresh] = np.where(self.integer, solutions.points.round(), solutions.points)[
+            fresh
+        ]
         self.solved |= fresh
         weights = self._weights * self.solved / (self._weights @ self.solved)
         average = weights @ self.points
         if self.average is None:
-            cost = float(weights[fresh] @ np.abs(sweep.costs[fresh]))
-            self.aim(average, weights @ np.abs(self.points), max(cost, cost_unit))
+            cost = float(weights[fresh] @ np.abs(solutions.costs[fresh]))
+            self.set_first_target(average, weights @ np.abs(self.points), max(cost, cost_unit))
         else:
             self._moved, self.average = average - self.average, average
         deviations = (self.points - average) * self.solved[:, None]
@@ -106,7 +108,7 @@ class Consensus:
         squares = self._weights[self.solved] @ (self.points[self.solved] - self.average) ** 2
         return float(((squares + self._moved**2) / self._sizes**2)[~self.binary].sum())
 
-    def spanned(self, first: LinearModel) -> tuple[Vector, Vector]:
+    def restricted_bounds(self, first: LinearModel) -> tuple[Vector, Vector]:
         """Bounds that keep each variable among the subproblems' values: fixed, where they agree."""
         points = self.points[self.solved]
         # Solutions on a boundary meet it only within a tolerance.

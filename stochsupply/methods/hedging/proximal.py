@@ -15,7 +15,7 @@ _SLOPES = (_BREAKS[:-1] + _BREAKS[1:]) / 2
 
 
 @dataclass(frozen=True)
-class Pull:
+class LagrangianTerms:
     """What is added to a subproblem's cost: `multipliers @ (x − x̄) + ρ @ (x − x̄)² / 2`."""
 
     multipliers: Vector
@@ -26,19 +26,19 @@ class Pull:
 
 
 class Proximal:
-    """Extends models whose hedged variables are `columns`, those in `curved` by segments."""
+    """Extends models whose hedged variables are `columns`, those in `piecewise` by segments."""
 
-    def __init__(self, columns: Indices, binary: Indices, curved: Indices) -> None:
-        """`binary` and `curved` are positions in `columns`."""
-        self._columns, self._binary, self._curved = columns, binary, curved
-        self.rows = len(curved)
+    def __init__(self, columns: Indices, binary: Indices, piecewise: Indices) -> None:
+        """`binary` and `piecewise` are positions in `columns`."""
+        self._columns, self._binary, self._piecewise = columns, binary, piecewise
+        self.rows = len(piecewise)
         self.segments = 2 * len(_SLOPES) * self.rows
 
     def extended(self, model: LinearModel) -> LinearModel:
         """The rows `x − segments above + segments below = x̄` come first, the segments last."""
         if not self.rows:
             return model
-        own = sparse.eye_array(model.columns, format="csr")[self._columns[self._curved]]
+        own = sparse.eye_array(model.columns, format="csr")[self._columns[self._piecewise]]
         signs = np.repeat([-1.0, 1.0], len(_SLOPES))[None, :]
         rows = sparse.hstack([own, sparse.kron(sparse.eye_array(self.rows), signs, "csr")])
         nothing = np.zeros(self.segments)
@@ -50,20 +50,22 @@ class Proximal:
             row_upper=np.concatenate([np.zeros(self.rows), model.row_upper]),
         )
 
-    def pulled(self, model: LinearModel, pull: Pull) -> LinearModel:
-        """An extended model with the pull in its objective."""
-        binary, curved = self._binary, self._curved
-        rho, target = pull.penalties[binary], pull.target[binary]
+    def with_terms(self, model: LinearModel, terms: LagrangianTerms) -> LinearModel:
+        """An extended model with the terms in its objective."""
+        binary, piecewise = self._binary, self._piecewise
+        rho, target = terms.penalties[binary], terms.target[binary]
         cost = model.cost.copy()
-        cost[self._columns] += pull.multipliers
+        cost[self._columns] += terms.multipliers
         cost[self._columns[binary]] += rho * (0.5 - target)
-        offset = model.offset - pull.multipliers @ pull.target + rho @ target**2 / 2
+        offset = model.offset - terms.multipliers @ terms.target + rho @ target**2 / 2
         model = replace(model, cost=cost, offset=float(offset))
         if not self.rows:
             return model
-        upper, sides = model.upper.copy(), pull.target[curved]
-        sizes = pull.sizes[curved]
-        cost[-self.segments :] = np.outer(pull.penalties[curved] * sizes, np.tile(_SLOPES, 2)).flat
+        upper, sides = model.upper.copy(), terms.target[piecewise]
+        sizes = terms.sizes[piecewise]
+        cost[-self.segments :] = np.outer(
+            terms.penalties[piecewise] * sizes, np.tile(_SLOPES, 2)
+        ).flat
         upper[-self.segments :] = np.outer(sizes, np.tile(_WIDTHS, 2)).flat
         return replace(
             model,
@@ -72,13 +74,13 @@ class Proximal:
             row_upper=np.concatenate([sides, model.row_upper[self.rows :]]),
         )
 
-    def refitted(self, point: Vector, pull: Pull) -> Vector:
-        """A solution under an earlier pull, with its segments measured from the new target."""
+    def refitted(self, point: Vector, terms: LagrangianTerms) -> Vector:
+        """A solution under an earlier terms, with its segments measured from the new target."""
         if not self.rows:
             return point
-        curved = self._curved
-        distance = (point[self._columns[curved]] - pull.target[curved])[:, None]
-        sizes = pull.sizes[curved, None]
+        piecewise = self._piecewise
+        distance = (point[self._columns[piecewise]] - terms.target[piecewise])[:, None]
+        sizes = terms.sizes[piecewise, None]
         filled = [
             np.clip(side * distance - sizes * _BREAKS[:-1], 0.0, sizes * _WIDTHS)
             for side in (1, -1)

@@ -27,7 +27,7 @@ class Limits:
     nodes: float = np.inf
     """After which any solution will do, once the first dive has ended."""
     threads: int = 1
-    insist: bool = False
+    until_feasible: bool = False
     """Go on past `seconds` until there is a solution."""
 
 
@@ -54,7 +54,7 @@ def search(
             pruned = min(pruned, stack.pop()[0])
             continue
         enough = nodes >= most or (nodes >= limits.nodes and values is not None and not diving)
-        late = clock.now() > until and not (limits.insist and values is None)
+        late = clock.now() > until and not (limits.until_feasible and values is None)
         if nodes and (enough or late):
             break
         lp.set_bounds(columns, lower, upper)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.methods import benders, branching
 from stochsupply.methods.gate import gated
 from stochsupply.methods.hedging.bundles import bundled
@@ -14,10 +15,10 @@ from stochsupply.methods.hedging.candidates import Candidates, Unbounded
 from stochsupply.methods.hedging.consensus import Consensus
 from stochsupply.methods.hedging.mean_value import solve_mean_value
 from stochsupply.methods.hedging.options import HedgingOptions
-from stochsupply.methods.hedging.proximal import Pull
+from stochsupply.methods.hedging.proximal import LagrangianTerms
 from stochsupply.methods.hedging.search import Limits
-from stochsupply.methods.hedging.subproblems import Subproblems, Sweep
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.hedging.subproblems import Solutions, Subproblems
+from stochsupply.methods.progress import Progress
 from stochsupply.program import Result, Status
 from stochsupply.solvers import get_solver
 
@@ -31,11 +32,11 @@ _PHASES = ("start", "subproblem", "rounding", "bound", "finish")
 
 
 def _in_sequence(progress: Progress, options: HedgingOptions) -> Result:
-    return _Hedging(progress, options, together=1).run()
+    return _Hedging(progress, options, workers=1).run()
 
 
 def _in_parallel(progress: Progress, options: HedgingOptions) -> Result:
-    return _Hedging(progress, options, together=options.jobs).run()
+    return _Hedging(progress, options, workers=options.jobs).run()
 
 
 solve_in_sequence = gated(_in_sequence, exact=False)
@@ -43,9 +44,9 @@ solve_in_parallel = gated(_in_parallel, exact=False)
 
 
 class _Hedging:
-    def __init__(self, progress: Progress, options: HedgingOptions, together: int) -> None:
-        """`together` subproblems are solved at a time."""
-        self.progress, self.options, self.together = progress, options, together
+    def __init__(self, progress: Progress, options: HedgingOptions, workers: int) -> None:
+        """`workers` subproblems are solved at a time."""
+        self.progress, self.options, self.workers = progress, options, workers
         self.program = program = progress.program
         self.bundles = bundled(program.scenarios, options)
         self.consensus = consensus = Consensus(program, options, self.bundles.weights)
@@ -67,7 +68,7 @@ class _Hedging:
         with suppress(OutOfTime):
             try:
                 self._hedge()
-                if self.progress.decision is None and self.options.finish and not self._settled:
+                if self.progress.decision is None and self.options.finish and not self._finished:
                     unbounded = self._solve_whole("Hedging found no feasible decision")
             except Unbounded:
                 unbounded = self._solve_whole("A subproblem is unbounded")
@@ -80,7 +81,7 @@ class _Hedging:
         )
 
     @property
-    def _settled(self) -> bool:
+    def _finished(self) -> bool:
         return self.progress.closed or self.progress.bound == np.inf
 
     def _hedge(self) -> None:
@@ -89,7 +90,7 @@ class _Hedging:
             with self._phase("start"):
                 self._start()
         self._iterate()
-        if self._settled:
+        if self._finished:
             return
         if not consensus.solved.all():
             solved = f"{consensus.solved.sum():,} of {len(self.bundles):,} subproblems"
@@ -102,17 +103,17 @@ class _Hedging:
         if options.finish:
             with self._phase("finish"):
                 self._finish()
-        if options.bound and not self._settled:
+        if options.bound and not self._finished:
             with self._phase("bound"):
                 self._bound()
 
     def _bound(self) -> None:
         """Without the penalty a subproblem may be unbounded; smaller multipliers are valid too."""
         for share in _MULTIPLIER_SHARES:
-            priced = partial(self.consensus.priced, share=share)
-            sweep = self._sweep(priced, self.progress.check_time())
-            if not sweep.unbounded:
-                self.progress.raise_bound(self.bundles.expected(sweep.bounds))
+            terms = partial(self.consensus.lagrangian, share=share)
+            solutions = self._solve_all(terms, self.progress.check_time())
+            if not solutions.unbounded:
+                self.progress.raise_bound(self.bundles.expected(solutions.bounds))
                 return
 
     def _start(self) -> None:
@@ -127,7 +128,7 @@ class _Hedging:
         own = float(program.first.cost @ decision)
         size = abs(own) + abs(found.objective - program.first.offset - own)
         values = decision[columns]
-        self.consensus.aim(values, np.abs(values), max(size, program.cost_unit()))
+        self.consensus.set_first_target(values, np.abs(values), max(size, program.cost_unit()))
         self.candidates.try_values(values)
 
     def _iterate(self) -> None:
@@ -150,37 +151,44 @@ class _Hedging:
                 assert consensus.average is not None
                 with self._phase("rounding"):
                     self.candidates.try_rounded(consensus.average)
-            if share == 1 or self._settled:
+            if share == 1 or self._finished:
                 break
 
     def _step(self) -> bool:
         """One iteration. False if it found nothing."""
         consensus = self.consensus
         with self._phase("subproblem"):
-            sweep = self._sweep(consensus.pull, self._loop_time(), insist=True)
-        if sweep.unbounded:
+            solutions = self._solve_all(
+                consensus.augmented_lagrangian, self._loop_time(), until_feasible=True
+            )
+        if solutions.unbounded:
             raise Unbounded
-        bound = self.bundles.expected(sweep.bounds)
+        bound = self.bundles.expected(solutions.bounds)
         # With a penalty in the objective, only infeasibility says anything about the program.
         if consensus.average is None or bound == np.inf:
             self.progress.raise_bound(bound)
-        if bound == np.inf or np.all(sweep.costs == np.inf):
+        if bound == np.inf or np.all(solutions.costs == np.inf):
             return False
         self.iteration += 1
-        consensus.update(sweep, self.program.cost_unit())
+        consensus.update(solutions, self.program.cost_unit())
         return True
 
-    def _sweep(self, pull: Callable[[int], Pull], time_limit: float, insist: bool = False) -> Sweep:
+    def _solve_all(
+        self,
+        terms: Callable[[int], LagrangianTerms],
+        time_limit: float,
+        until_feasible: bool = False,
+    ) -> Solutions:
         options = self.options
         limits = Limits(
             options.subproblem_gap,
             deadline=clock.now() + time_limit,
             seconds=options.subproblem_time or np.inf,
             nodes=options.subproblem_nodes or np.inf,
-            threads=options.jobs // self.together,
-            insist=insist,
+            threads=options.jobs // self.workers,
+            until_feasible=until_feasible,
         )
-        return self.subproblems.sweep(pull, limits, self.together)
+        return self.subproblems.solve_all(terms, limits, self.workers)
 
     def _loop_time(self) -> float:
         """The seconds left for iterations, sparing enough to price one more decision."""
@@ -192,7 +200,7 @@ class _Hedging:
 
     def _finish(self) -> None:
         progress, first = self.progress, self.program.first
-        lower, upper = self.consensus.spanned(first)
+        lower, upper = self.consensus.restricted_bounds(first)
         columns = self.consensus.columns
         if np.array_equal(lower[columns], upper[columns]):
             self.candidates.try_values(lower[columns])
@@ -230,7 +238,7 @@ class _Hedging:
     def _too_large(self) -> bool:
         program = self.program
         large = len(program.scenarios) * program.second.columns > _LARGEST_FINISH
-        if large and benders.obstacle(program) and branching.obstacle(program):
+        if large and benders.why_unsupported(program) and branching.obstacle(program):
             if _LEFT_OUT not in self.messages:
                 self.messages.append(_LEFT_OUT)
             return True

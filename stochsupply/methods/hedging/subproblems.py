@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.methods.hedging.bundles import Bundles
-from stochsupply.methods.hedging.proximal import Proximal, Pull
+from stochsupply.methods.hedging.projection import LazyProjection
+from stochsupply.methods.hedging.proximal import LagrangianTerms, Proximal
 from stochsupply.methods.hedging.search import Limits, search
-from stochsupply.methods.hedging.witness import LazyWitnesses
-from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.memory import LOADED_BYTES, lp_bytes
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.program import Indices, LinearModel, Mask, Status, TwoStageProgram, Vector
@@ -24,7 +24,7 @@ _NONE = np.zeros(0, dtype=np.intp)
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Solutions:
     """One solve of every subproblem. Where time ran out, the bound is minus infinity."""
 
     bounds: Vector
@@ -63,8 +63,8 @@ class Subproblems:
         """`penalised` says which of `hedged` have a proximal term. `keep` holds models loaded."""
         self.program, self.solver, self.bundles = program, solver, bundles
         first = program.first
-        self._witnesses = LazyWitnesses(program, solver)
-        self._kept = self._witnesses.kept
+        self._projection = LazyProjection(program, solver)
+        self._kept = self._projection.kept
         self._columns = (np.cumsum(self._kept) - 1)[hedged]
         binary = first.binary[hedged]
         self._proximal = Proximal(
@@ -82,7 +82,9 @@ class Subproblems:
         self._warm = counts * second.integer.sum() <= _WARM_RECOURSE_INTEGERS
         self._loaded: dict[int, _Subproblem] = {}
 
-    def sweep(self, pull: Callable[[int], Pull] | None, limits: Limits, jobs: int) -> Sweep:
+    def solve_all(
+        self, terms: Callable[[int], LagrangianTerms] | None, limits: Limits, jobs: int
+    ) -> Solutions:
         """Solve every subproblem, `jobs` at a time, sharing out the time until the deadline."""
         count, deadline = len(self.bundles), limits.deadline
         bounds, costs = np.full(count, -np.inf), np.full(count, np.inf)
@@ -98,7 +100,7 @@ class Subproblems:
                 # Twice a fair share: most need far less, and what they leave goes to the rest.
                 share = 2 * left / (1 + max((count - bundle) / jobs, 1.0))
                 own = replace(limits, seconds=min(limits.seconds, share))
-                found = self._solve(bundle, pull(bundle) if pull else None, own)
+                found = self._solve(bundle, terms(bundle) if terms else None, own)
                 verdicts.add(found.status)
                 bounds[bundle] = found.bound
                 if found.values is not None:
@@ -107,31 +109,31 @@ class Subproblems:
         try:
             parallel_map(work, range(jobs), jobs)
         finally:
-            # After an interrupt or an error, the other threads must not finish the sweep.
+            # After an interrupt or an error, the other threads must not finish the solutions.
             deadline = -np.inf
-        return Sweep(bounds, costs, points, Status.UNBOUNDED in verdicts)
+        return Solutions(bounds, costs, points, Status.UNBOUNDED in verdicts)
 
     def first_stage(self, bundle: int, limits: Limits) -> MipSolution:
         """Solve one subproblem at its own costs. The values are the whole first stage."""
         found = self._solve(bundle, None, limits)
         if found.values is None:
             return found
-        return replace(found, values=self._witnesses.completed(found.values))
+        return replace(found, values=self._projection.completed(found.values))
 
-    def _solve(self, bundle: int, pull: Pull | None, limits: Limits) -> MipSolution:
+    def _solve(self, bundle: int, terms: LagrangianTerms | None, limits: Limits) -> MipSolution:
         """Solve without the witnesses, and again with their cuts until the solution has some."""
         own = self._loaded.get(bundle) or self._load(bundle)
         start = own.last
-        if start is not None and pull is not None:
-            start = self._proximal.refitted(start, pull)
+        if start is not None and terms is not None:
+            start = self._proximal.refitted(start, terms)
         rejected: set[bytes] = set()
         while True:
-            model = own.model if pull is None else self._proximal.pulled(own.model, pull)
+            model = own.model if terms is None else self._proximal.with_terms(own.model, terms)
             found = self._optimise(own.lp, model, start, limits)
             if found.values is None:
                 return found
             try:
-                cuts = self._witnesses.cuts(found.values, limits.deadline - clock.now())
+                cuts = self._projection.cuts(found.values, limits.deadline - clock.now())
             except OutOfTime:
                 break
             if cuts is None:
@@ -147,7 +149,7 @@ class Subproblems:
     def _load(self, bundle: int) -> _Subproblem:
         program = self.program
         model = extensive_form(program.with_scenarios(self.bundles.own(bundle)))
-        model = self._proximal.extended(self._witnesses.removed(model))
+        model = self._proximal.extended(self._projection.removed(model))
         lp = self.solver.load_lp(replace(model, offset=0.0)) if self._warm[bundle] else None
         own = _Subproblem(model, lp)
         if self._stays[bundle]:
@@ -183,7 +185,7 @@ class Subproblems:
         return replace(better, bound=bound, nodes=warm.nodes + found.nodes)
 
     def _update(self, lp: LP, model: LinearModel) -> None:
-        """Send what a pull changes."""
+        """Send what a terms changes."""
         lp.set_cost(self._columns, model.cost[self._columns])
         if self._proximal.rows:
             segments = np.arange(model.columns - self._proximal.segments, model.columns)

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 from pydantic import Field
 
+from stochsupply.clock import OutOfTime
 from stochsupply.methods.benders.master import violated
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.extensive import finish_by_extensive
 from stochsupply.methods.gate import gated
 from stochsupply.methods.integer_master.partition import Partition, Unbounded
 from stochsupply.methods.options import Options
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.methods.progress import Progress
 from stochsupply.program import Result, Status, Vector
 from stochsupply.program.extensive import too_slow_to_build
 from stochsupply.solvers import MipSettings, get_solver
@@ -49,7 +50,7 @@ class _Loop:
         free = np.full(len(parts.weights), np.inf)
         self._master = parts.master.with_columns(parts.weights, -free, free)
         self._evaluator = Evaluator(progress.program, options, once=True)
-        self._priced: set[bytes] = set()
+        self._evaluated: set[bytes] = set()
         self._estimated = False
         """Every θ has a cut, so the master bounds the optimum."""
         self.rounds = self.nodes = 0
@@ -65,12 +66,12 @@ class _Loop:
             return False
         self.rounds += 1
         point = own.rounded(values[: own.columns])
-        answer = self._parts.answer(point, progress.check_time())
+        answer = self._parts.separate(point, progress.check_time())
         cuts = violated(answer.cuts, values) if self._estimated else answer.cuts
         self._master = self._master.with_rows(*cuts, np.full(len(cuts.lower), np.inf))
         if answer.first_stage is not None:
             self._estimated = True
-            self._price(answer.first_stage)
+            self._evaluate(answer.first_stage)
         return len(cuts.lower) > 0
 
     def _solve_master(self) -> Vector | None:
@@ -86,10 +87,10 @@ class _Loop:
             progress.raise_bound(found.bound)
         return None if progress.closed else found.values
 
-    def _price(self, decision: Vector) -> None:
+    def _evaluate(self, decision: Vector) -> None:
         """The master's integer recourse need not be the best for this first stage."""
         progress = self._progress
-        if decision.tobytes() not in self._priced:
-            self._priced.add(decision.tobytes())
+        if decision.tobytes() not in self._evaluated:
+            self._evaluated.add(decision.tobytes())
             cost = self._evaluator.cost(decision, progress.remaining + progress.grace)
             progress.offer(decision, cost, checked=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import SolverError
-from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
 from stochsupply.program import Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form
@@ -18,7 +18,7 @@ class Unbounded(Exception):
 
 
 @dataclass(frozen=True)
-class Answer:
+class Separation:
     cuts: Cuts
     """Over the master's own variables, then an estimate θ of each block's cost."""
     first_stage: Vector | None = None
@@ -50,7 +50,7 @@ class Partition:
         self._links = whole.matrix[passed][:, kept]
         self._lp = solver.load_lp(self._model)
 
-    def answer(self, point: Vector, time_limit: float) -> Answer:
+    def separate(self, point: Vector, time_limit: float) -> Separation:
         """Solve the LP with the master's variables at `point`."""
         shift, model = self._links @ point, self._model
         model = replace(model, row_lower=model.row_lower - shift, row_upper=model.row_upper - shift)
@@ -58,11 +58,11 @@ class Partition:
         lp.set_row_bounds(np.arange(model.rows), model.row_lower, model.row_upper)
         if not _feasible(lp, time_limit):
             violation = least_violation(model, self._solver, time_limit)
-            if violation.forgiven is None:
+            if violation.widened is None:
                 row = np.append(violation.duals @ self._links, np.zeros(len(self.weights)))
                 side = violation.total + row[: len(point)] @ point
-                return Answer(Cuts(sparse.csr_array(row[None, :]), np.array([side])))
-            lp = self._solver.load_lp(violation.forgiven)
+                return Separation(Cuts(sparse.csr_array(row[None, :]), np.array([side])))
+            lp = self._solver.load_lp(violation.widened)
             if not _feasible(lp, time_limit):
                 raise SolverError("a subproblem was found both feasible and infeasible")
 
@@ -75,7 +75,7 @@ class Partition:
         )
         whole = np.zeros(len(self._kept))
         whole[self._kept], whole[~self._kept] = point, values
-        return Answer(cuts, self._first.rounded(whole[: self._first.columns]))
+        return Separation(cuts, self._first.rounded(whole[: self._first.columns]))
 
 
 def _feasible(lp: LP, time_limit: float) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stochsupply.methods.progress import OutOfTime
+from stochsupply.clock import OutOfTime
 from stochsupply.program import LinearModel, Status, Vector
 from stochsupply.solvers import Solver
 
@@ -17,7 +17,7 @@ class Violation:
     total: float
     duals: Vector
     """The slope of `total` in each row's bound."""
-    forgiven: LinearModel | None
+    widened: LinearModel | None
     """Where the violation is only rounding: the model with its rows widened by that much."""
 
 
@@ -34,9 +34,9 @@ def least_violation(model: LinearModel, solver: Solver, time_limit: float) -> Vi
         return Violation(1.0, np.zeros(rows), None)
     point, short, over = np.split(lp.values(), [model.columns, model.columns + rows])
     size = np.maximum(1.0, 1e-3 * (abs(model.matrix) @ np.abs(point)))
-    forgiven = None
+    widened = None
     if np.all(short + over <= _TOLERANCE * size):
-        forgiven = replace(
+        widened = replace(
             model, row_lower=model.row_lower - 2 * short, row_upper=model.row_upper + 2 * over
         )
-    return Violation(lp.objective(), lp.row_duals(), forgiven)
+    return Violation(lp.objective(), lp.row_duals(), widened)

@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 
 from stochsupply import clock
-from stochsupply.clock import Deadline
-from stochsupply.methods.progress import OutOfTime
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.relaxed import Linearisation, Recourse
@@ -37,11 +36,11 @@ def integer_costs(
     gap: float,
     time_limit: float = np.inf,
     cutoff: float | None = None,
-    ration: bool = False,
+    share_time: bool = False,
 ) -> IntegerCosts:
     """Solve the scenarios whose LP is fractional, until the expected recourse passes `cutoff`.
 
-    At the time limit this raises `OutOfTime`. With `ration`, no scenario may use up the time of
+    At the time limit this raises `OutOfTime`. With `share_time`, no scenario may use up the time of
     those after it. One that runs out gets a second turn, and then settles for the best it has.
     """
     program, scenarios = recourse.program, recourse.program.scenarios
@@ -58,14 +57,14 @@ def integer_costs(
             whole.exact = False
             return
         scenario, left = int(queue[turn]), deadline - clock.now()
-        if ration:
+        if share_time:
             left /= 1 + (len(queue) - turn) / recourse.jobs
         found = MipSolution(Status.NO_SOLUTION)
         if left > 0:
             model = program.recourse_model(scenarios.outcome(scenario), decision)
             found = _solved(model, recourse.solver, MipSettings(left, gap, small=True))
         if found.status in (Status.NO_SOLUTION, Status.FEASIBLE):
-            if not ration:
+            if not share_time:
                 raise OutOfTime
             unfinished.append(scenario)
         cost = -np.inf if found.status is Status.UNBOUNDED else found.objective
@@ -87,8 +86,8 @@ def _solved(model: LinearModel, solver: Solver, settings: MipSettings) -> MipSol
     deadline, found = Deadline(settings.time_limit), solver.solve_mip(model, settings)
     if found.status is Status.INFEASIBLE:
         near = least_violation(model, solver, settings.time_limit)
-        if near.forgiven is not None and near.total > 0:
-            model = near.forgiven
+        if near.widened is not None and near.total > 0:
+            model = near.widened
             found = solver.solve_mip(model, settings)
     if found.values is None:
         return found

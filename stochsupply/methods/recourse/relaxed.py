@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import sparse
 
-from stochsupply.clock import Deadline
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.errors import SolverError
-from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
 from stochsupply.methods.recourse.knapsack import KnapsackLifting
 from stochsupply.methods.recourse.layout import Batch, Layout
@@ -77,7 +76,7 @@ class Recourse:
         self._weights = sparse.csc_array((scenarios.probabilities, (self.groups, np.arange(count))))
 
         each = lp_bytes(model.columns, model.rows, model.matrix.nnz)
-        self._shared = _shares_well(program)
+        self._shared = _can_share_basis(program)
         loaded = min(count, jobs if once or self._shared else max(jobs, int(LOADED_BYTES / each)))
         self._home = np.arange(count) * loaded // count
         self._subproblems: list[Subproblem | None] = [None] * loaded
@@ -175,11 +174,11 @@ class Recourse:
         duals = layout.row_duals(batch, kept_duals) if cuts else None
         for at in infeasible:
             if len(into.feasibility) < _FEASIBILITY_CUTS and (
-                forgiven := self._examine(outcomes[at], decision, deadline, into)
+                widened := self._cut_off_or_widen(outcomes[at], decision, deadline, into)
             ):
-                into.costs[chosen[at]] = forgiven.objective()
+                into.costs[chosen[at]] = widened.objective()
                 if duals is not None:
-                    duals[at] = forgiven.row_duals()
+                    duals[at] = widened.row_duals()
         if duals is not None:
             self._add_cuts(chosen, outcomes, duals, decision, into)
         for at in () if program.integer_recourse else inaccurate:
@@ -191,17 +190,17 @@ class Recourse:
         self._subproblems[home] = loaded
         return loaded
 
-    def _examine(
+    def _cut_off_or_widen(
         self, outcome: Vector, decision: Vector, deadline: Deadline, into: Linearisation
     ) -> LP | None:
         """Cut off an infeasible scenario or, if it only misses by rounding, solve it after all."""
         model = self.program.recourse_model(outcome, decision)
         violation = least_violation(model, self.solver, deadline.check())
-        if violation.forgiven is None:
+        if violation.widened is None:
             slope = self.layout.slopes(outcome[None, :], violation.duals[None, :])[0]
             into.feasibility.append((violation.total - float(slope @ decision), slope))
             return None
-        lp = self.solver.load_lp(violation.forgiven)
+        lp = self.solver.load_lp(violation.widened)
         status = lp.solve(deadline.check())
         if status is Status.NO_SOLUTION:
             raise OutOfTime
@@ -229,7 +228,7 @@ class Recourse:
         into.slopes += weights @ slopes
 
 
-def _shares_well(program: TwoStageProgram) -> bool:
+def _can_share_basis(program: TwoStageProgram) -> bool:
     """Is the previous scenario's basis as good a start as this scenario's own last one?
 
     In a tree the first stage jumps about, and one small LP stays in the processor's cache.

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import InputError, UnsupportedError
-from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.layout import Layout
 from stochsupply.methods.recourse.subproblem import Subproblem
 from stochsupply.program import Status, TwoStageProgram, Vector

@@ -3,10 +3,18 @@
 from stochsupply.methods.method import Method
 from stochsupply.methods.saa.estimate import Estimate
 from stochsupply.methods.saa.options import SaaOptions, SamplingOptions
-from stochsupply.methods.saa.samples import draw, priced
+from stochsupply.methods.saa.samples import draw, recourse_costs
 from stochsupply.methods.saa.solve import sample_average, solve_saa
 
-__all__ = ["SAA", "Estimate", "SaaOptions", "SamplingOptions", "draw", "priced", "sample_average"]
+__all__ = [
+    "SAA",
+    "Estimate",
+    "SaaOptions",
+    "SamplingOptions",
+    "draw",
+    "recourse_costs",
+    "sample_average",
+]
 
 SAA = Method(
     "saa",

@@ -9,7 +9,7 @@ from stochsupply import clock
 from stochsupply.methods.evaluation import expected_cost
 from stochsupply.methods.saa.estimate import Estimate
 from stochsupply.methods.saa.options import SamplingOptions
-from stochsupply.methods.saa.samples import draw, priced
+from stochsupply.methods.saa.samples import draw, recourse_costs
 from stochsupply.program import Result, Scenarios, TwoStageProgram, Vector
 
 SampleSolver = Callable[[TwoStageProgram, float | None], Result]
@@ -53,7 +53,7 @@ def screened(
     if program.distribution is None and len(program.scenarios) <= options.screening_size:
         sample = program
     costs = [
-        priced(sample, decision, options, (deadline - clock.now()) / (len(distinct) - at))
+        recourse_costs(sample, decision, options, (deadline - clock.now()) / (len(distinct) - at))
         for at, decision in enumerate(distinct)
     ]
     common = min(len(each) for each in costs)
@@ -78,7 +78,7 @@ def on_listed(
     most = max(_EXACT_SCENARIOS, options.evaluation_size)
     if program.listed is None or len(program.listed) > most:
         return None
-    recourse = priced(program, decision, options, seconds)
+    recourse = recourse_costs(program, decision, options, seconds)
     if len(recourse) < len(program.listed) and not np.any(recourse == np.inf):
         return None
     totals = program.first.value(decision) + recourse
@@ -100,7 +100,7 @@ def _evaluated(
     # A repaired decision has seen the last sample, so it gets a new one.
     purpose = ("evaluation", attempt) if attempt else ("evaluation",)
     sample = draw(program, options.evaluation_size, options.seed, *purpose)
-    recourse = priced(sample, decision, options, deadline - clock.now())
+    recourse = recourse_costs(sample, decision, options, deadline - clock.now())
     totals = program.first.value(decision) + sample.scenarios.probabilities.sum() * recourse
     return Evaluation(decision, sample.scenarios, recourse, totals)
 

@@ -12,7 +12,7 @@ from stochsupply.methods.evaluation import expected_cost
 from stochsupply.methods.saa.candidate import Evaluation
 from stochsupply.methods.saa.estimate import Estimate
 from stochsupply.methods.saa.options import SamplingOptions
-from stochsupply.methods.saa.samples import draw, priced
+from stochsupply.methods.saa.samples import draw, recourse_costs
 from stochsupply.program import Result, TwoStageProgram, Vector
 
 
@@ -26,10 +26,10 @@ def paired_gap(
     """The stand-in's gap less its excess over the candidate; None if it fails or time runs out."""
     if len(results) < 3 or results[0].objective is None:
         return None
-    stand_in = program.decision(results[0].first_stage)
+    reference = program.decision(results[0].first_stage)
 
     def recourse(sample: TwoStageProgram) -> Vector | None:
-        costs = priced(sample, stand_in, options, deadline - clock.now())
+        costs = recourse_costs(sample, reference, options, deadline - clock.now())
         return costs if len(costs) == len(sample.scenarios) and np.isfinite(costs).all() else None
 
     gaps = []
@@ -37,16 +37,16 @@ def paired_gap(
         sample = draw(program, options.sample_size, options.seed, "replication", number)
         if result.bound is None or (costs := recourse(sample)) is None:
             return None
-        gaps.append(expected_cost(sample, stand_in, costs) - program.sign * result.bound)
-    if np.array_equal(stand_in, found.decision):
+        gaps.append(expected_cost(sample, reference, costs) - program.sign * result.bound)
+    if np.array_equal(reference, found.decision):
         return Estimate.of(gaps)
 
     seen = program.with_scenarios(found.outcomes.subset(np.arange(len(found.recourse))))
     if (costs := recourse(seen)) is None:
         return None
     if found.exact is None:
-        totals = program.first.value(stand_in) + found.outcomes.probabilities.sum() * costs
+        totals = program.first.value(reference) + found.outcomes.probabilities.sum() * costs
         excess = Estimate.of(totals - found.totals)
     else:
-        excess = Estimate(expected_cost(seen, stand_in, costs) - found.exact)
+        excess = Estimate(expected_cost(seen, reference, costs) - found.exact)
     return Estimate.of(gaps).minus(excess)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.options import Options
-from stochsupply.methods.progress import OutOfTime
 from stochsupply.program import Scenarios, TwoStageProgram, Vector, keyed_seed
 
 _FIRST_BATCH = 4
@@ -21,7 +21,7 @@ def draw(program: TwoStageProgram, count: int, seed: int, *purpose: object) -> T
     return sample.with_scenarios(Scenarios(weights, sample.scenarios.outcome))
 
 
-def priced(
+def recourse_costs(
     program: TwoStageProgram, decision: Vector, options: Options, seconds: float = np.inf
 ) -> Vector:
     """Each scenario's recourse cost, as `Evaluator` gives it; the first few if time runs out."""

@@ -77,8 +77,8 @@ def sample_average(
     findings.metrics["evaluated_scenarios"] = len(found.recourse)
     if found.failures:
         findings.metrics["infeasible_share"] = len(found.failures) / len(found.recourse)
-    if flaw := _flaw(found):
-        return findings.result(Status.NO_SOLUTION, flaw)
+    if reason := _why_no_objective(found):
+        return findings.result(Status.NO_SOLUTION, reason)
     _report(program, options, found, bound, findings)
     if options.paired_gap:
         _report_paired(paired_gap(program, options, results, found, deadline), options, findings)
@@ -86,8 +86,8 @@ def sample_average(
     if both:
         left = findings.began + limit - clock.now()
         found = on_listed(program, found.decision, options, left) or found
-        if flaw := _flaw(found):
-            return findings.result(Status.NO_SOLUTION, f"On the listed scenarios: {flaw}")
+        if reason := _why_no_objective(found):
+            return findings.result(Status.NO_SOLUTION, f"On the listed scenarios: {reason}")
     count = len(found.recourse)
     if found.exact is None:
         findings.metrics["objective_half_width"] = found.estimate.half_width(options.confidence)
@@ -155,7 +155,7 @@ def _bound(
     return bound
 
 
-def _flaw(found: Evaluation) -> str:
+def _why_no_objective(found: Evaluation) -> str:
     """Why the evaluation gives no objective; empty if it does."""
     if found.failures:
         return (

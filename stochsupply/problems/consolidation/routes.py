@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.clock import OutOfTime
 from stochsupply.methods import Options
-from stochsupply.methods.progress import OutOfTime
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.assignment import GAP, Assignment, Routes
 from stochsupply.problems.consolidation.data import SLACK, Data

@@ -6,11 +6,11 @@ from statistics import NormalDist
 
 from pydantic import Field
 
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Options
 from stochsupply.methods.auto import solve_auto
 from stochsupply.methods.evaluation import Evaluator
-from stochsupply.methods.progress import OutOfTime
 from stochsupply.problems.disruption.data import Data
 from stochsupply.problems.disruption.instance import DisruptionInstance
 from stochsupply.problems.disruption.model import build_model

@@ -7,10 +7,11 @@ from typing import Literal, TypeVar
 import numpy as np
 from pydantic import Field
 
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import InputError
 from stochsupply.methods import Method, Options
 from stochsupply.methods.evaluation import Evaluator
-from stochsupply.methods.progress import SMALLEST_GAP, OutOfTime, Progress
+from stochsupply.methods.progress import SMALLEST_GAP, Progress
 from stochsupply.methods.saa import Estimate, SamplingOptions, draw, sample_average
 from stochsupply.problems.food.data import Data
 from stochsupply.problems.food.formulations import Link, build, sourcing_model

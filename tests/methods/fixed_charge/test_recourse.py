@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import SolverError
 from stochsupply.methods import Options
 from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
-from stochsupply.methods.progress import OutOfTime
 from tests.methods.fixed_charge.plants import plants
 from tests.programs import newsvendor
 

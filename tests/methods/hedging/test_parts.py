@@ -6,9 +6,9 @@ import pytest
 from stochsupply.methods.hedging import HedgingOptions
 from stochsupply.methods.hedging.bundles import bundled
 from stochsupply.methods.hedging.consensus import Consensus
-from stochsupply.methods.hedging.proximal import Proximal, Pull
+from stochsupply.methods.hedging.proximal import LagrangianTerms, Proximal
 from stochsupply.methods.hedging.search import Limits, search
-from stochsupply.methods.hedging.subproblems import Sweep
+from stochsupply.methods.hedging.subproblems import Solutions
 from stochsupply.program import Builder, Scenarios
 from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import get_solver
@@ -28,7 +28,7 @@ def mixed():
 def updated(steps, **options):
     consensus = Consensus(mixed(), HedgingOptions(scaled=False, **options), np.array([0.25, 0.75]))
     for points in steps:
-        consensus.update(Sweep(np.zeros(2), np.zeros(2), np.array(points, float), False), 1.0)
+        consensus.update(Solutions(np.zeros(2), np.zeros(2), np.array(points, float), False), 1.0)
     return consensus
 
 
@@ -58,16 +58,18 @@ def test_continuous_values_agree_only_once_they_rest():
 @pytest.mark.parametrize("point", [(0, 1.0), (1, 1.01), (1, 0.3), (0, 3.5)])
 def test_proximal_term_is_exact_for_binaries_and_near_for_others(point):
     columns, point = np.arange(2), np.array(point, float)
-    proximal = Proximal(columns, binary=columns[:1], curved=columns[1:])
-    pull = Pull(np.array([2.0, -1.0]), np.array([3.0, 5.0]), np.array([0.4, 1.0]), np.full(2, 2.0))
-    model = proximal.pulled(proximal.extended(mixed().first), pull).fixed(columns, point)
+    proximal = Proximal(columns, binary=columns[:1], piecewise=columns[1:])
+    terms = LagrangianTerms(
+        np.array([2.0, -1.0]), np.array([3.0, 5.0]), np.array([0.4, 1.0]), np.full(2, 2.0)
+    )
+    model = proximal.with_terms(proximal.extended(mixed().first), terms).fixed(columns, point)
     lp = HIGHS.load_lp(model)
     assert lp.solve() == "optimal"
-    distance = point - pull.target
-    exact = pull.multipliers @ distance + 1.5 * distance[0] ** 2
+    distance = point - terms.target
+    exact = terms.multipliers @ distance + 1.5 * distance[0] ** 2
     square = 2.5 * distance[1] ** 2
     assert square - 1e-9 <= lp.objective() - exact <= 1.23 * square + 1e-9
-    refitted = proximal.refitted(np.concatenate([point, np.zeros(proximal.segments)]), pull)
+    refitted = proximal.refitted(np.concatenate([point, np.zeros(proximal.segments)]), terms)
     assert model.admits(refitted)
     assert model.value(refitted) == pytest.approx(lp.objective())
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from stochsupply.methods.progress import OutOfTime
+from stochsupply.clock import OutOfTime
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
 from stochsupply.problems.consolidation.routes import Router

@@ -5,7 +5,8 @@ from contextlib import suppress
 import numpy as np
 
 from stochsupply import clock
-from stochsupply.methods.progress import OutOfTime, Progress
+from stochsupply.clock import OutOfTime
+from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.routes import Router

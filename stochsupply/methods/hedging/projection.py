@@ -5,31 +5,31 @@ from threading import local
 import numpy as np
 from scipy import sparse
 
-from stochsupply.methods.benders.witness import Witnesses
+from stochsupply.methods.benders.projection import Projection
 from stochsupply.program import LinearModel, TwoStageProgram, Vector
 from stochsupply.solvers import Cuts, Solver
 
 
-class LazyWitnesses:
+class LazyProjection:
     """Only where all other first-stage variables are integer, so that few cuts are needed."""
 
     def __init__(self, program: TwoStageProgram, solver: Solver) -> None:
         self._program, self._solver = program, solver
         first = program.first
         self._thread = local()
-        self.kept = self._witnesses.kept
+        self.kept = self._projection.kept
         if not first.integer[self.kept].all():
             self.kept = np.ones(first.columns, dtype=bool)
         self._rows = abs(first.matrix) @ ~self.kept == 0
         self._known: dict[bytes, list[tuple[float, Vector]]] = {}
 
     @property
-    def _witnesses(self) -> Witnesses:
+    def _projection(self) -> Projection:
         """Each thread has its own, since they hold a loaded LP."""
-        if not hasattr(self._thread, "witnesses"):
-            self._thread.witnesses = Witnesses(self._program, self._solver)
-        witnesses: Witnesses = self._thread.witnesses
-        return witnesses
+        if not hasattr(self._thread, "projection"):
+            self._thread.projection = Projection(self._program, self._solver)
+        projection: Projection = self._thread.projection
+        return projection
 
     def removed(self, model: LinearModel) -> LinearModel:
         """An extensive form without the witnesses and their rows."""
@@ -45,7 +45,7 @@ class LazyWitnesses:
             return None
         point = solution[: self.kept.sum()].round() + 0.0
         if (found := self._known.get(point.tobytes())) is None:
-            found = self._known[point.tobytes()] = self._witnesses.cuts(point, time_limit)
+            found = self._known[point.tobytes()] = self._projection.cuts(point, time_limit)
         if not found:
             return None
         matrix = np.zeros((len(found), len(solution)))
@@ -56,5 +56,5 @@ class LazyWitnesses:
         """The whole first stage of a solution that has witnesses."""
         point = solution[: self.kept.sum()]
         if not self.kept.all():
-            point = self._witnesses.completed(point.round())
+            point = self._projection.completed(point.round())
         return self._program.first.rounded(point)

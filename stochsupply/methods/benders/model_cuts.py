@@ -10,7 +10,7 @@ from stochsupply.program import Indices, Mask, Vector
 from stochsupply.solvers import Cuts
 
 
-def own_cuts(
+def model_cuts(
     progress: Progress,
     master: Master,
     groups: Indices,
@@ -32,7 +32,7 @@ def own_cuts(
     for group in range(master.groups):
         members = [each[scenario] for scenario in np.flatnonzero(groups == group)]
         turn = np.arange(max(map(len, members)))
-        sums.append(sum(cuts[turn % len(cuts)] for cuts in members) / master.worth[group])
+        sums.append(sum(cuts[turn % len(cuts)] for cuts in members) / master.units[group])
     rows, group_of = np.vstack(sums), np.repeat(range(master.groups), list(map(len, sums)))
     columns = sparse.eye_array(master.model.columns, format="csr")
     slopes = sparse.csr_array(rows[:, 1:]) @ columns[np.flatnonzero(linking)]

@@ -12,7 +12,7 @@ from stochsupply.program.randomness import Randomness
 from stochsupply.solvers import Solver
 
 
-class Witnesses:
+class Projection:
     """Continuous variables without cost that the recourse does not see.
 
     Where they outnumber the others they would slow every node, so their rows become one more
@@ -55,7 +55,7 @@ class Witnesses:
             model = self._block.recourse_model(np.zeros(0), point)
             lp = self._solver.load_lp(model)
             if lp.solve() is not Status.OPTIMAL:
-                model = least_violation(model, self._solver, np.inf).forgiven or model
+                model = least_violation(model, self._solver, np.inf).widened or model
                 lp = self._solver.load_lp(model)
                 if lp.solve() is not Status.OPTIMAL:
                     raise SolverError("a first stage was found both feasible and infeasible")
