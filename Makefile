@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PAPERS := $(basename $(notdir $(wildcard configs/*.yaml)))
 
-.PHONY: run test lint install tables expected pins
+.PHONY: run test lint install tables expected api pins
 
 # The main job. ARGS passes flags on, as in `make run ARGS="--profile quick"`.
 run: $(VENV)/installed
@@ -43,6 +43,10 @@ results-%: $(VENV)/installed
 	$(BIN)/stochsupply verify out/$*
 	rm -rf results/$* && mkdir -p results/$*
 	cp -r out/$*/runs.csv out/$*/tables $$(ls -d out/$*/figures 2>/dev/null) results/$*
+
+# Rewrite docs/api.md from the docstrings.
+api: $(VENV)/installed-dev
+	$(BIN)/python -m tools.api_page
 
 pins: $(VENV)/installed-dev
 	$(BIN)/pip list --format=freeze --exclude stochsupply --exclude pip --exclude setuptools > constraints.txt

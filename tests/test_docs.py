@@ -40,3 +40,11 @@ def test_documented_commands_run(page, tmp_path):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_files_that_the_architecture_page_names_exist():
+    text = (ROOT / "docs/architecture.md").read_text()
+    paths = {path for path in re.findall(r"`([\w.]*/[\w./]*|\w+\.py)`", text) if "NAME" not in path}
+    missing = [p for p in paths if not ((ROOT / p).exists() or (ROOT / "stochsupply" / p).exists())]
+    assert "cli/run.py" in paths
+    assert missing == []

@@ -47,6 +47,8 @@ class Preset:
 
 
 class Problem(ABC, Generic[I, K]):
+    """A family of instances with its model. Derive a class from it to add your own."""
+
     name: str
     summary: str
     citation: str = ""
@@ -54,7 +56,7 @@ class Problem(ABC, Generic[I, K]):
     keys_type: type[K]
     """The generator's keys, each with a default and a description."""
     methods: tuple[Method[Any] | Preset, ...] = ()
-    """One with the name of a general method, such as `auto`, takes that method's place."""
+    """Its own methods. One that has a general method's name, such as `auto`, replaces it."""
     maximise: bool | None = None
     """The sense of its programs. If this is None, a program is built to find out."""
     study: Study | None = None
@@ -62,29 +64,72 @@ class Problem(ABC, Generic[I, K]):
 
     @abstractmethod
     def generate(self, keys: K, seed: int) -> I:
-        """An instance that depends on `keys` and `seed` alone."""
+        """Draw an instance.
+
+        Args:
+            keys: The generator's keys, as a `keys_type`.
+            seed: The user's seed.
+
+        Returns:
+            An instance that depends on `keys` and `seed` alone.
+        """
 
     @abstractmethod
     def build(self, instance: I, formulation: Formulation) -> TwoStageProgram:
-        """The model as printed (`paper`), or an equivalent, tighter one (`strong`).
+        """Write an instance's model.
 
-        Every first-stage variable of `paper` has the same name and meaning in `strong`, so a
-        decision from either can be evaluated on the model as printed.
+        Args:
+            instance: The instance.
+            formulation: `paper` for the model as printed, or `strong` for an equivalent, tighter
+                one. Every first-stage variable of `paper` must have the same name and meaning in
+                `strong`, so that any decision can be evaluated on the model as printed.
+
+        Returns:
+            The program.
         """
 
     def describe(self, instance: I, result: Result) -> str:
-        """The decision in the user's terms. By default, its variables that are not zero."""
+        """Put a decision in the user's terms, for `stochsupply solve`.
+
+        Args:
+            instance: The instance that was solved.
+            result: Its result.
+
+        Returns:
+            The text to print. By default, it lists the variables that are not zero.
+        """
         chosen = {name: value for name, value in result.first_stage.items() if abs(value) > 1e-9}
         return "\n".join(f"{name} = {value:.10g}" for name, value in chosen.items())
 
     def why_infeasible(self, instance: I) -> str:
-        """A sentence on what makes an infeasible instance so, if the problem can tell."""
+        """Explain why an instance is infeasible.
+
+        Args:
+            instance: An instance that was found infeasible.
+
+        Returns:
+            A sentence, or an empty text if the problem cannot tell.
+        """
         return ""
 
     def exhibits(self, runs: Runs) -> Iterable[Table | Figure]:
-        """The paper's tables and figures from the runs so far, which may be few or none."""
+        """Make the problem's tables and figures.
+
+        Args:
+            runs: The finished runs, which may be few or none.
+
+        Returns:
+            The tables and figures for the report; by default, those of `study`.
+        """
         return self.study.tables_and_figures(runs) if isinstance(self.study, Study) else ()
 
     def claims(self, runs: Runs) -> Iterable[Claim]:
-        """The paper's claims, each with its verdict on the runs so far."""
+        """Judge the problem's claims.
+
+        Args:
+            runs: The finished runs, which may be few or none.
+
+        Returns:
+            Each claim with its verdict; by default, those of `study`.
+        """
         return self.study.verdicts(runs) if isinstance(self.study, Study) else ()

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas
 
 Frame: TypeAlias = "pandas.DataFrame"
+"""A pandas DataFrame with one row for each run. docs/studies.md lists its columns."""
 Values: TypeAlias = "pandas.Series"
 
 _NAMES = ("experiment", "instance", "label", "method", "formulation")
@@ -76,7 +77,14 @@ class Select:
         self.conditions = conditions
 
     def where(self, **conditions: Any) -> Select:
-        """Return a selection with further conditions, which replace any on the same columns."""
+        """Narrow the selection.
+
+        Args:
+            conditions: Further conditions, which replace any on the same columns.
+
+        Returns:
+            A new selection.
+        """
         return Select(**self.conditions | conditions)
 
     def __call__(self, frame: Frame) -> Frame:

@@ -44,22 +44,50 @@ class Range:
 
 
 def above(value: float) -> Range:
-    """Return the range of all greater values."""
+    """The values greater than `value`.
+
+    Args:
+        value: The end of the range, which does not belong to it.
+
+    Returns:
+        The range.
+    """
     return Range(low=value, strict=True)
 
 
 def below(value: float) -> Range:
-    """Return the range of all smaller values."""
+    """The values smaller than `value`.
+
+    Args:
+        value: The end of the range, which does not belong to it.
+
+    Returns:
+        The range.
+    """
     return Range(high=value, strict=True)
 
 
 def at_least(value: float) -> Range:
-    """Return the range of this value and all greater ones."""
+    """The values from `value` up.
+
+    Args:
+        value: The end of the range, which belongs to it.
+
+    Returns:
+        The range.
+    """
     return Range(low=value)
 
 
 def at_most(value: float) -> Range:
-    """Return the range of this value and all smaller ones."""
+    """The values up to `value`.
+
+    Args:
+        value: The end of the range, which belongs to it.
+
+    Returns:
+        The range.
+    """
     return Range(high=value)
 
 

@@ -99,17 +99,30 @@ class Measure:
         return column(runs, self.value) if isinstance(self.value, str) else self.value(runs)
 
     def but(self, **changes: Any) -> Measure:
-        """Return a copy with these attributes changed."""
+        """Derive another measure.
+
+        Args:
+            changes: New values of its attributes.
+
+        Returns:
+            A copy with those values.
+        """
         return replace(self, **changes)
 
 
 OBJECTIVE = Measure("Objective", "objective", "{}_objective", ",.2f")
+"""The objective of each run."""
 GAP = Measure("Gap %", lambda runs: 100 * runs.gap, "{}_gap")
+"""The gap of each run, in per cent."""
 SECONDS = Measure("Seconds", "seconds", "{}_t", ",.1f")
+"""The time of each run."""
 EXCESS = Measure(
     "The distance from the optimum in %",
     lambda runs: percent_above(runs.objective, optimum(runs)) * _sense(runs),
     "{}_excess",
 )
+"""How much worse a run's objective is than the best proved one on its instance, in per cent."""
 RUNS = Measure("Runs", lambda runs: runs.seconds.notna().astype(int), "{}_runs", "d", len)
+"""The number of runs behind a row."""
 PROVED = Measure("Proved", lambda runs: runs.proved.astype(int), "{}_proved", "d", sum)
+"""The number of runs that were proved optimal."""

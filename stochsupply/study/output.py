@@ -11,6 +11,8 @@ Cell = float | int | str | None
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a `Table`."""
+
     key: str
     """Its key in a row and its header in CSV, such as `sph_t` or `published_sph_t`."""
     title: str
@@ -24,6 +26,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """A table of the report. Each row maps its columns' keys to its cells."""
+
     name: str
     """The file's stem, numbered as in the paper: `table_05`, `table_6_1`, `table_a_1`."""
     title: str
@@ -37,6 +41,8 @@ class Table:
 
 @dataclass(frozen=True)
 class Series:
+    """One line, or one set of bars or points, in a `Panel`."""
+
     label: str
     x: Sequence[float] | Sequence[str]
     y: Sequence[float | None]
@@ -45,6 +51,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Panel:
+    """One pair of axes in a `Figure`."""
+
     x_label: str
     y_label: str
     series: Sequence[Series]
@@ -56,6 +64,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class Figure:
+    """A figure of the report, made of one or more panels."""
+
     name: str
     """The file's stem, such as `figure_03`."""
     title: str
@@ -64,13 +74,22 @@ class Figure:
 
 
 class Verdict(StrEnum):
+    """Whether our runs bear a claim out."""
+
     REPRODUCED = "reproduced"
     NOT_REPRODUCED = "not reproduced"
     NOT_COMPARABLE = "not comparable"
 
     @classmethod
     def of(cls, holds: bool | None) -> "Verdict":
-        """None means that the runs cannot tell."""
+        """Turn the outcome of a test into a verdict.
+
+        Args:
+            holds: Whether the claim holds, or None if the runs cannot tell.
+
+        Returns:
+            Reproduced, not reproduced or, for None, not comparable.
+        """
         if holds is None:
             return cls.NOT_COMPARABLE
         return cls.REPRODUCED if holds else cls.NOT_REPRODUCED
@@ -105,6 +124,8 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Claim:
+    """One claim of a paper, with its verdict on our runs."""
+
     claim: str
     """What the paper says, in our words, and where."""
     rule: str

@@ -11,6 +11,8 @@ from stochsupply.program import Result
 
 @dataclass(frozen=True)
 class Run:
+    """One finished solve. `run[name]` gives a generator key, a field or an option, or None."""
+
     experiment: str
     """The name of the config's section that asked for it."""
     instance: str
@@ -32,7 +34,11 @@ class Run:
 
 
 class Runs:
-    """A solve that two experiments share is in it once for each."""
+    """Finished solves, to iterate over. One that two experiments share occurs once for each.
+
+    Args:
+        runs: The runs, in order.
+    """
 
     def __init__(self, runs: Iterable[Run] = ()) -> None:
         self._runs = list(runs)
@@ -44,15 +50,36 @@ class Runs:
         return len(self._runs)
 
     def where(self, **wanted: Any) -> Runs:
-        """The runs with these values, each named as `Run[...]` names it."""
+        """Select runs.
+
+        Args:
+            wanted: Values of generator keys, of the fields of `Run`, or of options.
+
+        Returns:
+            The runs that have all these values.
+        """
         return Runs(r for r in self if all(r[name] == value for name, value in wanted.items()))
 
     def result(self, **wanted: Any) -> Result | None:
-        """The result of the first run with these values; None if it has not been run."""
+        """Look up one result.
+
+        Args:
+            wanted: Values of generator keys, of the fields of `Run`, or of options.
+
+        Returns:
+            The result of the first run that has all these values, or None if there is none.
+        """
         return next((run.result for run in self.where(**wanted)), None)
 
     def by(self, *names: str) -> dict[tuple[Any, ...], Runs]:
-        """The runs grouped by these values, in order of first appearance."""
+        """Group the runs.
+
+        Args:
+            names: Generator keys, fields of `Run`, or options.
+
+        Returns:
+            The runs for each tuple of those values, in order of first appearance.
+        """
         groups: dict[tuple[Any, ...], list[Run]] = {}
         for run in self:
             groups.setdefault(tuple(run[name] for name in names), []).append(run)
