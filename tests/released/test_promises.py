@@ -113,7 +113,7 @@ def test_the_program_gives_the_same_answers(tmp_path):
 @pytest.mark.parametrize("name", recorded("parameters"))
 def test_a_released_call_is_still_valid(name):
     old, new = (
-        {name: default for name, _, default in (p.partition("=") for p in listed)}
+        {name: sign + default for name, sign, default in (p.partition("=") for p in listed)}
         for listed in (recorded("parameters")[name], fingerprints.parameters(name))
     )
     positional = [p for p in old if not p.startswith("*")]
@@ -121,7 +121,7 @@ def test_a_released_call_is_still_valid(name):
     for parameter, default in old.items():
         # A default may become None, for a value that the function now works out.
         assert parameter in new
-        assert not default or new[parameter] in (default, "None")
+        assert not default or new[parameter] in (default, "=None")
     assert [p for p in new if p not in old and not new[p] and ":" not in p] == []
 
 
