@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stochsupply import clock
 from stochsupply.clock import OutOfTime
 from stochsupply.errors import InputError
 from stochsupply.methods import Method, Options
@@ -84,7 +83,7 @@ def solve_wait_and_see(program: TwoStageProgram, options: Options) -> Result:
     """
     progress, bundles = Progress(program, options), Bundles.singletons(program.scenarios)
     subproblems = Subproblems(program, get_solver(options.solver), bundles, keep=False)
-    limits = Limits(options.gap, clock.now() + progress.remaining)
+    limits = Limits(options.gap, progress.deadline)
     solutions = subproblems.solve_all(None, limits, options.jobs)
     bound, attained = bundles.expected(solutions.bounds), bundles.expected(solutions.costs)
     progress.raise_bound(bound)

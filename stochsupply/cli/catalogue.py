@@ -10,6 +10,7 @@ from pydantic_core import to_jsonable_python
 
 from stochsupply.errors import StochSupplyError
 from stochsupply.methods import METHODS, Method, Options, get_method
+from stochsupply.methods.options import is_tuning
 from stochsupply.problems.registry import get_problem, problem_names
 from stochsupply.problems.solving import Setup, own_methods
 from stochsupply.solvers import SOLVERS, get_solver
@@ -49,10 +50,16 @@ def _described(method: Method[Any]) -> str:
 
 
 def _options_sections(page: HelpFormatter, methods: list[Method[Any]]) -> None:
-    """One section for each class of options, under the names of the methods that share it."""
-    for options in dict.fromkeys(method.options for method in methods):
-        names = ", ".join(method.name for method in methods if method.options is options)
-        _section(page, f"Options of {names}", _keys(options, Options.model_fields))
+    """List the methods' own options, then their tuning. Equal lists are printed only once."""
+    for title, tuning in (("Options of", False), ("Tuning (rarely needed) of", True)):
+        sharing: dict[tuple[tuple[str, str], ...], list[str]] = {}
+        for method in methods:
+            fields = method.options.model_fields
+            others = [name for name in fields if is_tuning(fields[name]) != tuning]
+            rows = _keys(method.options, {*Options.model_fields, *others})
+            sharing.setdefault(tuple(rows), []).append(method.name)
+        for shared, names in sharing.items():
+            _section(page, f"{title} {', '.join(names)}", list(shared))
 
 
 def _section(page: HelpFormatter, title: str, rows: list[tuple[str, str]]) -> None:

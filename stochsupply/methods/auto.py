@@ -4,26 +4,33 @@ from stochsupply.methods import branching
 from stochsupply.methods.benders import BendersOptions, solve_benders, why_unsupported
 from stochsupply.methods.extensive import solve_extensive
 from stochsupply.methods.method import Method
-from stochsupply.methods.options import Options
+from stochsupply.methods.options import Options, tuning
 from stochsupply.program import Result, TwoStageProgram
 
-# Up to this many columns, one LP is solved sooner than a decomposition converges.
-_SMALL_LP = 5_000
-_GROUPS_IN_A_TREE = 12
-# An LP master is cheap, and each further cut saves rounds.
-_GROUPS_IN_AN_LP = 250
+
+class AutoOptions(Options):
+    # One small LP is solved sooner than a decomposition converges.
+    extensive_columns: int = tuning(
+        5_000, "most second-stage columns for which a continuous first stage gets `extensive`", ge=0
+    )
+    tree_groups: int = tuning(12, "Benders `groups` if the first stage has integers", ge=1)
+    # An LP master is cheap, and each further cut saves rounds.
+    lp_groups: int = tuning(250, "Benders `groups` if the first stage is continuous", ge=1)
 
 
 def solve_auto(program: TwoStageProgram, options: Options) -> Result:
+    """Solve by the method that suits the program. Other classes of options get default tuning."""
+    if not isinstance(options, AutoOptions):
+        options = AutoOptions(**options.common())
     if not branching.obstacle(program) and program.magnitudes.well_scaled:
         return branching.solve_branching(program, options)
     count = len(program.scenarios)
     discrete = bool(program.first.integer.any())
-    small = not discrete and count * program.second.columns <= _SMALL_LP
+    small = not discrete and count * program.second.columns <= options.extensive_columns
     if small or count == 1 or why_unsupported(program):
         return solve_extensive(program, options)
-    groups = _GROUPS_IN_A_TREE if discrete else _GROUPS_IN_AN_LP
+    groups = options.tree_groups if discrete else options.lp_groups
     return solve_benders(program, BendersOptions(**options.common(), groups=groups))
 
 
-AUTO = Method("auto", "the fastest exact method for the program", Options, solve_auto)
+AUTO = Method("auto", "the fastest exact method for the program", AutoOptions, solve_auto)

@@ -17,6 +17,8 @@ from stochsupply.program.extensive import extensive_form, too_slow_to_build
 from stochsupply.program.linear import ACCURACY
 from stochsupply.solvers import MipSettings, get_solver
 
+UNBOUNDED_RELAXATION = "A relaxation is unbounded, so the extensive form was solved instead."
+
 
 def finish_by_extensive(progress: Progress, options: Options, **details: Any) -> Result:
     """Spend the time that `progress` has left on the extensive form."""

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.errors import InputError, suggest
 from stochsupply.solvers import SolverName
 
@@ -28,10 +29,15 @@ def tuning(default: Any, description: str, **constraints: Any) -> Any:
     )
 
 
+def is_tuning(field: FieldInfo) -> bool:
+    """Whether `tuning` made this field."""
+    return field.exclude_if is not None
+
+
 class Options(Schema):
     """The options that every method takes. A method with more options derives a class from this."""
 
-    time_limit: float | None = Field(None, gt=0, description="seconds; no limit by default")
+    time_limit: float | None = Field(None, gt=0, description="in seconds; null for no limit")
     gap: float = Field(1e-4, ge=0, lt=1, description="relative gap that counts as optimal")
     solver: SolverName = Field("highs", description="the solver of LPs and MIPs")
     jobs: int = Field(1, ge=1, description="threads that solve subproblems")
@@ -68,7 +74,7 @@ class Options(Schema):
         Returns:
             The seconds left, which are infinite if there is no limit.
         """
-        return (self.time_limit or math.inf) - (clock.now() - began)
+        return Deadline(self.time_limit, began).remaining
 
     def since(self, began: float) -> Self:
         """Take the time already spent off the time limit.

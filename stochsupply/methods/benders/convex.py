@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from stochsupply.methods.benders.start import solved
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.stopping import solve_in_time
 from stochsupply.program import Status, Vector
 from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import LP, Solver
@@ -31,7 +31,7 @@ class ConvexCombinations:
         lp = self._lp = self._lp or self._load()
         weight, variable = np.indices(points.shape).reshape(2, -1)
         lp.set_entries(variable, self._columns + weight, -points.ravel())
-        if solved(lp, self._progress) is not Status.OPTIMAL:
+        if solve_in_time(lp, self._progress.check_time()) is not Status.OPTIMAL:
             return None
         return lp.values()[: len(decision)]
 

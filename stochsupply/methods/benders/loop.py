@@ -7,30 +7,26 @@ import numpy as np
 from scipy import sparse
 
 from stochsupply.methods.benders.oracle import Oracle
-from stochsupply.methods.benders.start import MayBeUnbounded
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.stopping import MayBeUnbounded
 from stochsupply.program import LinearModel, Status, Vector
 from stochsupply.solvers import Cuts, MipSettings
-
-# The trust region goes for good once this many rounds have brought no better solution.
-_PATIENCE = 3
-# A master is solved to this share of the gap that is still open, and at least to `_LOOSEST`.
-_SHARE, _LOOSEST = 0.25, 0.01
 
 
 def classical_loop(oracle: Oracle) -> None:
     progress, options, master = oracle.progress, oracle.options, oracle.master
+    patience, share = options.trust_region_patience, options.master_gap_share
     last: Vector | None = None
-    stalled = 0 if options.trust_region and master.model.binary.any() else _PATIENCE
+    stalled = 0 if options.trust_region and master.model.binary.any() else patience
     ceiling = np.inf  # knapsack cuts remove only points that cost more than this
-    gap, final_gap = _LOOSEST, _SHARE * progress.gap
+    gap, final_gap = options.master_gap, share * progress.gap
     oracle.metrics["master_solves"] = 0
     while not oracle.finished:
         model = master.with_cuts()
-        confined = last is not None and stalled < _PATIENCE
+        confined = last is not None and stalled < patience
         if last is not None and confined:
             model = _within(model, last, options.trust_region)
-        gap = max(min(gap, _SHARE * _open_gap(progress)), final_gap)
+        gap = max(min(gap, share * _open_gap(progress)), final_gap)
         found = oracle.solver.solve_mip(model, MipSettings(progress.check_time(), gap, small=True))
         oracle.nodes += found.nodes
         oracle.metrics["master_solves"] += 1
@@ -47,12 +43,12 @@ def classical_loop(oracle: Oracle) -> None:
         if len(cuts.lower):
             master.keep(cuts)
         elif confined:
-            stalled = _PATIENCE
+            stalled = patience
         elif gap > final_gap:
-            gap *= _SHARE
+            gap *= share
         else:
             return
-        if stalled < _PATIENCE:
+        if stalled < patience:
             stalled = 0 if progress.cost < before else stalled + 1
         if options.knapsack and len(cuts.lower) and progress.cost < np.inf:
             ceiling = progress.cost

@@ -9,16 +9,14 @@ from stochsupply.methods.benders.master import Master, joined, violated
 from stochsupply.methods.benders.model_cuts import model_cuts
 from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.projection import Projection
-from stochsupply.methods.benders.start import MayBeUnbounded, Start, interior_point
+from stochsupply.methods.benders.start import Start, interior_point
 from stochsupply.methods.evaluation import Evaluator, expected_cost
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse import Linearisation, Recourse, integer_costs
+from stochsupply.methods.stopping import MayBeUnbounded
 from stochsupply.program import Mask, Vector
 from stochsupply.solvers import Cuts, get_solver
 
-# Among the many duals of a degenerate subproblem, a step this far inwards picks a strong one.
-_PERTURBATION = 1e-5
-_HEURISTIC_SECONDS = 60.0
 # A known solution may violate a cut by this share of its terms, through rounding alone.
 _CUT_TOLERANCE = 1e-5
 
@@ -60,9 +58,10 @@ class Oracle:
         self.core_point = self.start
         if options.stabilise:
             self.core_point = interior_point(self.master.first, self.start, progress, self.solver)
-        # A hinted lifting already picks the strongest of a degenerate subproblem's duals.
+        # Among the many duals of a degenerate subproblem, a step towards the core point selects
+        # a strong one. A model's own lifting does that already.
         lifted = options.lift and program.hints.lifting
-        self._perturbation = _PERTURBATION if options.stabilise and not lifted else 0.0
+        self._perturbation = options.perturbation if options.stabilise and not lifted else 0.0
         self.rounds = self.nodes = 0
         self.metrics: dict[str, float] = {}
         self._linking = program.linking[self.projection.kept]
@@ -169,7 +168,7 @@ class Oracle:
         heuristic, first = self.program.hints.heuristic, self.master.first
         if heuristic is None:
             return
-        seconds = min(self.progress.check_time() / 4, _HEURISTIC_SECONDS)
+        seconds = min(self.progress.check_time() / 4, self.options.heuristic_time)
         found = heuristic(self.projection.padded(self.start), seconds)
         if found is None or not first.admits(guess := first.rounded(found[self.projection.kept])):
             return

@@ -7,14 +7,10 @@ import numpy as np
 
 from stochsupply.methods.benders.master import chosen, violated, violations
 from stochsupply.methods.benders.oracle import Oracle
-from stochsupply.methods.benders.start import MayBeUnbounded, solved, wait_and_see_bounds
+from stochsupply.methods.benders.start import wait_and_see_bounds
+from stochsupply.methods.stopping import MayBeUnbounded, solve_in_time
 from stochsupply.program import Status, Vector
 from stochsupply.solvers import Cuts
-
-_FIRST_STEP, _LEAST_STEP = 0.5, 0.1
-# Before branching, a root bound this close to the relaxation's optimum is good enough.
-_ROOT_GAP = 2e-4
-_IDLE_ROUNDS = 10
 
 
 class _RelaxedMaster:
@@ -23,20 +19,20 @@ class _RelaxedMaster:
     def __init__(self, oracle: Oracle) -> None:
         self._oracle, self._master = oracle, oracle.master
         self._lp = oracle.solver.load_lp(self._master.model)
-        self._idle = np.zeros(0, dtype=int)
+        self._ages = np.zeros(0, dtype=int)
         self._pruned_at = -np.inf
 
     def add(self, cuts: Cuts) -> None:
         self._lp.add_rows(*cuts, np.full(len(cuts.lower), np.inf))
         self._master.keep(cuts)
-        self._idle = np.concatenate([self._idle, np.zeros(len(cuts.lower), dtype=int)])
+        self._ages = np.concatenate([self._ages, np.zeros(len(cuts.lower), dtype=int)])
 
     def solve(self) -> Vector | None:
         """Raise the bound, and return the master's solution: None if the program is infeasible."""
         progress = self._oracle.progress
-        status = solved(self._lp, progress)
+        status = solve_in_time(self._lp, progress.check_time())
         if status is Status.UNBOUNDED and self._bound_recourse():
-            status = solved(self._lp, progress)
+            status = solve_in_time(self._lp, progress.check_time())
             if status is Status.UNBOUNDED:
                 raise MayBeUnbounded
         if status is not Status.OPTIMAL:
@@ -45,19 +41,19 @@ class _RelaxedMaster:
         point, bound = self._lp.values(), self._lp.objective()
         progress.raise_bound(bound)
         slack = violations(self._master.cuts, point) < -1e-6
-        self._idle = np.where(slack, self._idle + 1, 0)
+        self._ages = np.where(slack, self._ages + 1, 0)
         # Forgetting only after progress keeps the loop finite.
         if bound > self._pruned_at + 1e-9 * abs(bound):
             self._pruned_at = bound
-            self.forget(_IDLE_ROUNDS)
+            self.drop_slack_cuts(self._oracle.options.cut_age)
         return point
 
-    def forget(self, rounds: int) -> None:
+    def drop_slack_cuts(self, rounds: int) -> None:
         """Drop the cuts that have been slack for this many rounds."""
-        stale = self._idle >= rounds
+        stale = self._ages >= rounds
         if stale.any():
             self._lp.delete_rows(self._master.model.rows + np.flatnonzero(stale))
-            self._master.cuts, self._idle = chosen(self._master.cuts, ~stale), self._idle[~stale]
+            self._master.cuts, self._ages = chosen(self._master.cuts, ~stale), self._ages[~stale]
 
     def _bound_recourse(self) -> bool:
         """Add cuts that bound both stages together. False if a scenario is always infeasible."""
@@ -81,10 +77,9 @@ def root_loop(oracle: Oracle) -> None:
     centre = relaxed.rounded(oracle.core_point)
     answer = oracle.linearise(centre)
     lp.add(answer.cuts)
-    best, step = answer.cost, _FIRST_STEP if options.stabilise else 1.0
+    best, step = answer.cost, options.in_out_step if options.stabilise else 1.0
     # Leave time for a solution, even where the relaxation converges slowly.
-    until = progress.remaining / 2 if discrete else -np.inf
-
+    deadline = progress.deadline.share(0.5)
     last_round = np.inf
 
     while (point := lp.solve()) is not None:
@@ -93,8 +88,8 @@ def root_loop(oracle: Oracle) -> None:
             last_round, step = min(last_round, 2 + 1.1 * oracle.rounds), 1.0
             if discrete or oracle.rounds >= last_round:
                 break
-        near = best - progress.bound <= _ROOT_GAP * abs(best) < np.inf
-        if discrete and (near or not options.root or progress.remaining < until):
+        near = best - progress.bound <= options.root_gap * abs(best) < np.inf
+        if discrete and (near or not options.root or deadline.remaining < 0):
             break
         if best == np.inf:
             step = 1.0
@@ -108,11 +103,13 @@ def root_loop(oracle: Oracle) -> None:
         if len(cuts.lower):
             lp.add(cuts)
             if options.stabilise:
-                step = min(1.0, 1.2 * step) if improved else max(_LEAST_STEP, 0.8 * step)
+                step = (
+                    min(1.0, 1.2 * step) if improved else max(options.min_in_out_step, 0.8 * step)
+                )
         elif step < 1.0:
             step = 1.0
         else:
             break
     if point is not None and discrete:
-        lp.forget(_IDLE_ROUNDS // 2)
+        lp.drop_slack_cuts(options.cut_age // 2)
         oracle.start = point[: master.size]

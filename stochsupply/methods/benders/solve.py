@@ -12,11 +12,12 @@ from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.partial import solve_partially
 from stochsupply.methods.benders.root import root_loop
-from stochsupply.methods.benders.start import MayBeUnbounded, find_start
+from stochsupply.methods.benders.start import find_start
 from stochsupply.methods.benders.tree import single_tree
-from stochsupply.methods.extensive import finish_by_extensive
+from stochsupply.methods.extensive import UNBOUNDED_RELAXATION, finish_by_extensive
 from stochsupply.methods.gate import gated
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.stopping import MayBeUnbounded
 from stochsupply.program import Result, TwoStageProgram
 from stochsupply.solvers import get_solver
 
@@ -50,8 +51,7 @@ def decompose(progress: Progress, options: BendersOptions) -> Result:
                 except SteepCuts as steep:
                     units = steep.units
     except MayBeUnbounded:
-        message = "A relaxation is unbounded, so the extensive form was solved instead."
-        return finish_by_extensive(progress, options, message=message)
+        return finish_by_extensive(progress, options, message=UNBOUNDED_RELAXATION)
     if oracle is None:
         return progress.result()
     return progress.result(nodes=oracle.nodes, iterations=oracle.rounds, metrics=oracle.metrics)

@@ -6,15 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from stochsupply.clock import OutOfTime
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.stopping import MayBeUnbounded, solve_in_time
 from stochsupply.program import LinearModel, Scenarios, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form
-from stochsupply.solvers import LP, Solver
-
-
-class MayBeUnbounded(Exception):
-    """A subproblem or the master is unbounded, and cuts cannot tell if the program is."""
+from stochsupply.solvers import Solver
 
 
 @dataclass(frozen=True)
@@ -25,23 +21,16 @@ class Start:
     """The unit in which the master counts recourse, to keep its cuts well conditioned."""
 
 
-def solved(lp: LP, progress: Progress) -> Status:
-    status = lp.solve(progress.check_time())
-    if status is Status.NO_SOLUTION:
-        raise OutOfTime
-    return status
-
-
 def find_start(progress: Progress, solver: Solver) -> Start | None:
     """From the relaxed mean-value problem. None, with that proved, if the program is infeasible."""
     program = progress.program
     lp = solver.load_lp(_alone(program, program.scenarios.mean()))
-    if solved(lp, progress) is Status.OPTIMAL:
+    if solve_in_time(lp, progress.check_time()) is Status.OPTIMAL:
         point = lp.values()[: program.first.columns]
         size = max(abs(lp.objective() - program.first.value(point)), abs(lp.objective()))
         return Start(point, 2.0 ** round(math.log2(max(size, program.cost_unit()) / 1024)))
     lp = solver.load_lp(replace(program.first, cost=np.zeros(program.first.columns)))
-    if solved(lp, progress) is Status.OPTIMAL:
+    if solve_in_time(lp, progress.check_time()) is Status.OPTIMAL:
         return Start(lp.values(), program.cost_unit())
     progress.raise_bound(np.inf)
     return None
@@ -58,7 +47,7 @@ def wait_and_see_bounds(progress: Progress, solver: Solver) -> Vector:
     bounds = np.zeros(len(scenarios))
     for scenario in range(len(scenarios)):
         lp = solver.load_lp(_alone(program, scenarios.outcome(scenario)))
-        status = solved(lp, progress)
+        status = solve_in_time(lp, progress.check_time())
         if status is Status.UNBOUNDED:
             raise MayBeUnbounded
         if status is Status.INFEASIBLE:
@@ -89,6 +78,6 @@ def interior_point(model: LinearModel, near: Vector, progress: Progress, solver:
         )
     )
     lp = solver.load_lp(inner)
-    if solved(lp, progress) is not Status.OPTIMAL:
+    if solve_in_time(lp, progress.check_time()) is not Status.OPTIMAL:
         return near
     return (near + lp.values()[: model.columns]) / 2

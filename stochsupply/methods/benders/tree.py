@@ -7,13 +7,6 @@ from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.program import Vector
 from stochsupply.solvers import Cuts, MipSettings
 
-# Fractional points get as many rounds as integral ones take, and what the nodes themselves cost:
-# about this many subproblems each. Counting instead of timing makes a solve repeatable.
-_SUBPROBLEMS_A_NODE = 6
-# An easy search runs to the exact optimum. After this many rounds it prunes by the gap.
-_EXACT_ROUNDS = 60
-_GUESS_SECONDS = 10.0
-
 
 class _BranchAndCut:
     """The `Separator` of a tree that proves the program's optimum."""
@@ -33,7 +26,7 @@ class _BranchAndCut:
 
     def cutoff(self) -> float:
         cost = self.progress.cost
-        if self.oracle.rounds < _EXACT_ROUNDS or cost == np.inf:
+        if self.oracle.rounds < self.oracle.options.exact_rounds or cost == np.inf:
             return cost
         return cost - 0.99 * self.progress.allowance(cost)
 
@@ -49,7 +42,9 @@ class _BranchAndCut:
     def separate(self, point: Vector) -> Cuts:
         oracle, master = self.oracle, self.master
         first_stage = point[: master.size]
-        self._budget += _SUBPROBLEMS_A_NODE
+        # Fractional points may use as many subproblems as integral ones did, and a few per node.
+        # Counting subproblems, not seconds, makes a solve repeatable.
+        self._budget += oracle.options.node_subproblems
         affordable = oracle.options.fractional and self._budget >= len(oracle.groups)
         if not affordable or master.first.is_integral(first_stage):
             return master.no_cuts()
@@ -94,8 +89,8 @@ def _initial_solution(oracle: Oracle) -> Vector | None:
     if (rounded := oracle.rounded(oracle.start)) is not None:
         return rounded
     master = oracle.master
-    settings = MipSettings(min(oracle.progress.check_time() / 10, _GUESS_SECONDS), gap=0.05)
-    found = oracle.solver.solve_mip(master.with_cuts(), settings)
+    seconds = min(oracle.progress.check_time() / 10, oracle.options.first_mip_time)
+    found = oracle.solver.solve_mip(master.with_cuts(), MipSettings(seconds, gap=0.05))
     return None if found.values is None else master.first.rounded(found.values[: master.size])
 
 

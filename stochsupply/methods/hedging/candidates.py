@@ -5,27 +5,20 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from stochsupply import clock
 from stochsupply.clock import OutOfTime
 from stochsupply.methods.auto import solve_auto
 from stochsupply.methods.evaluation import Evaluator
-from stochsupply.methods.options import Options
+from stochsupply.methods.hedging.options import HedgingOptions
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.stopping import MayBeUnbounded
 from stochsupply.program import Indices, LinearModel, Result, Status, Vector
 from stochsupply.solvers import MipSettings, get_solver
-
-# In a repair, moving an integer variable by one counts as this many continuous moves.
-_INTEGER_WEIGHT = 100.0
-
-
-class Unbounded(Exception):
-    """Some part of the program is unbounded, and hedging cannot tell if the whole is."""
 
 
 class Candidates:
     """Offers what it prices to `progress`. Its methods raise `OutOfTime` at the time limit."""
 
-    def __init__(self, progress: Progress, options: Options, hedged: Indices) -> None:
+    def __init__(self, progress: Progress, options: HedgingOptions, hedged: Indices) -> None:
         self._progress, self._options, self._hedged = progress, options, hedged
         self._program = program = progress.program
         self._solver = get_solver(options.solver)
@@ -55,7 +48,7 @@ class Candidates:
         """Price the best first stage with these values. False if the first stage has none."""
         if values.tobytes() in self._evaluated:
             return True
-        progress, start = self._progress, clock.now()
+        progress, start = self._progress, self._progress.elapsed
         fixed = self._program.first.fixed(self._hedged, values)
         if (decision := self._completed(fixed)) is None:
             return False
@@ -65,18 +58,17 @@ class Candidates:
         else:
             cost = self._evaluator.cost(decision, progress.check_time() + progress.grace)
             if cost == -np.inf:
-                raise Unbounded
+                raise MayBeUnbounded
             if progress.offer(decision, cost, checked=True):
                 self.caveat = ""
-        self.seconds = max(self.seconds, clock.now() - start)
+        self.seconds = max(self.seconds, progress.elapsed - start)
         return True
 
     def solve_within(self, lower: Vector, upper: Vector, time_limit: float) -> Result:
         """Solve the program exactly, with its first stage between these bounds."""
         program, progress = self._program, self._progress
         restricted = replace(program, first=replace(program.first, lower=lower, upper=upper))
-        limit = None if time_limit == np.inf else time_limit
-        result = solve_auto(restricted, Options(**self._options.common(time_limit=limit)))
+        result = solve_auto(restricted, self._options.within(time_limit))
         if result.objective is not None:
             decision = program.decision(result.first_stage)
             if progress.offer(decision, program.sign * result.objective, checked=True):
@@ -91,7 +83,7 @@ class Candidates:
             fixed = replace(fixed, cost=np.zeros(fixed.columns))
         found = self._solver.solve_mip(fixed.relaxed(), MipSettings(self._progress.check_time()))
         if found.status is Status.UNBOUNDED:
-            raise Unbounded
+            raise MayBeUnbounded
         if found.status is Status.NO_SOLUTION:
             raise OutOfTime
         return None if found.values is None else fixed.rounded(found.values)
@@ -99,7 +91,7 @@ class Candidates:
     def _nearest(self, average: Vector) -> Vector | None:
         """The hedged values of the feasible first stage that is nearest in absolute distance."""
         first, count = self._program.first, len(self._hedged)
-        weights = np.where(first.integer[self._hedged], _INTEGER_WEIGHT, 1.0)
+        weights = np.where(first.integer[self._hedged], self._options.repair_weight, 1.0)
         weights /= np.maximum(np.abs(average), 1.0)
         pick, own = sparse.eye_array(first.columns, format="csr"), sparse.eye_array(count)
         model = (

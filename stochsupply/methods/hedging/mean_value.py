@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.methods.hedging.bundles import Bundles
 from stochsupply.methods.hedging.search import Limits
 from stochsupply.methods.hedging.subproblems import Subproblems
@@ -20,5 +20,5 @@ def solve_mean_value(
     alone = replace(Scenarios.table([outcome]), probabilities=scenarios.probabilities.sum()[None])
     program = replace(program, listed=alone)
     subproblems = Subproblems(program, get_solver(options.solver), Bundles.singletons(alone))
-    limits = Limits(options.gap, clock.now() + time_limit, threads=options.jobs)
+    limits = Limits(options.gap, Deadline(time_limit), threads=options.jobs)
     return subproblems.first_stage(0, limits)

@@ -8,20 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
+from stochsupply.methods.hedging.options import SEARCH_NODES
 from stochsupply.program import Indices, LinearModel, Status, Vector
 from stochsupply.solvers import LP, MipSolution
 
 _WHOLE = 1e-6
-# Beyond this, a MIP solver's presolve and cuts are worth more than a warm basis.
-_MOST_NODES = 60
 
 
 @dataclass(frozen=True)
 class Limits:
     gap: float
-    deadline: float
-    """On the clock of `clock.now`."""
+    deadline: Deadline
     seconds: float = np.inf
     """For branching. The relaxation may take until the deadline."""
     nodes: float = np.inf
@@ -29,6 +27,11 @@ class Limits:
     threads: int = 1
     until_feasible: bool = False
     """Go on past `seconds` until there is a solution."""
+    search_nodes: int = SEARCH_NODES
+    """The search gives up after this many nodes, or this many more than `nodes` if that is set."""
+
+    def branching_deadline(self) -> Deadline:
+        return Deadline(min(self.seconds, self.deadline.remaining))
 
 
 def search(
@@ -39,8 +42,8 @@ def search(
     ranks = priorities[columns]
     best, values = (np.inf, None) if start is None else (model.value(start), start)
     stack = [(-np.inf, model.lower[columns], model.upper[columns])]
-    until = min(clock.now() + limits.seconds, limits.deadline)
-    most = _MOST_NODES + (limits.nodes if limits.nodes < np.inf else 0)
+    branching = limits.branching_deadline()
+    most = limits.search_nodes + (limits.nodes if limits.nodes < np.inf else 0)
     pruned, nodes = np.inf, 0
 
     def cutoff() -> float:
@@ -54,11 +57,11 @@ def search(
             pruned = min(pruned, stack.pop()[0])
             continue
         enough = nodes >= most or (nodes >= limits.nodes and values is not None and not diving)
-        late = clock.now() > until and not (limits.until_feasible and values is None)
+        late = branching.remaining < 0 and not (limits.until_feasible and values is None)
         if nodes and (enough or late):
             break
         lp.set_bounds(columns, lower, upper)
-        status = lp.solve(limits.deadline - clock.now())
+        status = lp.solve(limits.deadline.remaining)
         if status is Status.UNBOUNDED:
             return MipSolution(Status.UNBOUNDED)
         if status is Status.NO_SOLUTION:

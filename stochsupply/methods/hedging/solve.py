@@ -6,12 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from stochsupply import clock
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.methods import benders, branching
 from stochsupply.methods.gate import gated
 from stochsupply.methods.hedging.bundles import bundled
-from stochsupply.methods.hedging.candidates import Candidates, Unbounded
+from stochsupply.methods.hedging.candidates import Candidates
 from stochsupply.methods.hedging.consensus import Consensus
 from stochsupply.methods.hedging.mean_value import solve_mean_value
 from stochsupply.methods.hedging.options import HedgingOptions
@@ -19,13 +18,12 @@ from stochsupply.methods.hedging.proximal import LagrangianTerms
 from stochsupply.methods.hedging.search import Limits
 from stochsupply.methods.hedging.subproblems import Solutions, Subproblems
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.stopping import MayBeUnbounded
 from stochsupply.program import Result, Status
 from stochsupply.solvers import get_solver
 
 # The most iterations, and the most without progress.
 _BINARY_STOPS, _OTHER_STOPS = (15, 3), (100, 20)
-# A MIP solver overruns its time limit on an extensive form with more columns than this.
-_LARGEST_FINISH = 200_000
 _MULTIPLIER_SHARES = (1.0, 0.99, 0.9, 0.5, 0.0)
 _LEFT_OUT = "The last problem was left out: it needs too large an extensive form."
 _PHASES = ("start", "subproblem", "rounding", "bound", "finish")
@@ -56,6 +54,7 @@ class _Hedging:
             self.bundles,
             consensus.columns,
             consensus.penalised,
+            search_integers=options.search_integers,
         )
         self.candidates = Candidates(self.progress, options, consensus.columns)
         self.iteration = 0
@@ -70,7 +69,7 @@ class _Hedging:
                 self._hedge()
                 if self.progress.decision is None and self.options.finish and not self._finished:
                     unbounded = self._solve_whole("Hedging found no feasible decision")
-            except Unbounded:
+            except MayBeUnbounded:
                 unbounded = self._solve_whole("A subproblem is unbounded")
         return self.progress.result(
             unbounded,
@@ -162,7 +161,7 @@ class _Hedging:
                 consensus.augmented_lagrangian, self._loop_time(), until_feasible=True
             )
         if solutions.unbounded:
-            raise Unbounded
+            raise MayBeUnbounded
         bound = self.bundles.expected(solutions.bounds)
         # With a penalty in the objective, only infeasibility says anything about the program.
         if consensus.average is None or bound == np.inf:
@@ -182,19 +181,20 @@ class _Hedging:
         options = self.options
         limits = Limits(
             options.subproblem_gap,
-            deadline=clock.now() + time_limit,
+            deadline=Deadline(time_limit),
             seconds=options.subproblem_time or np.inf,
             nodes=options.subproblem_nodes or np.inf,
             threads=options.jobs // self.workers,
             until_feasible=until_feasible,
+            search_nodes=options.search_nodes,
         )
         return self.subproblems.solve_all(terms, limits, self.workers)
 
     def _loop_time(self) -> float:
         """The seconds left for iterations, sparing enough to price one more decision."""
-        progress, limit = self.progress, self.options.time_limit or np.inf
+        progress = self.progress
         return min(
-            self.options.loop_share * limit - progress.elapsed,
+            self.options.loop_share * progress.deadline.limit - progress.elapsed,
             progress.remaining - 1.2 * self.candidates.seconds,
         )
 
@@ -216,7 +216,7 @@ class _Hedging:
         if np.array_equal(lower, first.lower) and np.array_equal(upper, first.upper):
             self._take_bound(result)
         elif result.status is Status.UNBOUNDED:
-            raise Unbounded
+            raise MayBeUnbounded
 
     def _solve_whole(self, reason: str) -> bool:
         """Hand the program to an exact method. True if it proves unbounded."""
@@ -237,7 +237,7 @@ class _Hedging:
 
     def _too_large(self) -> bool:
         program = self.program
-        large = len(program.scenarios) * program.second.columns > _LARGEST_FINISH
+        large = len(program.scenarios) * program.second.columns > self.options.finish_columns
         if large and benders.why_unsupported(program) and branching.obstacle(program):
             if _LEFT_OUT not in self.messages:
                 self.messages.append(_LEFT_OUT)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stochsupply import clock
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.methods.hedging.bundles import Bundles
+from stochsupply.methods.hedging.options import SEARCH_INTEGERS
 from stochsupply.methods.hedging.projection import LazyProjection
 from stochsupply.methods.hedging.proximal import LagrangianTerms, Proximal
 from stochsupply.methods.hedging.search import Limits, search
@@ -17,8 +17,6 @@ from stochsupply.program import Indices, LinearModel, Mask, Status, TwoStageProg
 from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import LP, Cuts, MipSettings, MipSolution, Solver
 
-# With more, a plain search is hopeless, and the subproblem goes straight to the MIP solver.
-_WARM_RECOURSE_INTEGERS = 40
 _LARGE_COLUMNS = 20_000
 _NONE = np.zeros(0, dtype=np.intp)
 
@@ -59,6 +57,7 @@ class Subproblems:
         hedged: Indices = _NONE,
         penalised: Mask | bool = False,
         keep: bool = True,
+        search_integers: int = SEARCH_INTEGERS,
     ) -> None:
         """`penalised` says which of `hedged` have a proximal term. `keep` holds models loaded."""
         self.program, self.solver, self.bundles = program, solver, bundles
@@ -79,7 +78,7 @@ class Subproblems:
         entries = first.matrix.nnz + counts * (second.matrix.nnz + program.technology.nnz)
         each = lp_bytes(columns, counts * second.rows, entries)
         self._stays = keep & (np.cumsum(each) <= LOADED_BYTES)
-        self._warm = counts * second.integer.sum() <= _WARM_RECOURSE_INTEGERS
+        self._warm = counts * second.integer.sum() <= search_integers
         self._loaded: dict[int, _Subproblem] = {}
 
     def solve_all(
@@ -94,7 +93,7 @@ class Subproblems:
 
         def work(_: int) -> None:
             for bundle in queue:
-                left = deadline - clock.now()
+                left = deadline.remaining
                 if left <= 0 or verdicts & {Status.INFEASIBLE, Status.UNBOUNDED}:
                     return
                 # Twice a fair share: most need far less, and what they leave goes to the rest.
@@ -110,7 +109,7 @@ class Subproblems:
             parallel_map(work, range(jobs), jobs)
         finally:
             # After an interrupt or an error, the other threads must not finish the solutions.
-            deadline = -np.inf
+            deadline = Deadline(0.0)
         return Solutions(bounds, costs, points, Status.UNBOUNDED in verdicts)
 
     def first_stage(self, bundle: int, limits: Limits) -> MipSolution:
@@ -133,7 +132,7 @@ class Subproblems:
             if found.values is None:
                 return found
             try:
-                cuts = self._projection.cuts(found.values, limits.deadline - clock.now())
+                cuts = self._projection.cuts(found.values, limits.deadline.remaining)
             except OutOfTime:
                 break
             if cuts is None:
@@ -159,7 +158,7 @@ class Subproblems:
     def _optimise(
         self, lp: LP | None, model: LinearModel, start: Vector | None, limits: Limits
     ) -> MipSolution:
-        until = min(clock.now() + limits.seconds, limits.deadline)
+        branching = limits.branching_deadline()
         warm = MipSolution(Status.NO_SOLUTION)
         if start is not None:
             warm = MipSolution(Status.FEASIBLE, model.value(start), values=start)
@@ -171,7 +170,7 @@ class Subproblems:
             enough = warm.status is Status.FEASIBLE and warm.nodes >= limits.nodes
             if enough or warm.status not in (Status.FEASIBLE, Status.NO_SOLUTION):
                 return warm
-        if (left := until - clock.now()) <= 0 or not model.integer.any():
+        if (left := branching.remaining) <= 0 or not model.integer.any():
             return warm
         small = model.columns <= _LARGE_COLUMNS
         settings = MipSettings(left, limits.gap, limits.threads, warm.values, small)

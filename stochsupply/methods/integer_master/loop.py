@@ -9,11 +9,12 @@ from pydantic import Field
 from stochsupply.clock import OutOfTime
 from stochsupply.methods.benders.master import violated
 from stochsupply.methods.evaluation import Evaluator
-from stochsupply.methods.extensive import finish_by_extensive
+from stochsupply.methods.extensive import UNBOUNDED_RELAXATION, finish_by_extensive
 from stochsupply.methods.gate import gated
-from stochsupply.methods.integer_master.partition import Partition, Unbounded
+from stochsupply.methods.integer_master.partition import Partition
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.stopping import MayBeUnbounded
 from stochsupply.program import Result, Status, Vector
 from stochsupply.program.extensive import too_slow_to_build
 from stochsupply.solvers import MipSettings, get_solver
@@ -35,10 +36,10 @@ def solve_integer_master(progress: Progress, options: IntegerMasterOptions) -> R
     loop = _Loop(progress, options)
     try:
         with suppress(OutOfTime):
-            loop.run()
-    except Unbounded:
-        message = "A relaxation is unbounded, so the extensive form was solved instead."
-        return finish_by_extensive(progress, options, message=message)
+            while loop.iterate():
+                pass
+    except MayBeUnbounded:
+        return finish_by_extensive(progress, options, message=UNBOUNDED_RELAXATION)
     return progress.result(nodes=loop.nodes, iterations=loop.rounds)
 
 
@@ -55,11 +56,7 @@ class _Loop:
         """Every θ has a cut, so the master bounds the optimum."""
         self.rounds = self.nodes = 0
 
-    def run(self) -> None:
-        while self._round():
-            pass
-
-    def _round(self) -> bool:
+    def iterate(self) -> bool:
         """True if it added a cut, and there is more to prove."""
         progress, own = self._progress, self._parts.master
         if progress.closed or (values := self._solve_master()) is None:
@@ -82,7 +79,7 @@ class _Loop:
         found = self._solver.solve_mip(model, settings)
         self.nodes += found.nodes
         if found.status is Status.UNBOUNDED:
-            raise Unbounded
+            raise MayBeUnbounded
         if self._estimated or found.status is Status.INFEASIBLE:
             progress.raise_bound(found.bound)
         return None if progress.closed else found.values

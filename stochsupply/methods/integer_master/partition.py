@@ -5,16 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from stochsupply.clock import OutOfTime
 from stochsupply.errors import SolverError
 from stochsupply.methods.recourse.elastic import least_violation
+from stochsupply.methods.stopping import MayBeUnbounded, solve_in_time
 from stochsupply.program import Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import LP, Cuts, Solver
-
-
-class Unbounded(Exception):
-    """The master or the LP is unbounded, and cuts cannot tell if the program is."""
 
 
 @dataclass(frozen=True)
@@ -79,9 +75,7 @@ class Partition:
 
 
 def _feasible(lp: LP, time_limit: float) -> bool:
-    status = lp.solve(time_limit)
-    if status is Status.NO_SOLUTION:
-        raise OutOfTime
+    status = solve_in_time(lp, time_limit)
     if status is Status.UNBOUNDED:
-        raise Unbounded
+        raise MayBeUnbounded
     return status is Status.OPTIMAL

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stochsupply.clock import OutOfTime
+from stochsupply.methods.stopping import solve_in_time
 from stochsupply.program import LinearModel, Status, Vector
 from stochsupply.solvers import Solver
 
@@ -27,10 +27,7 @@ def least_violation(model: LinearModel, solver: Solver, time_limit: float) -> Vi
     if np.any(model.lower > model.upper):
         return Violation(1.0, np.zeros(rows), None)
     lp = solver.load_lp(model.elastic())
-    status = lp.solve(time_limit)
-    if status is Status.NO_SOLUTION:
-        raise OutOfTime
-    if status is not Status.OPTIMAL:
+    if solve_in_time(lp, time_limit) is not Status.OPTIMAL:
         return Violation(1.0, np.zeros(rows), None)
     point, short, over = np.split(lp.values(), [model.columns, model.columns + rows])
     size = np.maximum(1.0, 1e-3 * (abs(model.matrix) @ np.abs(point)))

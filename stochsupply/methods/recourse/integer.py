@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from stochsupply import clock
 from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.methods.recourse.elastic import least_violation
 from stochsupply.methods.recourse.parallel import parallel_map
@@ -44,19 +43,19 @@ def integer_costs(
     those after it. One that runs out gets a second turn, and then settles for the best it has.
     """
     program, scenarios = recourse.program, recourse.program.scenarios
-    deadline = clock.now() + time_limit
+    deadline = Deadline(time_limit)
     fractional = np.flatnonzero(~relaxed.integral & (relaxed.costs < np.inf))
     whole = IntegerCosts(relaxed.costs.copy(), np.where(relaxed.integral, relaxed.costs, np.inf))
 
     unfinished: list[int] = []
 
-    def solve(queue: Indices, deadline: float, turn: int) -> None:
+    def solve(queue: Indices, turn: int) -> None:
         if cutoff is not None and (
             whole.bounds.max() == np.inf or scenarios.probabilities @ whole.bounds >= cutoff
         ):
             whole.exact = False
             return
-        scenario, left = int(queue[turn]), deadline - clock.now()
+        scenario, left = int(queue[turn]), deadline.remaining
         if share_time:
             left /= 1 + (len(queue) - turn) / recourse.jobs
         found = MipSolution(Status.NO_SOLUTION)
@@ -71,9 +70,9 @@ def integer_costs(
         whole.bounds[scenario] = max(whole.bounds[scenario], found.bound)
         whole.costs[scenario] = min(whole.costs[scenario], cost)
 
-    parallel_map(partial(solve, fractional, deadline), range(len(fractional)), recourse.jobs)
+    parallel_map(partial(solve, fractional), range(len(fractional)), recourse.jobs)
     again, unfinished = np.sort(unfinished), []
-    parallel_map(partial(solve, again, deadline), range(len(again)), recourse.jobs)
+    parallel_map(partial(solve, again), range(len(again)), recourse.jobs)
     if np.any(whole.costs[unfinished] == np.inf):
         raise OutOfTime
     whole.exact &= not unfinished

@@ -17,6 +17,7 @@ from stochsupply.methods.recourse.simplex_switch import SimplexSwitch
 from stochsupply.methods.recourse.subproblem import Subproblem
 from stochsupply.methods.recourse.trimming import trimmed
 from stochsupply.methods.recourse.verified import verified_cost
+from stochsupply.methods.stopping import solve_in_time
 from stochsupply.program import Indices, Mask, Status, TwoStageProgram, Vector
 from stochsupply.program.linear import ACCURACY
 from stochsupply.solvers import LP, Solver
@@ -201,10 +202,7 @@ class Recourse:
             into.feasibility.append((violation.total - float(slope @ decision), slope))
             return None
         lp = self.solver.load_lp(violation.widened)
-        status = lp.solve(deadline.check())
-        if status is Status.NO_SOLUTION:
-            raise OutOfTime
-        if status is not Status.OPTIMAL:
+        if (status := solve_in_time(lp, deadline.check())) is not Status.OPTIMAL:
             raise SolverError(f"a subproblem is {status}, yet within tolerance of being feasible")
         return lp
 

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from stochsupply import clock
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.errors import InputError, UnsupportedError
 from stochsupply.methods.recourse.layout import Layout
 from stochsupply.methods.recourse.subproblem import Subproblem
@@ -19,12 +18,11 @@ def recourse_solutions(
     """An optimal solution of each scenario in turn. Raises `OutOfTime` at the limit."""
     if program.integer_recourse:
         raise UnsupportedError(f"{program.name} has integer recourse, which LPs cannot solve")
-    deadline, layout, subproblem = clock.now() + time_limit, Layout(program), None
+    deadline, layout, subproblem = Deadline(time_limit), Layout(program), None
     for scenario in range(len(program.scenarios)):
         batch = layout.batch(program.scenarios.values([scenario]), decision)
         subproblem = subproblem or Subproblem(layout, solver, batch, 0)
-        left = deadline - clock.now()
-        status = subproblem.solve(batch, 0, left) if left > 0 else Status.NO_SOLUTION
+        status = subproblem.solve(batch, 0, deadline.check())
         if status is Status.NO_SOLUTION:
             raise OutOfTime
         if status is not Status.OPTIMAL:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.methods.evaluation import expected_cost
 from stochsupply.methods.saa.estimate import Estimate
 from stochsupply.methods.saa.options import SamplingOptions
@@ -14,11 +14,6 @@ from stochsupply.program import Result, Scenarios, TwoStageProgram, Vector
 
 SampleSolver = Callable[[TwoStageProgram, float | None], Result]
 """Solves one sample within a time limit."""
-
-# A list this long is evaluated whole, even if the evaluation sample is smaller.
-_EXACT_SCENARIOS = 10_000
-_REPAIRS = 5
-_SCENARIOS_A_REPAIR = 50
 
 
 @dataclass(frozen=True)
@@ -43,7 +38,7 @@ class Evaluation:
 
 
 def screened(
-    program: TwoStageProgram, decisions: list[Vector], options: SamplingOptions, deadline: float
+    program: TwoStageProgram, decisions: list[Vector], options: SamplingOptions, deadline: Deadline
 ) -> Vector:
     """The decision that fails least often on one common sample, and then costs least."""
     distinct = list({np.round(each, 9).tobytes(): each for each in decisions}.values())
@@ -53,7 +48,7 @@ def screened(
     if program.distribution is None and len(program.scenarios) <= options.screening_size:
         sample = program
     costs = [
-        recourse_costs(sample, decision, options, (deadline - clock.now()) / (len(distinct) - at))
+        recourse_costs(sample, decision, options, deadline.remaining / (len(distinct) - at))
         for at, decision in enumerate(distinct)
     ]
     common = min(len(each) for each in costs)
@@ -75,7 +70,7 @@ def on_listed(
     program: TwoStageProgram, decision: Vector, options: SamplingOptions, seconds: float
 ) -> Evaluation | None:
     """The exact evaluation; None if the list is too long, for `options` or for the time."""
-    most = max(_EXACT_SCENARIOS, options.evaluation_size)
+    most = max(options.exact_scenarios, options.evaluation_size)
     if program.listed is None or len(program.listed) > most:
         return None
     recourse = recourse_costs(program, decision, options, seconds)
@@ -90,17 +85,17 @@ def _evaluated(
     program: TwoStageProgram,
     decision: Vector,
     options: SamplingOptions,
-    deadline: float,
+    deadline: Deadline,
     attempt: int,
 ) -> Evaluation:
     if program.distribution is None and (
-        exact := on_listed(program, decision, options, (deadline - clock.now()) / 2)
+        exact := on_listed(program, decision, options, deadline.remaining / 2)
     ):
         return exact
     # A repaired decision has seen the last sample, so it gets a new one.
     purpose = ("evaluation", attempt) if attempt else ("evaluation",)
     sample = draw(program, options.evaluation_size, options.seed, *purpose)
-    recourse = recourse_costs(sample, decision, options, deadline - clock.now())
+    recourse = recourse_costs(sample, decision, options, deadline.remaining)
     totals = program.first.value(decision) + sample.scenarios.probabilities.sum() * recourse
     return Evaluation(decision, sample.scenarios, recourse, totals)
 
@@ -110,7 +105,7 @@ def evaluated(
     decision: Vector,
     options: SamplingOptions,
     solve: SampleSolver,
-    deadline: float,
+    deadline: Deadline,
 ) -> tuple[Evaluation, int]:
     """The evaluation of `decision` or of its last repair, and the number of repairs.
 
@@ -119,11 +114,11 @@ def evaluated(
     """
     found = _evaluated(program, decision, options, deadline, 0)
     sample = draw(program, options.sample_size, options.seed, "repair")
-    for repairs in range(_REPAIRS):
-        left = deadline - clock.now()
+    for repairs in range(options.repair_rounds):
+        left = deadline.remaining
         if not found.failures or left <= 0:
             return found, repairs
-        hard = np.unique(found.outcomes.values(found.failures[:_SCENARIOS_A_REPAIR]), axis=0)
+        hard = np.unique(found.outcomes.values(found.failures[: options.repair_scenarios]), axis=0)
         outcomes = np.vstack([sample.scenarios.values(), hard])
         weights = np.pad(sample.scenarios.probabilities, (0, len(hard)))
         sample = sample.with_scenarios(Scenarios(weights, outcomes.__getitem__))
@@ -135,4 +130,4 @@ def evaluated(
         if not len(again.recourse):
             return found, repairs
         found = again
-    return found, _REPAIRS
+    return found, options.repair_rounds

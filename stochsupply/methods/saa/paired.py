@@ -7,7 +7,7 @@ The first replication's decision is independent of all the others, and stands in
 
 import numpy as np
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.methods.evaluation import expected_cost
 from stochsupply.methods.saa.candidate import Evaluation
 from stochsupply.methods.saa.estimate import Estimate
@@ -21,7 +21,7 @@ def paired_gap(
     options: SamplingOptions,
     results: list[Result],
     found: Evaluation,
-    deadline: float,
+    deadline: Deadline,
 ) -> Estimate | None:
     """The stand-in's gap less its excess over the candidate; None if it fails or time runs out."""
     if len(results) < 3 or results[0].objective is None:
@@ -29,7 +29,7 @@ def paired_gap(
     reference = program.decision(results[0].first_stage)
 
     def recourse(sample: TwoStageProgram) -> Vector | None:
-        costs = recourse_costs(sample, reference, options, deadline - clock.now())
+        costs = recourse_costs(sample, reference, options, deadline.remaining)
         return costs if len(costs) == len(sample.scenarios) and np.isfinite(costs).all() else None
 
     gaps = []

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from stochsupply import clock
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.options import Options
 from stochsupply.program import Scenarios, TwoStageProgram, Vector, keyed_seed
@@ -25,18 +24,18 @@ def recourse_costs(
     program: TwoStageProgram, decision: Vector, options: Options, seconds: float = np.inf
 ) -> Vector:
     """Each scenario's recourse cost, as `Evaluator` gives it; the first few if time runs out."""
-    deadline, scenarios = clock.now() + seconds, program.scenarios
+    deadline, scenarios = Deadline(seconds), program.scenarios
     costs = np.zeros(0)
     # A batch that meets the deadline is lost, so each is sized by the pace of the one before.
     size = len(scenarios) if seconds == np.inf else _FIRST_BATCH * options.jobs
-    while len(costs) < len(scenarios) and (began := clock.now()) < deadline:
+    while len(costs) < len(scenarios) and deadline.remaining > 0:
+        began = deadline.elapsed
         batch = np.arange(len(costs), min(len(costs) + size, len(scenarios)))
         evaluator = Evaluator(program.with_scenarios(scenarios.subset(batch)), options, once=True)
         try:
-            costs = np.append(costs, evaluator.recourse_costs(decision, deadline - began))
+            costs = np.append(costs, evaluator.recourse_costs(decision, seconds - began))
         except OutOfTime:
             break
-        now = clock.now()
-        affordable = len(batch) * (deadline - now) / max(now - began, 1e-9)
+        affordable = len(batch) * deadline.remaining / max(deadline.elapsed - began, 1e-9)
         size = int(max(1, min(16 * len(batch), affordable / 2)))
     return costs

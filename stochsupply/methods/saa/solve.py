@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.methods import get_method
 from stochsupply.methods.saa.candidate import (
     Evaluation,
@@ -20,9 +20,6 @@ from stochsupply.methods.saa.paired import paired_gap
 from stochsupply.methods.saa.samples import draw
 from stochsupply.program import Result, Status, TwoStageProgram
 
-# The shares of the time limit by which these phases end.
-_REPLICATED, _SCREENED = 0.65, 0.8
-
 
 def solve_saa(program: TwoStageProgram, options: SaaOptions) -> Result:
     method, own = get_method(options.inner), options.for_inner()
@@ -35,7 +32,7 @@ def solve_saa(program: TwoStageProgram, options: SaaOptions) -> Result:
 
 @dataclass
 class _Findings:
-    began: float
+    deadline: Deadline
     maximise: bool
     metrics: dict[str, float] = field(default_factory=dict)
     series: dict[str, list[float]] = field(default_factory=dict)
@@ -45,7 +42,7 @@ class _Findings:
     def result(self, status: Status, *sentences: str, **details: Any) -> Result:
         return Result(
             status,
-            seconds=clock.now() - self.began,
+            seconds=self.deadline.elapsed,
             iterations=self.iterations,
             metrics={name: float(x) for name, x in self.metrics.items() if np.isfinite(x)},
             series=self.series,
@@ -59,8 +56,13 @@ def sample_average(
     program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver
 ) -> Result:
     """SAA over any way to solve a sample. Its bound is statistical, so it is among the metrics."""
-    findings, limit = _Findings(clock.now(), program.maximise), options.time_limit or np.inf
-    results = _replicated(program, options, solve, findings.began + _REPLICATED * limit)
+    whole = Deadline(options.time_limit)
+    findings = _Findings(whole, program.maximise)
+
+    def until(share: float) -> Deadline:
+        return Deadline(share * whole.limit, whole.start)
+
+    results = _replicated(program, options, solve, until(options.replication_share))
     if any(result.status is Status.INFEASIBLE for result in results):
         reason = "No decision suits all the scenarios of a sample, so none suits the distribution."
         return findings.result(Status.INFEASIBLE, reason)
@@ -69,10 +71,10 @@ def sample_average(
     if not decisions:
         return findings.result(Status.NO_SOLUTION, "No sample gave a decision.")
 
-    decision = screened(program, decisions, options, findings.began + _SCREENED * limit)
+    decision = screened(program, decisions, options, until(options.screening_share))
     # A list beside the distribution is evaluated too, and needs time of its own.
     both = program.distribution is not None and program.listed is not None
-    deadline = findings.began + (0.95 if both else 1.0) * limit
+    deadline = until(0.95 if both else 1.0)
     found, findings.metrics["repairs"] = evaluated(program, decision, options, solve, deadline)
     findings.metrics["evaluated_scenarios"] = len(found.recourse)
     if found.failures:
@@ -84,8 +86,7 @@ def sample_average(
         _report_paired(paired_gap(program, options, results, found, deadline), options, findings)
 
     if both:
-        left = findings.began + limit - clock.now()
-        found = on_listed(program, found.decision, options, left) or found
+        found = on_listed(program, found.decision, options, whole.remaining) or found
         if reason := _why_no_objective(found):
             return findings.result(Status.NO_SOLUTION, f"On the listed scenarios: {reason}")
     count = len(found.recourse)
@@ -106,16 +107,14 @@ def sample_average(
 
 
 def _replicated(
-    program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver, deadline: float
+    program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver, deadline: Deadline
 ) -> list[Result]:
     """Short of time, a few samples solved well say more than many solved badly."""
     results: list[Result] = []
-    began = clock.now()
     for done in range(options.replications):
         sample = draw(program, options.sample_size, options.seed, "replication", done)
-        now = clock.now()
-        left = deadline - now
-        if left <= 0 or (done >= 2 and left < 1.5 * (now - began) / done):
+        left = deadline.remaining
+        if left <= 0 or (done >= 2 and left < 1.5 * deadline.elapsed / done):
             break
         # An interval needs two.
         share = left if done else left / 2

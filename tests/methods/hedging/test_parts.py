@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stochsupply.clock import Deadline
 from stochsupply.methods.hedging import HedgingOptions
 from stochsupply.methods.hedging.bundles import bundled
 from stochsupply.methods.hedging.consensus import Consensus
@@ -82,7 +83,7 @@ def test_search_encloses_the_optimum(gap):
         status, optimum = reference(program)
         model = extensive_form(program)
         lp = HIGHS.load_lp(replace(model, offset=0.0))
-        found = search(lp, model, np.zeros(model.columns, int), None, Limits(gap, np.inf))
+        found = search(lp, model, np.zeros(model.columns, int), None, Limits(gap, Deadline()))
         assert found.status == status
         if optimum is not None:
             assert found.bound - 1e-6 <= program.sign * optimum <= found.objective + 1e-6
