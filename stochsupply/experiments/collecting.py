@@ -85,7 +85,9 @@ def as_run(entry: Entry, record: Record, older_code: bool = False) -> Run:
         method=task.method,
         formulation=task.formulation,
         # A swept option keeps the value that names its column, also where CPUs were too few.
-        options=task.options | {"jobs": entry.variant.get("jobs", record.jobs)},
+        options={key: value for key, value in entry.variant.items() if key != "formulation"}
+        | task.options
+        | {"jobs": entry.variant.get("jobs", record.jobs)},
         result=record.result,
         older_code=older_code,
     )

@@ -223,7 +223,8 @@ class _Planner:
                 options = choice.settings
                 if choice.parallel and "jobs" not in choice.options.model_fields_set:
                     options["jobs"] = None
-                named = options | {"formulation": choice.formulation}
+                # The stored options leave out a tuning option that has its default.
+                named = dict(choice.options) | options | {"formulation": choice.formulation}
                 swept = {key: value for key, value in named.items() if folded(key) in grid.swept}
                 yield _Variant(label, swept, choice.name, choice.formulation, options)
 

@@ -4,6 +4,7 @@ from stochsupply.cli.catalogue import overview
 from stochsupply.errors import InputError
 from stochsupply.methods import METHODS, Options, auto, get_method, solve
 from stochsupply.methods.options import is_tuning
+from tests.experiments.running import invoke, rows
 from tests.programs import newsvendor, random_program, reference
 
 
@@ -85,3 +86,16 @@ def test_default_tuning_is_not_stored_and_is_listed_after_the_other_options(meth
     for name, field in options.model_fields.items():
         assert (name in options().model_dump()) != is_tuning(field)
         assert f" {name}=" in (tuning if is_tuning(field) else usual)
+
+
+def test_a_sweep_names_the_default_of_a_tuning_option_like_any_other_value(tmp_path):
+    config = tmp_path / "config.yaml"
+    config.write_text(
+        "problem: ctqd\n"
+        "experiments:\n"
+        "  main:\n"
+        "    instances: {suppliers: 3, products: 2, scenarios: 2}\n"
+        "    methods: {auto: {tree_groups: [1, 12]}}\n"
+    )
+    assert invoke("run", config, "--jobs", 1, "--out", tmp_path / "out").exit_code == 0
+    assert sorted(row["tree_groups"] for row in rows(tmp_path / "out")) == ["1", "12"]
