@@ -28,7 +28,8 @@ def fields_of(name):
 
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["file"])
 def test_the_bound_is_strong_enough_for_a_small_tree(row):
-    result = solved(ConsolidationInstance(**fields_of(row["file"])), "auto", time_limit=LIMIT)
+    instance = ConsolidationInstance(**fields_of(row["file"]))
+    result = solved(instance, "auto", time_limit=LIMIT, extensive_turn=0)
     assert result.status == row["status"]
     assert result.objective == pytest.approx(float(row["objective"]), rel=1e-4)
     assert result.metrics["root_bound"] > 0.95 * result.objective
@@ -37,17 +38,28 @@ def test_the_bound_is_strong_enough_for_a_small_tree(row):
 
 def assert_agrees_with_the_extensive_form(fields):
     instance = ConsolidationInstance(**fields)
-    ours, theirs = (solved(instance, name, time_limit=LIMIT) for name in ("auto", "extensive"))
+    ours = solved(instance, "auto", time_limit=LIMIT, extensive_turn=0)
+    theirs = solved(instance, "extensive", time_limit=LIMIT)
     assert ours.status is theirs.status is Status.OPTIMAL
     assert ours.objective == pytest.approx(theirs.objective, rel=2e-4)
     assert ours.bound <= theirs.objective * (1 + 1e-6)
     assert ours.metrics["root_bound"] > 0.9 * ours.objective
 
 
-@pytest.mark.parametrize(("model", "penalty"), [("4.2", 500), ("4.1", 100)])
+@pytest.mark.parametrize(("model", "penalty"), [("4.2", 500), ("4.1", 5000), ("4.1", 100)])
 def test_other_penalties_where_orders_fit_exactly(model, penalty):
     changes = {"model": model, "penalty": penalty}
     assert_agrees_with_the_extensive_form(fields_of("exact_fit.json") | changes)
+
+
+def test_the_extensive_form_closes_a_small_instance_on_which_the_tree_is_weak():
+    instance = ConsolidationInstance(
+        **fields_of("exact_fit.json") | {"model": "4.2", "penalty": 5000}
+    )
+    ours = solved(instance, "auto", time_limit=LIMIT, extensive_turn=LIMIT)
+    assert ours.status is Status.OPTIMAL
+    assert ours.objective == pytest.approx(2_199_164, rel=1e-4)
+    assert ours.metrics["root_bound"] < 0.9 * ours.objective
 
 
 @pytest.mark.parametrize(("model", "count"), [("4.2", 17), ("4.1", 62), ("4.2", 64), ("3.1", 130)])
@@ -74,7 +86,7 @@ def test_badly_scaled_instances_get_their_true_optimum(kind, model, monkeypatch)
     for seed in (0, 2, 9, 15):
         instance = badly_scaled(model, seed, kind)
         truth, effort = Enumeration(instance), {"root_iterations": 30, "node_iterations": 5}
-        result = solved(instance, "auto", gap=1e-5, time_limit=LIMIT, **effort)
+        result = solved(instance, "auto", gap=1e-5, time_limit=LIMIT, extensive_turn=0, **effort)
         if truth.optimum == np.inf:
             assert result.status is Status.INFEASIBLE
             continue

@@ -59,7 +59,8 @@ def test_the_tree_finds_the_optimum_without_the_annealing(model, monkeypatch):
     monkeypatch.setattr(Search, "_anneal", everything)
     nodes = 0
     for seed in range(20):
-        truth, result = enumerated(model, seed), solved(tiny(model, seed), "auto", gap=0)
+        truth = enumerated(model, seed)
+        result = solved(tiny(model, seed), "auto", gap=0, extensive_turn=0)
         expected = None if truth.optimum == np.inf else pytest.approx(truth.optimum, rel=1e-5)
         assert result.objective == expected
         nodes += result.nodes or 0
@@ -70,7 +71,7 @@ def test_the_tree_finds_the_optimum_without_the_annealing(model, monkeypatch):
 def test_auto_agrees_with_the_extensive_form_on_generated_instances(model, seed):
     keys = ConsolidationKeys(model=model, suppliers=2, customers=2, pairs=3, scenarios=3)
     instance = generate(keys, seed)
-    ours, theirs = solved(instance, "auto"), solved(instance, "extensive")
+    ours, theirs = solved(instance, "auto", extensive_turn=0), solved(instance, "extensive")
     assert ours.status is theirs.status is Status.OPTIMAL
     assert ours.objective == pytest.approx(theirs.objective, rel=2e-4)
 
@@ -82,6 +83,13 @@ def test_a_plan_whose_routes_were_not_proved_best_is_marked(monkeypatch):
     instance = generate(ConsolidationKeys(suppliers=2, customers=2, pairs=3, scenarios=3), 1)
     assert "unproved_recourse" not in solved(instance, "auto").metrics
     monkeypatch.setattr(Router, "route", out_of_time)
-    result = solved(instance, "auto", time_limit=1)
+    result = solved(instance, "auto", time_limit=1, extensive_turn=0)
     assert result.metrics["unproved_recourse"] == 1
     assert "may be better than the objective" in result.message
+
+
+def test_tuning_options_are_stored_only_when_they_are_set():
+    """The stored options make a task's key, so results of the first release are still found."""
+    released = {"time_limit": None, "gap": 1e-4, "solver": "highs", "jobs": 1, "seed": 1}
+    assert SearchOptions().model_dump() == released
+    assert SearchOptions(momentum=0.5).model_dump() == released | {"momentum": 0.5}

@@ -5,6 +5,8 @@ from functools import partial
 import numpy as np
 from numpy.random import default_rng
 
+from stochsupply.methods import Options
+from stochsupply.methods.extensive import solve_extensive
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
@@ -14,7 +16,7 @@ from stochsupply.problems.consolidation.search.incumbent import Incumbent
 from stochsupply.problems.consolidation.search.lagrangian.relaxation import Relaxation
 from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.problems.consolidation.search.options import SearchOptions
-from stochsupply.program import Result, keyed_seed
+from stochsupply.program import Result, Status, keyed_seed
 
 _FIRST_STEPS = np.geomspace(1.0, 0.02, 150)
 # Seconds of the first turn, for each order in each scenario.
@@ -25,6 +27,10 @@ _RESERVE = 0.03
 _FRUITFUL = 0.02
 # Turns may first take this share of the long annealing's time, so that easy instances skip it.
 _BEFORE_LONG_RUN = 0.05
+# At a root gap above this, the other rule for steps is tried, and kept if it closes this share.
+_WIDE_GAP, _BETTER_RULE = 0.1, 0.2
+# An extensive form with up to so many columns gets a turn, if the tree is slow to close the gap.
+_SMALL_PROGRAM, _EXTENSIVE_AFTER = 1_500, 1.5
 _TOO_FINE = (
     "The search is complete, but a gap remains: the penalty is so high that an overflow within "
     "the solver's tolerance changes the cost."
@@ -55,21 +61,9 @@ class Search:
         tree.tighten_root(_FIRST_STEPS, progress.elapsed + self._left / 6)
         self._take(self._anneal(min(turn, self._left / 4)), turn)
         self._relaxation.enumerate_covers()
-        steps = np.geomspace(0.4, 0.003, self._options.root_iterations)
-        tree.tighten_root(steps, progress.elapsed + self._left / 3)
+        self._solve_root()
         root_bound = progress.bound
-        # Model 3.1's annealing starts afresh each time, so its time is best spent in one run.
-        long_run = self._options.long_run * (len(self._data.site) / 100) ** 2
-        due = min(long_run, self._left) * _BEFORE_LONG_RUN if self._data.deterministic else np.inf
-        due += progress.elapsed
-        while self._left > 0 and not (tree.exhausted or progress.closed):
-            if progress.elapsed >= due:
-                due, self._annealing_share = np.inf, 0.97
-                self._turn(min(long_run, self._left))
-                continue
-            # The last turn takes all that is left, as a long annealing beats two short ones.
-            turn = 2 * turn if 8 * turn < self._left else self._left
-            self._turn(turn)
+        self._alternate(turn)
         if incumbent.best is not None and not incumbent.exact:
             incumbent.price(incumbent.best, progress.remaining + progress.grace / 2, self._jobs)
         progress.exact = incumbent.exact
@@ -81,6 +75,53 @@ class Search:
     @property
     def _left(self) -> float:
         return self._deadline - self._progress.elapsed
+
+    def _alternate(self, turn: float) -> None:
+        """Take turns until the gap is closed or the time is up."""
+        progress, program = self._progress, self._progress.program
+        columns = program.first.columns + len(program.scenarios) * program.second.columns
+        extensive_at = _EXTENSIVE_AFTER if columns <= _SMALL_PROGRAM else np.inf
+        # Model 3.1's annealing starts afresh each time, so its time is best spent in one run.
+        long_run, long_run_at = self._options.long_run * (len(self._data.site) / 100) ** 2, np.inf
+        if self._data.deterministic and long_run:
+            long_run_at = progress.elapsed + _BEFORE_LONG_RUN * min(long_run, self._left)
+        while self._left > 0 and progress.bound < np.inf:
+            if self._tree.exhausted or progress.closed:
+                return
+            if progress.elapsed >= extensive_at:
+                extensive_at = np.inf
+                self._solve_extensive(min(self._options.extensive_turn, self._left / 2))
+            elif progress.elapsed >= long_run_at:
+                long_run_at, self._annealing_share = np.inf, 0.97
+                self._turn(min(long_run, self._left))
+            else:
+                # The last turn takes all that is left, as a long annealing beats two short ones.
+                last = 8 * turn >= self._left and extensive_at == np.inf
+                turn = self._left if last else min(2 * turn, self._left)
+                self._turn(turn)
+
+    def _solve_extensive(self, seconds: float) -> None:
+        """A solver branches on the routes too, which the tree cannot. Tight packings need that."""
+        if not seconds > 0:
+            return
+        progress, options = self._progress, Options(**self._options.common(time_limit=seconds))
+        result = solve_extensive(progress.program, options)
+        if result.first_stage:
+            found = self._annealer.routed(self._data.plan(result.first_stage))
+            self._incumbent.price(found, self._left, self._jobs)
+        if result.bound is not None:
+            progress.raise_bound(result.bound)
+        elif result.status is Status.INFEASIBLE and progress.decision is None:
+            progress.raise_bound(np.inf)
+
+    def _solve_root(self) -> None:
+        progress, steps = self._progress, np.geomspace(0.4, 0.003, self._options.root_iterations)
+        self._tree.tighten_root(steps, progress.elapsed + self._left / 3)
+        bound, gap = progress.bound, progress.cost - progress.bound
+        if not self._data.deterministic and gap > _WIDE_GAP * progress.cost:
+            self._relaxation.averaged = True
+            self._tree.tighten_root(steps, progress.elapsed + self._left / 10)
+            self._relaxation.averaged = progress.bound - bound > _BETTER_RULE * gap
 
     def _turn(self, seconds: float) -> None:
         """Share this time between plan and bound by their last gains, or give it both at once."""

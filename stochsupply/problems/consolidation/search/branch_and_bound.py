@@ -69,8 +69,9 @@ class BranchAndBound:
         """Raise the bound before any branching, until that many seconds have elapsed."""
         root = self._open[0]
         found = self._ascend(root, steps, until)
-        self._open[0] = _Node(max(root.bound, found.bound), root.fixed, found.multipliers)
-        self.frequency = found.share
+        if found.bound > root.bound or not root.bound:
+            self._open[0] = _Node(max(found.bound, 0.0), root.fixed, found.multipliers)
+            self.frequency = found.share
         self._report()
 
     def search(self, until: float, deadline: float) -> None:

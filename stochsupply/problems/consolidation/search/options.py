@@ -35,6 +35,9 @@ class SearchOptions(Options):
         None, "length of a node's first step; 0.3 for Model 3.1, otherwise 1", gt=0, le=100
     )
     momentum: float = tuning(0.8, "weight of the previous direction in a step", ge=0, lt=1)
+    step_growth: float = tuning(
+        1.4, "factor on a further step while its subgradient keeps its sign", ge=1, le=10
+    )
     smoothing: float = tuning(
         0.05, "temperature at which a site's subsets are mixed in the subgradient", gt=0
     )
@@ -46,5 +49,8 @@ class SearchOptions(Options):
     )
     cover_options: float = tuning(
         4.0, "subsets of other sites are enumerated if this many options hold their volume", ge=0
+    )
+    extensive_turn: float = tuning(
+        10.0, "most seconds for the extensive form, on a small instance that stays open", ge=0
     )
     node_memory: float = tuning(300.0, "megabytes for the multipliers of open nodes", ge=0)

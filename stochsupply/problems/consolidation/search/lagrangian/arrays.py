@@ -81,4 +81,4 @@ class Solution(NamedTuple):
     spot_wave: Indices
     """By scenario, order and leg: its best wave on the spot market."""
     unmet: Vector
-    """By site and scenario: its subsets' shortage, less its spot volume and overflow."""
+    """By site and scenario: its subsets' shortage, less its spot volume."""

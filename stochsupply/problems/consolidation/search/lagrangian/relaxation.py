@@ -16,6 +16,7 @@ from stochsupply.problems.consolidation.search.lagrangian.arrays import (
 )
 from stochsupply.problems.consolidation.search.lagrangian.covers import STEPS
 from stochsupply.problems.consolidation.search.lagrangian.packing import Items, bin_packing_bounds
+from stochsupply.problems.consolidation.search.lagrangian.rprop import Rprop, rprop_step
 from stochsupply.problems.consolidation.search.lagrangian.subgradient import subgradient_step
 from stochsupply.problems.consolidation.search.lagrangian.subproblems import solve_subproblems
 from stochsupply.problems.consolidation.search.network import Network
@@ -81,6 +82,9 @@ class Relaxation:
         flags = np.zeros((2, orders), dtype=bool)
         self._items = Items(np.zeros(orders, dtype=np.intp), *np.zeros((2, orders)), *flags)
         self._pools = np.zeros(data.slots), np.zeros(data.slots, dtype=np.intp)
+        self._longest_step = self._unit if data.deterministic else float(data.spot_price.max())
+        self.averaged = False
+        """As in `Rprop`. That helps where the spot market is much used, and harms elsewhere."""
         self._volume = float(net.volume.mean()) or 1.0
 
     def enumerate_covers(self) -> None:
@@ -112,6 +116,8 @@ class Relaxation:
         multipliers = Multipliers(*(part.astype(float) for part in start))
         multipliers.shortage.clip(max=self._net.spot_price, out=multipliers.shortage)
         velocity = Multipliers(*(np.zeros_like(part) for part in multipliers))
+        last = np.zeros((*multipliers.leg.shape, 2)), np.zeros_like(multipliers.shortage)
+        rprop = Rprop(*last, self._options.step_growth, self._longest_step, self.averaged)
         best, share = -np.inf, np.zeros(fixed.shape)
         for done, step in enumerate(steps.tolist()):
             temperature = self._options.smoothing * self._typical * step
@@ -121,6 +127,7 @@ class Relaxation:
                 break
             size = step * self._unit
             moves = (size, self._options.momentum, size / self._volume)
+            rprop_step(self._net, multipliers, velocity, self._out, rprop, size)
             subgradient_step(
                 self._net, self._legs, multipliers, velocity, self._out, *moves, *self._pools
             )

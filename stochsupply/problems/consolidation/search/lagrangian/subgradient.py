@@ -29,6 +29,15 @@ def _isotonic_regression(values: Vector, count: int, means: Vector, sizes: Indic
             at += 1
 
 
+@kernel
+def shortage_violation(out: Solution, site: int, s: int) -> float:
+    """The volume that the site's subsets cannot hold, less its spot volume and overflow."""
+    unmet = out.unmet[site, s]
+    for slot in range(out.share.shape[1]):
+        unmet -= out.share[site, slot] * out.overflow[s, site, slot]
+    return unmet
+
+
 @entry
 def subgradient_step(
     net: Network,
@@ -66,9 +75,7 @@ def subgradient_step(
                 multipliers.wave[s, order, wave] += step * velocity.wave[s, order, wave]
             _isotonic_regression(multipliers.wave[s, order], waves, means, sizes)
         for site in range(len(net.cost)):
-            unmet = out.unmet[site, s]
-            for slot in range(out.share.shape[1]):
-                unmet -= out.share[site, slot] * out.overflow[s, site, slot]
+            unmet = shortage_violation(out, site, s)
             velocity.shortage[site, s] = momentum * velocity.shortage[site, s] + fresh * unmet
             moved = multipliers.shortage[site, s] + shortage_step * velocity.shortage[site, s]
             multipliers.shortage[site, s] = min(max(moved, 0.0), net.spot_price)
