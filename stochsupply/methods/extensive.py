@@ -47,7 +47,7 @@ def finish_by_extensive(progress: Progress, options: Options, **details: Any) ->
 def _evaluated(
     progress: Progress, options: Options, model: LinearModel, values: Vector
 ) -> tuple[Vector, float]:
-    """The first stage and its true cost: a MIP's incumbent need not have the best recourse."""
+    """The first stage and its true cost. A MIP's incumbent need not have the best recourse."""
     program = progress.program
     decision = program.first.rounded(values[: program.first.columns])
     if not model.integer.any() and model.admits(values, ACCURACY):
@@ -55,7 +55,7 @@ def _evaluated(
     evaluator = Evaluator(program, options, once=True)
     if (cost := evaluator.cost(decision, progress.remaining + progress.grace)) < np.inf:
         return decision, cost
-    # Rounding a binary that multiplies a large constant can break a row: mend the rest.
+    # Rounding a binary that multiplies a large constant can break a row, so re-solve the rest.
     whole = np.flatnonzero(model.integer)
     lp = get_solver(options.solver).load_lp(model.fixed(whole, np.round(values[whole])))
     if lp.solve(progress.remaining + progress.grace) is Status.OPTIMAL:

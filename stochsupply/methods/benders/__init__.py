@@ -13,7 +13,7 @@ __all__ = [
     "why_unsupported",
 ]
 
-BENDERS = Method("benders", "Benders with one cut a round", BendersOptions, solve_benders)
+BENDERS = Method("benders", "Benders with one cut per round", BendersOptions, solve_benders)
 MULTICUT = Method(
     "multicut", "Benders with a cut for each scenario", MulticutOptions, solve_benders
 )

@@ -13,7 +13,7 @@ from stochsupply.solvers import LP, Solver
 
 
 class ConvexCombinations:
-    """The weights tie all scenarios together, so they come from one LP over the extensive form."""
+    """The weights link all scenarios, so they come from one LP over the extensive form."""
 
     def __init__(self, progress: Progress, solver: Solver, count: int) -> None:
         self._progress, self._solver, self._count = progress, solver, count
@@ -21,7 +21,7 @@ class ConvexCombinations:
         self._lp: LP | None = None
 
     def best(self, decision: Vector) -> Vector | None:
-        """Note a first stage. Every `count`-th time, return the best mix of those noted."""
+        """Record a first stage. After every `count` of them, return their best combination."""
         if self._count < 2:
             return None
         self._points.append(decision)
@@ -36,7 +36,7 @@ class ConvexCombinations:
         return lp.values()[: len(decision)]
 
     def _load(self) -> LP:
-        """The first stage's own rows hold for any mix, so `x = Σ weight · point` replaces them."""
+        """Load the LP. The rows `x = Σ weight · point` replace the first stage's own rows."""
         program, count = self._progress.program, self._count
         size = program.first.columns
         ties = replace(

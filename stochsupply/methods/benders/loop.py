@@ -25,14 +25,14 @@ def classical_loop(oracle: Oracle) -> None:
         model = master.with_cuts()
         confined = last is not None and stalled < patience
         if last is not None and confined:
-            model = _within(model, last, options.trust_region)
+            model = _with_trust_region(model, last, options.trust_region)
         gap = max(min(gap, share * _open_gap(progress)), final_gap)
         found = oracle.solver.solve_mip(model, MipSettings(progress.check_time(), gap, small=True))
         oracle.nodes += found.nodes
         oracle.metrics["master_solves"] += 1
         if found.status is Status.UNBOUNDED:
             raise MayBeUnbounded
-        # A master confined to a trust region bounds nothing.
+        # A master confined to a trust region gives no valid bound.
         if not confined:
             progress.raise_bound(min(found.bound, ceiling))
         if oracle.finished:
@@ -61,17 +61,17 @@ def _open_gap(progress: Progress) -> float:
     return (progress.cost - progress.bound) / abs(progress.cost)
 
 
-def _within(model: LinearModel, centre: Vector, radius: int) -> LinearModel:
-    """`model` with at most `radius` binaries differing from `centre`."""
+def _with_trust_region(model: LinearModel, centre: Vector, radius: int) -> LinearModel:
+    """Add the trust region: at most `radius` binaries may differ from `centre`."""
     ones = model.binary * np.round(centre)
     row = sparse.csr_array((model.binary - 2 * ones)[None, :])
     return model.with_rows(row, np.array([-np.inf]), np.array([radius - ones.sum()]))
 
 
 def _knapsack_cut(oracle: Oracle) -> Cuts:
-    """By the newest cut on each θ, the first stage must cost no more than the best solution.
+    """A row saying that, by the newest cut on each θ, x costs no more than the incumbent.
 
-    It holds no θ, so the solver can derive cover cuts from it.
+    The row contains no θ, so the solver can derive cover cuts from it.
     """
     master = oracle.master
     row, group = master.cuts.matrix[:, master.size :].nonzero()

@@ -6,22 +6,23 @@ from scipy import sparse
 from stochsupply.program import LinearModel, Mask, Vector
 from stochsupply.solvers import Cuts
 
-# A cut counts as violated beyond this share of its size: more than the solvers' own tolerance,
-# so that adding it always moves their solution.
+# A cut is violated if it is missed by more than this share of its size. That exceeds the solvers'
+# own tolerance, so adding such a cut always moves their solution.
 _VIOLATION = 3e-7
-# Beside θ's coefficient of one, larger ones than this can make a solver lose the optimum.
-_STEEPEST, _MILD = 1e6, 1e3
+# θ has a coefficient of one. Coefficients above the first figure can make a solver lose the
+# optimum, so θ then gets a larger unit, which brings them down to the second.
+_STEEPEST, _RESCALED = 1e6, 1e3
 
 
 class SteepCuts(Exception):
-    """Some cuts were kept out of the master. With this `units` of each θ they would fit."""
+    """Some cuts are too steep for the master. They would fit if θ were counted in `units`."""
 
     def __init__(self, units: Vector) -> None:
         self.units = units
 
 
 class Master:
-    """θ is a group's recourse in units of its `units`. A point is the first stage, then θ."""
+    """Each θ estimates a group's recourse cost, in `units`. A point is x followed by θ."""
 
     def __init__(self, first: LinearModel, units: Vector) -> None:
         self.first, self.size, self.groups = first, first.columns, len(units)
@@ -36,11 +37,11 @@ class Master:
         return Cuts(sparse.csr_array((0, self.model.columns)), np.zeros(0))
 
     def optimality_cuts(self, constants: Vector, slopes: Vector, groups: Mask) -> Cuts:
-        """For these groups: the expected recourse is at least `constant + slope @ x`."""
+        """Cuts saying that each chosen group costs at least `constant + slope @ x`."""
         units = self.units[groups]
-        sizes = np.maximum(np.abs(slopes).max(axis=1, initial=0.0), np.abs(constants) / _MILD)
+        sizes = np.maximum(np.abs(slopes).max(axis=1, initial=0.0), np.abs(constants) / _RESCALED)
         if np.any(sizes[groups] > _STEEPEST * units):
-            raise SteepCuts(np.maximum(self.units, groups * sizes / _MILD))
+            raise SteepCuts(np.maximum(self.units, groups * sizes / _RESCALED))
         return self._cuts(
             -slopes[groups] / units[:, None],
             constants[groups] / units,
@@ -48,7 +49,7 @@ class Master:
         )
 
     def feasibility_cuts(self, cuts: list[tuple[float, Vector]]) -> Cuts:
-        """Each says `constant + slope @ x <= 0`."""
+        """Cuts saying that `constant + slope @ x <= 0`."""
         slopes = np.array([slope for _, slope in cuts]).reshape(len(cuts), self.size)
         sizes = np.maximum(np.abs(slopes).max(axis=1, initial=0.0) / _STEEPEST, 1.0)
         constants = np.array([constant for constant, _ in cuts])

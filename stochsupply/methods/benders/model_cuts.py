@@ -18,7 +18,7 @@ def model_cuts(
     first_stage: Vector,
     jobs: int,
 ) -> Cuts:
-    """A group's k-th cut sums its scenarios' k-th; one that has fewer repeats its own."""
+    """A group's k-th cut is the sum of its scenarios' k-th. Shorter lists of cuts repeat."""
     scenarios, hook = progress.program.scenarios, progress.program.hints.integer_cuts
     if hook is None:
         return master.no_cuts()

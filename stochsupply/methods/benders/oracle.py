@@ -1,4 +1,4 @@
-"""Answers the master's points with cuts, and takes the feasible ones as solutions."""
+"""The separation oracle: cuts at the master's points, of which feasible ones are solutions."""
 
 from dataclasses import dataclass
 
@@ -25,9 +25,9 @@ _CUT_TOLERANCE = 1e-5
 class Separation:
     cuts: Cuts
     cost: float
-    """Of both stages with relaxed recourse; infinite if the point is infeasible.
+    """The cost of both stages with relaxed recourse; infinite if the point is infeasible.
 
-    At a fractional point it is what the cuts say, which lifting can make higher.
+    At a fractional point it is the value of the cuts, which lifting can make higher.
     """
     recourse: Linearisation | None = None
 
@@ -38,7 +38,7 @@ class Oracle:
     def __init__(
         self, progress: Progress, options: BendersOptions, start: Start, units: Vector | None = None
     ) -> None:
-        """`units` is the unit of each group's θ, if not that which `start` suggests."""
+        """`units` gives the unit of each group's θ. By default it comes from `start`."""
         self.progress, self.options = progress, options
         self.program = program = progress.program
         self.solver = get_solver(options.solver)
@@ -78,7 +78,7 @@ class Oracle:
         return np.bincount(self.groups, weighted).astype(float)
 
     def linearise(self, first_stage: Vector, check: bool = False) -> Separation:
-        """Cuts from the relaxed recourse. A point that proves a solution is offered as one."""
+        """Compute cuts from the relaxed recourse, and offer the point if it is a solution."""
         progress, master, kept = self.progress, self.master, self.projection.kept
         if infeasible := self.projection.cuts(first_stage, progress.check_time()):
             return Separation(master.feasibility_cuts(infeasible), np.inf)
@@ -103,7 +103,7 @@ class Oracle:
         return Separation(cuts, cost, found)
 
     def _check_against_incumbent(self, found: Linearisation, feasible: Mask) -> None:
-        """No valid cut overestimates the recourse of a known solution, or cuts it off."""
+        """Cast doubt on the bound if a cut overestimates the incumbent or cuts it off."""
         if self._incumbent is None:
             return
         decision, costs = self._incumbent
@@ -123,7 +123,7 @@ class Oracle:
         return first_stage + self._perturbation * (self.core_point - first_stage)
 
     def relaxed_cuts(self, point: Vector, known: float) -> Separation:
-        """What the relaxed recourse has against an integral point of the master.
+        """The cuts from the relaxed recourse that an integral point of the master violates.
 
         The cost is exact if it is below `known`, or if no cut is violated.
         """
@@ -159,12 +159,12 @@ class Oracle:
         )
 
     def _violated_integer_cuts(self, cuts: Cuts, point: Vector) -> Cuts:
-        """A model's own cuts may be meant for other points, so they come all or none."""
+        """The violated cuts. A model's own may serve other points too, so all or none are kept."""
         broken = violated(cuts, point)
         return cuts if self.program.hints.integer_cuts and len(broken.lower) else broken
 
     def try_heuristic(self) -> None:
-        """Price what the model's own heuristic makes of the root's solution."""
+        """Run the model's own heuristic from the root's solution, and evaluate its decision."""
         heuristic, first = self.program.hints.heuristic, self.master.first
         if heuristic is None:
             return
@@ -211,7 +211,7 @@ class Oracle:
             cuts = no_good
         else:
             # The relaxed cut bounds the recourse everywhere. It is raised to the true cost at this
-            # point, by an amount that is gone one flip away.
+            # point, by an amount that vanishes as soon as one linking binary flips.
             slopes = relaxed.slopes[:, self.projection.kept]
             true = self.by_group(found.bounds)
             rise = np.maximum(true - relaxed.constants - slopes @ first_stage, 0.0)
@@ -227,7 +227,7 @@ class Oracle:
         return cuts
 
     def rounded(self, first_stage: Vector) -> Vector | None:
-        """A feasible point of the master's first stage near a fractional one, if one is at hand."""
+        """Round a fractional first stage. None if the result breaks the master's constraints."""
         first = self.master.first
         if rounding := self.program.hints.rounding:
             whole = rounding(self.projection.padded(first_stage))[self.projection.kept]

@@ -50,7 +50,7 @@ def with_retained(program: TwoStageProgram, retained: Indices, solver: Solver) -
 
 
 def _widened_hints(program: TwoStageProgram, first: LinearModel, solver: Solver) -> Hints:
-    """Hooks that speak of linking variables alone carry over. The others must be translated."""
+    """Adapt the hints to the larger first stage. Those on linking variables need no change."""
     hints, size = program.hints, program.first.columns
     padding = (0, first.columns - size)
 

@@ -1,4 +1,4 @@
-"""First-stage variables that only show that a decision is feasible, kept out of the master."""
+"""Project auxiliary first-stage variables out of the master, by feasibility cuts."""
 
 from dataclasses import replace
 
@@ -13,43 +13,43 @@ from stochsupply.solvers import Solver
 
 
 class Projection:
-    """Continuous variables without cost that the recourse does not see.
+    """Removes the auxiliary variables: continuous, without cost and absent from the recourse.
 
-    Where they outnumber the others they would slow every node, so their rows become one more
-    subproblem, which gives only feasibility cuts.
+    They are removed only if they outnumber the others, when they would slow every node. Their rows
+    become one more subproblem, which gives only feasibility cuts.
     """
 
     def __init__(self, program: TwoStageProgram, solver: Solver) -> None:
         first = program.first
-        idle = ~first.integer & (first.cost == 0) & ~program.linking
-        if idle.all() or 2 * idle.sum() <= first.columns:
-            idle[:] = False
-        self.kept = ~idle
-        rows = abs(first.matrix) @ idle > 0
+        auxiliary = ~first.integer & (first.cost == 0) & ~program.linking
+        if auxiliary.all() or 2 * auxiliary.sum() <= first.columns:
+            auxiliary[:] = False
+        self.kept = ~auxiliary
+        rows = abs(first.matrix) @ auxiliary > 0
         self.master_part = first.part(~rows, self.kept)
         self._solver = solver
         self._block = TwoStageProgram(
             first=self.master_part,
-            second=replace(first.part(rows, idle), offset=0.0),
+            second=replace(first.part(rows, auxiliary), offset=0.0),
             technology=first.matrix[rows][:, self.kept],
             randomness=Randomness(),
             names=(),
             listed=Scenarios.table(np.zeros((1, 0))),
         )
-        self._check = Recourse(self._block, solver) if idle.any() else None
+        self._check = Recourse(self._block, solver) if auxiliary.any() else None
 
     def cuts(self, point: Vector, time_limit: float) -> list[tuple[float, Vector]]:
-        """Feasibility cuts on the kept variables; none if `point` has witnesses."""
+        """Feasibility cuts on the kept variables; none if `point` can be completed."""
         return self._check.solve(point, time_limit, cuts=False).feasibility if self._check else []
 
     def padded(self, point: Vector) -> Vector:
-        """The whole first stage with the witnesses at zero, which is all the recourse needs."""
+        """The whole first stage with the auxiliary variables at zero, as the recourse needs it."""
         decision = np.zeros(len(self.kept))
         decision[self.kept] = point
         return decision
 
     def completed(self, point: Vector) -> Vector:
-        """The whole first stage, for a point that has witnesses."""
+        """The whole first stage, with feasible values for the auxiliary variables."""
         decision = self.padded(point)
         if self._check:
             model = self._block.recourse_model(np.zeros(0), point)

@@ -1,4 +1,4 @@
-"""The root loop: cuts on the LP master, separated between its solution and an inner point.
+"""The root loop: cutting planes on the LP master, with in-out separation.
 
 For a continuous first stage this is the whole method.
 """
@@ -14,7 +14,7 @@ from stochsupply.solvers import Cuts
 
 
 class _RelaxedMaster:
-    """The master as a loaded LP, which forgets cuts that have long been slack."""
+    """The master as a loaded LP, which drops cuts that have long been slack."""
 
     def __init__(self, oracle: Oracle) -> None:
         self._oracle, self._master = oracle, oracle.master
@@ -42,7 +42,7 @@ class _RelaxedMaster:
         progress.raise_bound(bound)
         slack = violations(self._master.cuts, point) < -1e-6
         self._ages = np.where(slack, self._ages + 1, 0)
-        # Forgetting only after progress keeps the loop finite.
+        # Cuts are dropped only after the bound has risen, so the loop cannot cycle.
         if bound > self._pruned_at + 1e-9 * abs(bound):
             self._pruned_at = bound
             self.drop_slack_cuts(self._oracle.options.cut_age)
@@ -69,7 +69,7 @@ class _RelaxedMaster:
 
 
 def root_loop(oracle: Oracle) -> None:
-    """Leave the master bounded and, if the options ask for it, at its relaxation's optimum."""
+    """Add cuts until the master is bounded and, with `root`, its relaxation is solved."""
     progress, options, master = oracle.progress, oracle.options, oracle.master
     discrete = bool(master.first.integer.any())
     relaxed = master.first.relaxed()
@@ -84,7 +84,7 @@ def root_loop(oracle: Oracle) -> None:
 
     while (point := lp.solve()) is not None:
         if progress.closed:
-            # The gap is met, but the digits that people quote are usually a few rounds away.
+            # The gap is met, but a few more rounds usually make the last digits exact.
             last_round, step = min(last_round, 2 + 1.1 * oracle.rounds), 1.0
             if discrete or oracle.rounds >= last_round:
                 break

@@ -43,7 +43,7 @@ def decompose(progress: Progress, options: BendersOptions) -> Result:
     try:
         with suppress(OutOfTime):
             start = find_start(progress, get_solver(options.solver))
-            # Each restart counts some θ in a unit at least a thousand times as large.
+            # Each restart multiplies some θ's unit by at least a thousand, so there are few.
             while start:
                 try:
                     _search(oracle := Oracle(progress, options, start, units))

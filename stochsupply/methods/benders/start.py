@@ -22,7 +22,7 @@ class Start:
 
 
 def find_start(progress: Progress, solver: Solver) -> Start | None:
-    """From the relaxed mean-value problem. None, with that proved, if the program is infeasible."""
+    """Start from the relaxed mean-value problem. None if the program is proved infeasible."""
     program = progress.program
     lp = solver.load_lp(_alone(program, program.scenarios.mean()))
     if solve_in_time(lp, progress.check_time()) is Status.OPTIMAL:
@@ -37,7 +37,7 @@ def find_start(progress: Progress, solver: Solver) -> Start | None:
 
 
 def wait_and_see_bounds(progress: Progress, solver: Solver) -> Vector:
-    """For each scenario, the least that both stages can cost if it is foreseen, relaxed.
+    """Each scenario's wait-and-see cost in the LP relaxation.
 
     The first stage's cost is divided by the sum of the probabilities, which may differ from one.
     """
@@ -61,7 +61,7 @@ def _alone(program: TwoStageProgram, outcome: Vector) -> LinearModel:
 
 
 def interior_point(model: LinearModel, near: Vector, progress: Progress, solver: Solver) -> Vector:
-    """A point of `model`'s relaxation whose binaries keep off their bounds where they can."""
+    """A core point: in `model`'s relaxation, with binaries away from their bounds if possible."""
     binary = np.flatnonzero(model.binary)
     count = len(binary)
     if not count:

@@ -1,4 +1,4 @@
-"""Branch and Benders cut: one tree, which gets its cuts as it needs them."""
+"""Branch-and-Benders-cut: a single search tree, to which cuts are added lazily."""
 
 import numpy as np
 
@@ -57,7 +57,7 @@ class _BranchAndCut:
 
 
 class _RelaxedRecourseSearch(_BranchAndCut):
-    """A tree that takes the recourse for continuous, to find a first stage worth solving exactly.
+    """A tree that treats the recourse as continuous, to find a good first stage cheaply.
 
     Its cuts are kept for the tree that follows.
     """

@@ -24,7 +24,7 @@ class Bundles:
 
     @classmethod
     def labelled(cls, scenarios: Scenarios, labels: Indices) -> "Bundles":
-        """A bundle of probability zero is left out, which can only lower a bound."""
+        """Bundle by label. Bundles of probability zero are left out, which keeps bounds valid."""
         order = np.argsort(labels, kind="stable")
         members = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
         mass = np.array([scenarios.probabilities[own].sum() for own in members])

@@ -1,4 +1,4 @@
-"""From values of the hedged variables to whole first stages and their true costs."""
+"""Complete values of the hedged variables to first stages, and evaluate those."""
 
 from dataclasses import replace
 
@@ -16,7 +16,7 @@ from stochsupply.solvers import MipSettings, get_solver
 
 
 class Candidates:
-    """Offers what it prices to `progress`. Its methods raise `OutOfTime` at the time limit."""
+    """Offers each evaluated decision to `progress`. Methods raise `OutOfTime` at the limit."""
 
     def __init__(self, progress: Progress, options: HedgingOptions, hedged: Indices) -> None:
         self._progress, self._options, self._hedged = progress, options, hedged
@@ -29,9 +29,9 @@ class Candidates:
         self._recourse_sees_more = bool(unhedged.any())
         self._evaluated: set[bytes] = set()
         self.seconds = 0.0
-        """The longest that pricing a candidate has taken."""
+        """The longest time that evaluating a candidate has taken."""
         self.caveat = ""
-        """What the exact method that found the best decision had to say about it."""
+        """The message of the exact method, if that found the best decision."""
 
     def try_rounded(self, average: Vector) -> None:
         """Round by the model's own rule or to the nearest, and repair what that breaks."""
@@ -45,7 +45,7 @@ class Candidates:
             self.try_values(repaired)
 
     def try_values(self, values: Vector) -> bool:
-        """Price the best first stage with these values. False if the first stage has none."""
+        """Evaluate the best first stage with these values. False if there is no feasible one."""
         if values.tobytes() in self._evaluated:
             return True
         progress, start = self._progress, self._progress.elapsed
@@ -76,7 +76,7 @@ class Candidates:
         return result
 
     def _completed(self, fixed: LinearModel) -> Vector | None:
-        """The other first-stage variables, which are continuous, at their least cost."""
+        """Give the other first-stage variables, which are continuous, their cheapest values."""
         if len(self._hedged) == fixed.columns:
             return fixed.lower if fixed.admits(fixed.lower) else None
         if self._recourse_sees_more:

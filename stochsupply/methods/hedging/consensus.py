@@ -8,14 +8,14 @@ from stochsupply.methods.hedging.proximal import LagrangianTerms
 from stochsupply.methods.hedging.subproblems import Solutions
 from stochsupply.program import LinearModel, Mask, TwoStageProgram, Vector
 
-# A growing ρ ends the cycling of integer variables, but stops continuous ones short.
+# A growing ρ ends the cycling of integer variables, but freezes continuous ones too early.
 _INTEGER_GROWTH, _CONTINUOUS_GROWTH = 1.2, 1.0
 # However long ρ grows, costs must stay within what a solver can tell apart.
 _MOST_GROWTH = 1e6
 
 
 class Consensus:
-    """Arrays are over the hedged variables: the integer ones, and those that the recourse sees."""
+    """Arrays run over the hedged variables: the integer ones and the linking ones."""
 
     def __init__(self, program: TwoStageProgram, options: HedgingOptions, weights: Vector) -> None:
         first = program.first
@@ -59,13 +59,13 @@ class Consensus:
         return LagrangianTerms(self.multipliers[bundle], penalties, self.average, self._sizes)
 
     def lagrangian(self, bundle: int, share: float = 1.0) -> LagrangianTerms:
-        """A `share` of the multipliers without the penalty: the Lagrangian relaxation."""
+        """The terms of the Lagrangian relaxation: a `share` of the multipliers, and no penalty."""
         nothing = np.zeros(len(self.columns))
         target = nothing if self.average is None else self.average
         return LagrangianTerms(share * self.multipliers[bundle], nothing, target, self._sizes)
 
     def update(self, solutions: Solutions, cost_unit: float) -> None:
-        """Take new solutions. A subproblem that has none keeps its last, or else has no say."""
+        """Take new solutions. An unsolved subproblem keeps its last one, or else is ignored."""
         fresh = solutions.costs < np.inf
         self.points[fresh] = np.where(self.integer, solutions.points.round(), solutions.points)[
             fresh
@@ -88,7 +88,7 @@ class Consensus:
             # The adaptive rule changes ρ before it takes the step.
             self._grow(self._growth if self.dispersion >= self._options.threshold else shrink)
             self.multipliers += self.penalties * deviations
-        # The bound needs a mean of zero, which rounding errors would wear away.
+        # The bound needs a mean of zero, which rounding errors would slowly destroy.
         self.multipliers -= self._weights @ self.multipliers
 
     def _grow(self, factor: Vector | float) -> None:
@@ -96,7 +96,7 @@ class Consensus:
 
     @property
     def agreed(self) -> Mask:
-        """Continuous variables must also have come to rest: equal values can still drift."""
+        """Which variables have consensus. Continuous ones must also have stopped moving."""
         spread = np.ptp(self.points[self.solved], axis=0)
         near = np.maximum(spread, np.abs(self._moved)) <= self._options.tolerance * self._sizes
         return np.where(self.integer, spread == 0, near)
@@ -109,7 +109,7 @@ class Consensus:
         return float(((squares + self._moved**2) / self._sizes**2)[~self.binary].sum())
 
     def restricted_bounds(self, first: LinearModel) -> tuple[Vector, Vector]:
-        """Bounds that keep each variable among the subproblems' values: fixed, where they agree."""
+        """Bounds that keep each variable within the range of the subproblems' values."""
         points = self.points[self.solved]
         # Solutions on a boundary meet it only within a tolerance.
         margin = np.where(self.integer, 0.0, self._options.tolerance * self._sizes)

@@ -1,4 +1,4 @@
-"""The mean-value problem: the program with one scenario, in which all is as expected."""
+"""The mean-value problem: the program with each random parameter at its mean."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from stochsupply.solvers import MipSolution, get_solver
 def solve_mean_value(
     program: TwoStageProgram, options: Options, time_limit: float, mean: Vector | None = None
 ) -> MipSolution:
-    """The solution's values are the first stage. `mean` replaces the scenarios' own."""
+    """Solve it, and return the first stage as the values. `mean` replaces the scenarios' mean."""
     scenarios = program.scenarios
     outcome = scenarios.mean() if mean is None else mean
     alone = replace(Scenarios.table([outcome]), probabilities=scenarios.probabilities.sum()[None])

@@ -1,4 +1,4 @@
-"""Keep variables that only show a decision to be feasible out of the subproblems."""
+"""Project auxiliary first-stage variables out of the subproblems, by feasibility cuts."""
 
 from threading import local
 
@@ -11,7 +11,7 @@ from stochsupply.solvers import Cuts, Solver
 
 
 class LazyProjection:
-    """Only where all other first-stage variables are integer, so that few cuts are needed."""
+    """Projects only if all other first-stage variables are integer, so that few cuts suffice."""
 
     def __init__(self, program: TwoStageProgram, solver: Solver) -> None:
         self._program, self._solver = program, solver
@@ -32,7 +32,7 @@ class LazyProjection:
         return projection
 
     def removed(self, model: LinearModel) -> LinearModel:
-        """An extensive form without the witnesses and their rows."""
+        """An extensive form without the auxiliary variables and their rows."""
         if self.kept.all():
             return model
         rows, columns = np.ones(model.rows, dtype=bool), np.ones(model.columns, dtype=bool)
@@ -40,7 +40,7 @@ class LazyProjection:
         return model.part(rows, columns)
 
     def cuts(self, solution: Vector, time_limit: float) -> Cuts | None:
-        """Rows that cut off a solution of such a model; None if it has witnesses."""
+        """Rows that cut off a solution of such a model; None if it can be completed."""
         if self.kept.all():
             return None
         point = solution[: self.kept.sum()].round() + 0.0
@@ -53,7 +53,7 @@ class LazyProjection:
         return Cuts(sparse.csr_array(matrix), np.array([constant for constant, _ in found]))
 
     def completed(self, solution: Vector) -> Vector:
-        """The whole first stage of a solution that has witnesses."""
+        """The whole first stage, with feasible values for the auxiliary variables."""
         point = solution[: self.kept.sum()]
         if not self.kept.all():
             point = self._projection.completed(point.round())

@@ -22,7 +22,7 @@ class LagrangianTerms:
     penalties: Vector
     target: Vector
     sizes: Vector
-    """Of each variable's typical values."""
+    """Each variable's typical size."""
 
 
 class Proximal:
@@ -51,7 +51,7 @@ class Proximal:
         )
 
     def with_terms(self, model: LinearModel, terms: LagrangianTerms) -> LinearModel:
-        """An extended model with the terms in its objective."""
+        """An extended model with these terms added to its objective."""
         binary, piecewise = self._binary, self._piecewise
         rho, target = terms.penalties[binary], terms.target[binary]
         cost = model.cost.copy()
@@ -75,7 +75,7 @@ class Proximal:
         )
 
     def refitted(self, point: Vector, terms: LagrangianTerms) -> Vector:
-        """A solution under an earlier terms, with its segments measured from the new target."""
+        """An earlier solution, with its segments measured from the new target."""
         if not self.rows:
             return point
         piecewise = self._piecewise

@@ -1,7 +1,7 @@
 """Depth-first branch and bound on a loaded LP.
 
 A MIP solver starts afresh at every call. Hedging solves each model again and again with slightly
-different costs and to a loose gap, where a few pivots from the last basis usually settle it.
+different costs and to a loose gap, where a few pivots from the last basis usually solve it.
 """
 
 from dataclasses import dataclass
@@ -21,9 +21,9 @@ class Limits:
     gap: float
     deadline: Deadline
     seconds: float = np.inf
-    """For branching. The relaxation may take until the deadline."""
+    """The time for branching. The root relaxation may take until the deadline."""
     nodes: float = np.inf
-    """After which any solution will do, once the first dive has ended."""
+    """After this many nodes and the first dive, any solution is accepted."""
     threads: int = 1
     until_feasible: bool = False
     """Go on past `seconds` until there is a solution."""

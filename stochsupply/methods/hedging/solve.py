@@ -25,7 +25,7 @@ from stochsupply.solvers import get_solver
 # The most iterations, and the most without progress.
 _BINARY_STOPS, _OTHER_STOPS = (15, 3), (100, 20)
 _MULTIPLIER_SHARES = (1.0, 0.99, 0.9, 0.5, 0.0)
-_LEFT_OUT = "The last problem was left out: it needs too large an extensive form."
+_LEFT_OUT = "The final problem was skipped, because its extensive form is too large."
 _PHASES = ("start", "subproblem", "rounding", "bound", "finish")
 
 
@@ -93,7 +93,7 @@ class _Hedging:
             return
         if not consensus.solved.all():
             solved = f"{consensus.solved.sum():,} of {len(self.bundles):,} subproblems"
-            self.messages.append(f"In the time for iterations, {solved} found a solution.")
+            self.messages.append(f"When the iterations ended, {solved} had a solution.")
         if not consensus.solved.any():
             return
         assert consensus.average is not None
@@ -107,7 +107,7 @@ class _Hedging:
                 self._bound()
 
     def _bound(self) -> None:
-        """Without the penalty a subproblem may be unbounded; smaller multipliers are valid too."""
+        """Compute the Lagrangian bound, with smaller multipliers if a subproblem is unbounded."""
         for share in _MULTIPLIER_SHARES:
             terms = partial(self.consensus.lagrangian, share=share)
             solutions = self._solve_all(terms, self.progress.check_time())
@@ -116,7 +116,7 @@ class _Hedging:
                 return
 
     def _start(self) -> None:
-        """Aim at the mean-value solution, if there is one, and price it."""
+        """Take the mean-value solution, if there is one, as the first target, and evaluate it."""
         program, columns = self.program, self.consensus.columns
         limit = min(self._loop_time() / 4, self.options.subproblem_time or np.inf)
         found = solve_mean_value(program, self.options, limit)
@@ -135,7 +135,7 @@ class _Hedging:
         smooth = bool((consensus.penalised & ~consensus.binary).any())
         most, patience = _OTHER_STOPS if smooth else _BINARY_STOPS
         most, patience = options.iterations or most, options.patience or patience
-        # Variables with multipliers alone never settle, so they are not waited for.
+        # Variables with multipliers alone never converge, so the stopping rule ignores them.
         watched = consensus.penalised
         best_share, best_residual, idle = -1.0, np.inf, 0
         while self.iteration < most and idle < patience and self._step():
@@ -191,7 +191,7 @@ class _Hedging:
         return self.subproblems.solve_all(terms, limits, self.workers)
 
     def _loop_time(self) -> float:
-        """The seconds left for iterations, sparing enough to price one more decision."""
+        """The seconds left for iterations, after reserving time to evaluate one more decision."""
         progress = self.progress
         return min(
             self.options.loop_share * progress.deadline.limit - progress.elapsed,
@@ -209,7 +209,7 @@ class _Hedging:
             return
         limit = progress.check_time()
         if progress.decision is not None:
-            # Leave the bound as long as an iteration has taken, or a third of the time.
+            # Reserve two iterations' time for the bound, but at most a third of what is left.
             spared = self.metrics["subproblem_seconds"] / self.iteration * self.options.bound
             limit = min(limit - min(2 * spared, limit / 3), self.options.finish_time or np.inf)
         result = self.candidates.solve_within(lower, upper, limit)
@@ -225,7 +225,7 @@ class _Hedging:
         first, limit = self.program.first, self.progress.check_time()
         with self._phase("finish"):
             result = self.candidates.solve_within(first.lower, first.upper, limit)
-        self.messages.append(f"{reason}, so the program was solved as by 'auto'.")
+        self.messages.append(f"{reason}, so the method 'auto' was run on the whole program.")
         self._take_bound(result)
         return result.status is Status.UNBOUNDED
 

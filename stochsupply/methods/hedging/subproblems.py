@@ -108,7 +108,7 @@ class Subproblems:
         try:
             parallel_map(work, range(jobs), jobs)
         finally:
-            # After an interrupt or an error, the other threads must not finish the solutions.
+            # After an interrupt or an error, the other threads must not go on.
             deadline = Deadline(0.0)
         return Solutions(bounds, costs, points, Status.UNBOUNDED in verdicts)
 
@@ -120,7 +120,7 @@ class Subproblems:
         return replace(found, values=self._projection.completed(found.values))
 
     def _solve(self, bundle: int, terms: LagrangianTerms | None, limits: Limits) -> MipSolution:
-        """Solve without the witnesses, and again with their cuts until the solution has some."""
+        """Solve the projected model, and add feasibility cuts until the solution is feasible."""
         own = self._loaded.get(bundle) or self._load(bundle)
         start = own.last
         if start is not None and terms is not None:
@@ -184,7 +184,7 @@ class Subproblems:
         return replace(better, bound=bound, nodes=warm.nodes + found.nodes)
 
     def _update(self, lp: LP, model: LinearModel) -> None:
-        """Send what a terms changes."""
+        """Send the LP the costs and bounds that the Lagrangian terms change."""
         lp.set_cost(self._columns, model.cost[self._columns])
         if self._proximal.rows:
             segments = np.arange(model.columns - self._proximal.segments, model.columns)

@@ -23,8 +23,8 @@ from stochsupply.solvers import MipSettings, get_solver
 class IntegerMasterOptions(Options):
     by_scenario: bool = Field(
         True,
-        description="keep the first stage in the master and cut by scenario; "
-        "if not, all continuous variables form one LP with one cut a round",
+        description="keep the first stage in the master and add a cut for each scenario; "
+        "if false, all continuous variables form one LP, which gives one cut per round",
     )
 
 
@@ -57,7 +57,7 @@ class _Loop:
         self.rounds = self.nodes = 0
 
     def iterate(self) -> bool:
-        """True if it added a cut, and there is more to prove."""
+        """Run one round. True if it added a cut, so that another round is needed."""
         progress, own = self._progress, self._parts.master
         if progress.closed or (values := self._solve_master()) is None:
             return False
@@ -85,7 +85,7 @@ class _Loop:
         return None if progress.closed else found.values
 
     def _evaluate(self, decision: Vector) -> None:
-        """The master's integer recourse need not be the best for this first stage."""
+        """Evaluate the decision, since the master's integer recourse need not be its best."""
         progress = self._progress
         if decision.tobytes() not in self._evaluated:
             self._evaluated.add(decision.tobytes())

@@ -1,4 +1,4 @@
-"""The extensive form, parted into a master with all integer variables and an LP in blocks."""
+"""The extensive form, split into a master with all integer variables and an LP in blocks."""
 
 from dataclasses import dataclass, replace
 
@@ -16,7 +16,7 @@ from stochsupply.solvers import LP, Cuts, Solver
 @dataclass(frozen=True)
 class Separation:
     cuts: Cuts
-    """Over the master's own variables, then an estimate θ of each block's cost."""
+    """Their columns are the master's own variables, then an estimate θ of each block's cost."""
     first_stage: Vector | None = None
     """None if the LP is infeasible. There is then one feasibility cut."""
 
@@ -32,7 +32,7 @@ class Partition:
         passed = abs(whole.matrix) @ ~kept > 0
         self.master = whole.part(~passed, kept)
         self.weights = scenarios.probabilities if by_scenario else np.ones(1)
-        """Of each block's cost in the objective."""
+        """The weight of each block's cost in the objective."""
 
         def blocks(own: int, each: int) -> np.ndarray:
             return np.pad(np.arange(count).repeat(each), (own, 0)) * by_scenario

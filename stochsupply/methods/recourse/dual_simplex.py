@@ -33,9 +33,9 @@ class Compressed(NamedTuple):
 class Basis(NamedTuple):
     inverse: Vector
     basic: Indices
-    """By row."""
+    """The basic variable of each row."""
     norms: Vector
-    """Of the inverse's rows, squared."""
+    """The squared norms of the inverse's rows."""
     column: Vector
     """Work space by row."""
     nonbasic: Mask
@@ -45,7 +45,7 @@ class Basis(NamedTuple):
     lower: Vector
     upper: Vector
     row: Vector
-    """Of the tableau."""
+    """The pivot row of the tableau."""
     candidates: Indices
     ratios: Vector
 

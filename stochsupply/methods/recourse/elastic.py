@@ -18,7 +18,7 @@ class Violation:
     duals: Vector
     """The slope of `total` in each row's bound."""
     widened: LinearModel | None
-    """Where the violation is only rounding: the model with its rows widened by that much."""
+    """The model with its rows widened by the violation, if that is only a rounding error."""
 
 
 def least_violation(model: LinearModel, solver: Solver, time_limit: float) -> Violation:

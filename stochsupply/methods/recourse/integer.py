@@ -19,13 +19,13 @@ from stochsupply.solvers.verified import Effort, solve_verified
 @dataclass
 class IntegerCosts:
     bounds: Vector
-    """Proved for each scenario: infinite if it has no integer solution."""
+    """A proved bound for each scenario, which is infinite if it has no integer solution."""
     costs: Vector
-    """Of the solutions found; infinite where there is none."""
+    """The cost of the best solution found for each; infinite where there is none."""
     exact: bool = True
     """Every scenario was solved to the gap."""
     cut_short: bool = False
-    """Some scenario's ration of time ran out, so with more time the bounds would be higher."""
+    """Some scenario's share of the time ran out, so more time would give higher bounds."""
 
 
 def integer_costs(
@@ -39,8 +39,8 @@ def integer_costs(
 ) -> IntegerCosts:
     """Solve the scenarios whose LP is fractional, until the expected recourse passes `cutoff`.
 
-    At the time limit this raises `OutOfTime`. With `share_time`, no scenario may use up the time of
-    those after it. One that runs out gets a second turn, and then settles for the best it has.
+    At the time limit this raises `OutOfTime`. With `share_time`, each scenario gets a share of the
+    time left. One that exceeds its share gets a second turn, and then keeps its best solution.
     """
     program, scenarios = recourse.program, recourse.program.scenarios
     deadline = Deadline(time_limit)
@@ -92,7 +92,7 @@ def _solved(model: LinearModel, solver: Solver, settings: MipSettings) -> MipSol
         return found
     if model.admits(point := model.rounded(found.values), ACCURACY):
         return replace(found, objective=model.value(point), values=point)
-    # The solver's tolerances were worth something, as when a binary at 1e-6 opens a big-M link.
+    # The solution exploits the solver's tolerances, as when a binary at 1e-6 opens a big-M link.
     effort = Effort(deadline, settings.gap, leeway=LEEWAY)
     whole = np.flatnonzero(model.integer)
     mended = solve_verified(model.fixed(whole, point[whole]), effort)

@@ -2,7 +2,7 @@
 
 With the duals of all other rows held, such a row and its variables form a continuous knapsack.
 Solving it at both values of the binary gives a cut that is no weaker at either, and far stronger
-where the LP's own dual prices a whole capacity at the best margin of its first unit.
+where the LP's own dual values the whole capacity at the margin of its most profitable unit.
 """
 
 import numpy as np

@@ -17,12 +17,12 @@ class _Folded:
     columns: Indices
     coefficients: Vector
     scenarios: slice
-    """The first alone, if these rows are the same in all."""
+    """The scenarios to compute: only the first, if these rows are the same in all."""
 
 
 @dataclass(frozen=True)
 class Batch:
-    """What differs between subproblems at one first stage: one row of each array a scenario."""
+    """The data that differ between subproblems at one first stage, with a row per scenario."""
 
     outcomes: Vector
     lower: Vector
@@ -104,7 +104,7 @@ class Layout:
 
     def row_duals(self, batch: Batch, kept: Vector) -> Vector:
         """Duals of all the second stage's rows: a folded row's comes from its reduced cost."""
-        # Column by column is how the sparse products deliver and take them.
+        # The sparse products read and write column by column.
         duals = np.zeros((len(kept), len(self.kept)), order="F")
         duals[:, self.kept] = kept
         if self.folds:

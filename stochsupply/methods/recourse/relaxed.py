@@ -36,9 +36,9 @@ class Linearisation:
     """The relaxed recourse at one first stage."""
 
     costs: Vector
-    """Of each scenario: infinite if infeasible, minus infinity if unbounded."""
+    """Each scenario's cost: infinite if it is infeasible, minus infinity if unbounded."""
     integral: Mask
-    """Where the LP's solution is whole. Only filled in by a solve with `check`."""
+    """Whether each LP's solution is integral. Only a solve with `check` fills this in."""
     constants: Vector
     slopes: Vector
     """Group g costs at least `constants[g] + slopes[g] @ x`, weighted by probability.
@@ -50,7 +50,7 @@ class Linearisation:
 
 
 class Recourse:
-    """Subproblems stay loaded, as many as memory allows, and restart from their last basis."""
+    """The scenarios' LPs. As many as memory allows stay loaded, with their last basis."""
 
     def __init__(
         self,
@@ -62,7 +62,7 @@ class Recourse:
         once: bool = False,
         lift: bool = False,
     ) -> None:
-        """`groups` gives each scenario's cut. With `once`, each thread loads a single LP.
+        """`groups` gives each scenario's group. With `once`, each thread loads a single LP.
 
         With `lift`, cuts are strengthened by the program's hint, or else on capacity rows.
         """
@@ -79,9 +79,9 @@ class Recourse:
         each = lp_bytes(model.columns, model.rows, model.matrix.nnz)
         self._shared = _can_share_basis(program)
         loaded = min(count, jobs if once or self._shared else max(jobs, int(LOADED_BYTES / each)))
-        self._home = np.arange(count) * loaded // count
+        self._lp_of = np.arange(count) * loaded // count
         self._subproblems: list[Subproblem | None] = [None] * loaded
-        thread = self._home * min(jobs, loaded) // loaded
+        thread = self._lp_of * min(jobs, loaded) // loaded
         self._shares = [np.flatnonzero(thread == t) for t in range(thread[-1] + 1)]
 
         parameters = len(scenarios.outcome(0))
@@ -98,7 +98,7 @@ class Recourse:
         cuts: bool = True,
         check: bool = False,
     ) -> Linearisation:
-        """Raises `OutOfTime` at the limit.
+        """Solve all scenarios at this first stage. Raises `OutOfTime` at the limit.
 
         With `check`, each solution is compared with its rows and bounds. An inaccurate one is not
         `integral` and, where the recourse is continuous, gets a verified cost instead.
@@ -186,9 +186,9 @@ class Recourse:
             into.costs[chosen[at]] = verified_cost(program, outcomes[at], decision, deadline)
 
     def _subproblem(self, scenario: int, batch: Batch, at: int) -> Subproblem:
-        home = self._home[scenario]
-        loaded = self._subproblems[home] or Subproblem(self.layout, self.solver, batch, at)
-        self._subproblems[home] = loaded
+        slot = self._lp_of[scenario]
+        loaded = self._subproblems[slot] or Subproblem(self.layout, self.solver, batch, at)
+        self._subproblems[slot] = loaded
         return loaded
 
     def _cut_off_or_widen(

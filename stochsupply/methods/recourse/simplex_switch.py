@@ -20,7 +20,7 @@ _ROUNDS_AHEAD = 4
 
 
 class SimplexSwitch:
-    """Decides by the program and by the LPs solved for it so far, never by time or by the cache.
+    """The choice depends only on the program and the count of LPs, so a solve is repeatable.
 
     The compiled method serves scenarios that differ only in bounds and right-hand sides.
     """
@@ -31,7 +31,7 @@ class SimplexSwitch:
             layout.program.randomness.only_in_bounds
             and 0 < layout.model.rows <= _MOST_ROWS
             and self._count >= _LEAST_SCENARIOS
-            # Whoever asks for a commercial solver means it.
+            # A user who chooses a commercial solver expects it to solve the LPs.
             and solver.name != "gurobi"
         )
         self._work = 0 if once else _ROUNDS_AHEAD * self._count

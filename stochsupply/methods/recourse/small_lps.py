@@ -15,23 +15,24 @@ from stochsupply.methods.recourse.trimming import in_use
 from stochsupply.program import LinearModel, Mask, Vector
 from stochsupply.program.linear import ACCURACY, cost_unit
 
+# A batch may take pivots worth this many times a solver's estimated time.
 _PATIENCE = 2
 
 
 @dataclass(frozen=True)
 class Solved:
-    """One row of each array a scenario. Only those that are `proved` count."""
+    """Each array has a row per scenario. Only the rows marked `proved` are valid."""
 
     proved: Mask
     objectives: Vector
     duals: Vector
     integral: Mask
     worthwhile: bool
-    """If not, the batch took so many pivots that a solver would have been faster."""
+    """False if the batch took so many pivots that a solver would have been faster."""
 
 
 class SmallLPs:
-    """Threads may share it."""
+    """Solves batches of LPs by the compiled dual simplex method. Threads may share it."""
 
     def __init__(self, model: LinearModel) -> None:
         self._model, self._unit = model, cost_unit(model.cost)
@@ -53,7 +54,7 @@ class SmallLPs:
         cost = np.concatenate([model.cost[columns] / self._unit, np.zeros(m)])
         values, own_duals = np.empty((count, n)), np.empty((count, m))
         proved = np.zeros(count, dtype=bool)
-        # In nanoseconds, roughly. Pivots are counted, not timed, so that a solve repeats.
+        # Rough times in nanoseconds. Counting pivots, not seconds, makes a solve repeatable.
         pivot, by_solver = 6 * (n + m) + m * m // 4 + 1, 1000 * (300 + model.columns + model.rows)
         left = solve_in_turn(
             _basis(m, n + m),

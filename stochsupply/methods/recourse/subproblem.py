@@ -93,5 +93,5 @@ class Subproblem:
 
 
 def tolerance(values: Vector) -> Vector:
-    """By how much an accurate solution may miss, along the last axis: large values bring noise."""
+    """The violation allowed in an accurate solution. It grows with the largest of its values."""
     return ACCURACY * np.maximum(1.0, 1e-3 * np.abs(values).max(axis=-1, initial=0.0))

@@ -17,7 +17,7 @@ class Trimmed:
     model: LinearModel
     batch: Batch
     rows: Mask
-    """Those that are left. The others have a dual of zero."""
+    """The rows that remain. The others have a dual of zero."""
 
 
 def in_use(pattern: sparse.csr_array, batch: Batch) -> tuple[Mask, Mask]:
@@ -29,7 +29,7 @@ def in_use(pattern: sparse.csr_array, batch: Batch) -> tuple[Mask, Mask]:
 
 
 def trimmed(model: LinearModel, batch: Batch) -> Trimmed | None:
-    """For a second stage without random costs or entries. None if little would go."""
+    """Trim a second stage without random costs or entries. None if that removes little."""
     if len(batch.outcomes) < _LEAST_SCENARIOS:
         return None
     rows, columns = in_use(abs(model.matrix), batch)

@@ -1,4 +1,4 @@
-"""From the replications' decisions to one, with an unbiased estimate of its cost."""
+"""Choose a candidate among the replications' decisions, and estimate its cost without bias."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,12 +18,12 @@ SampleSolver = Callable[[TwoStageProgram, float | None], Result]
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Costs are those of the stored minimisation."""
+    """A decision's costs on some scenarios. A maximisation's values are negated."""
 
     decision: Vector
     outcomes: Scenarios
     recourse: Vector
-    """Of the scenarios that there was time for."""
+    """The recourse cost in each scenario that there was time for."""
     totals: Vector
     exact: float | None = None
     """The expected cost, where the scenarios are all the listed ones."""
@@ -69,7 +69,7 @@ def screened(
 def on_listed(
     program: TwoStageProgram, decision: Vector, options: SamplingOptions, seconds: float
 ) -> Evaluation | None:
-    """The exact evaluation; None if the list is too long, for `options` or for the time."""
+    """Evaluate on all listed scenarios. None if they are too many, or time runs out."""
     most = max(options.exact_scenarios, options.evaluation_size)
     if program.listed is None or len(program.listed) > most:
         return None

@@ -12,7 +12,7 @@ _MOST = 1_000_000
 
 
 class SamplingOptions(Options):
-    """All but the choice of how a sample is solved."""
+    """The options of SAA, except for the choice of how a sample is solved."""
 
     replications: int = Field(10, ge=2, le=10_000, description="M, the number of samples solved")
     sample_size: int = Field(50, ge=1, le=_MOST, description="N, the scenarios in each sample")

@@ -1,8 +1,9 @@
 """The gap on common random numbers, after Mak, Morton and Wood (1999).
 
-A sample that is dear for its own optimum is dear for any decision, so their difference varies far
-less than either. The candidate was chosen from these samples, which would bias that difference.
-The first replication's decision is independent of all the others, and stands in for it.
+A sample with a high optimal cost is costly for any decision, so the difference between the two
+varies far less than either. The candidate was chosen from these samples, which would bias that
+difference. The first replication's decision is independent of the other samples, so it serves as a
+reference instead.
 """
 
 import numpy as np
@@ -23,7 +24,7 @@ def paired_gap(
     found: Evaluation,
     deadline: Deadline,
 ) -> Estimate | None:
-    """The stand-in's gap less its excess over the candidate; None if it fails or time runs out."""
+    """The reference's gap minus its excess cost over the candidate; None if that is unknown."""
     if len(results) < 3 or results[0].objective is None:
         return None
     reference = program.decision(results[0].first_stage)

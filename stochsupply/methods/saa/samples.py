@@ -23,10 +23,10 @@ def draw(program: TwoStageProgram, count: int, seed: int, *purpose: object) -> T
 def recourse_costs(
     program: TwoStageProgram, decision: Vector, options: Options, seconds: float = np.inf
 ) -> Vector:
-    """Each scenario's recourse cost, as `Evaluator` gives it; the first few if time runs out."""
+    """Each scenario's recourse cost. If time runs out, only the first few are returned."""
     deadline, scenarios = Deadline(seconds), program.scenarios
     costs = np.zeros(0)
-    # A batch that meets the deadline is lost, so each is sized by the pace of the one before.
+    # A batch that overruns the deadline is lost, so the speed of the last one sets its size.
     size = len(scenarios) if seconds == np.inf else _FIRST_BATCH * options.jobs
     while len(costs) < len(scenarios) and deadline.remaining > 0:
         began = deadline.elapsed

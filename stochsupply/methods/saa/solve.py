@@ -55,7 +55,7 @@ class _Findings:
 def sample_average(
     program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver
 ) -> Result:
-    """SAA over any way to solve a sample. Its bound is statistical, so it is among the metrics."""
+    """Run SAA, with `solve` for each sample. The statistical bound goes into the metrics."""
     whole = Deadline(options.time_limit)
     findings = _Findings(whole, program.maximise)
 
@@ -64,7 +64,7 @@ def sample_average(
 
     results = _replicated(program, options, solve, until(options.replication_share))
     if any(result.status is Status.INFEASIBLE for result in results):
-        reason = "No decision suits all the scenarios of a sample, so none suits the distribution."
+        reason = "No decision is feasible in all scenarios of a sample, so the program has none."
         return findings.result(Status.INFEASIBLE, reason)
     bound = _bound(program, options, results, findings)
     decisions = [program.decision(r.first_stage) for r in results if r.objective is not None]
@@ -109,14 +109,14 @@ def sample_average(
 def _replicated(
     program: TwoStageProgram, options: SamplingOptions, solve: SampleSolver, deadline: Deadline
 ) -> list[Result]:
-    """Short of time, a few samples solved well say more than many solved badly."""
+    """Solve the samples. If time is short, a few are solved well instead of many badly."""
     results: list[Result] = []
     for done in range(options.replications):
         sample = draw(program, options.sample_size, options.seed, "replication", done)
         left = deadline.remaining
         if left <= 0 or (done >= 2 and left < 1.5 * deadline.elapsed / done):
             break
-        # An interval needs two.
+        # An interval needs two replications, so the first gets only half the time.
         share = left if done else left / 2
         results.append(solve(sample, share if share < np.inf else None))
         if results[-1].status is Status.INFEASIBLE:
@@ -141,10 +141,10 @@ def _bound(
     # Leaving out the samples without a bound would bias the mean of the others.
     if len(bounds) < max(len(results), 2):
         if any(result.status is Status.UNBOUNDED for result in results):
-            findings.sentences.append("A sample is unbounded, and so may the program be.")
+            findings.sentences.append("A sample is unbounded, so the program may be unbounded too.")
         findings.sentences.append(
             f"The optimum is not estimated: {len(bounds)} of {len(results)} samples gave a bound, "
-            "and it takes all, and at least two."
+            "but an estimate needs at least two samples and a bound from each."
         )
         return None
     findings.series["replication_bounds"] = bounds
@@ -162,7 +162,7 @@ def _why_no_objective(found: Evaluation) -> str:
             f"{len(found.recourse):,} scenarios; a larger sample_size may help."
         )
     if np.any(found.recourse == -np.inf):
-        return "The recourse is unbounded in a scenario, and so may the program be."
+        return "The recourse is unbounded in a scenario, so the program may be unbounded too."
     if found.exact is None and len(found.recourse) < 2:
         return "Time ran out before a decision was evaluated."
     return ""
@@ -204,8 +204,8 @@ def _report(
 def _report_paired(gap: Estimate | None, options: SamplingOptions, findings: _Findings) -> None:
     if gap is None:
         findings.sentences.append(
-            "There is no paired gap: it takes three replications, time, and a first decision "
-            "that is feasible in all samples."
+            "The paired gap was not estimated. It needs three replications, enough time, and a "
+            "decision from the first replication that is feasible in all samples."
         )
         return
     most = gap.gap_limit(options.confidence)
@@ -214,4 +214,6 @@ def _report_paired(gap: Estimate | None, options: SamplingOptions, findings: _Fi
         "paired_gap_error": gap.error,
         "paired_gap_high": most,
     }
-    findings.sentences.append(f"On common random numbers, it is within {most:,.4g}.")
+    findings.sentences.append(
+        f"By common random numbers, the decision is within {most:,.4g} of the optimum."
+    )
