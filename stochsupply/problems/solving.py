@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.errors import InputError, StochSupplyError, UnsupportedError, suggest
 from stochsupply.formats.conforming import keys_of
 from stochsupply.formats.syntax import Fault, folded
@@ -75,14 +76,14 @@ class Choice:
 
     def solve(self, subject: Subject) -> Result:
         """Build and solve. The time limit and the times reported include the building."""
-        start = clock.now() - subject.seconds
+        deadline = Deadline(self.options.time_limit, clock.now() - subject.seconds)
         if self.method.takes_instance:
             result = self.method.run(subject.instance, self.formulation, self.options)
         else:
             program = self.setup.program(subject)
             warn_of_range(program)
-            result = replace(self._run(program, start), maximise=program.maximise)
-        result = _delayed(result, max(clock.now() - start - result.seconds, 0.0))
+            result = replace(self._run(program, deadline), maximise=program.maximise)
+        result = _delayed(result, max(deadline.elapsed - result.seconds, 0.0))
         if result.maximise is None:
             result = replace(result, maximise=self._sense(subject, result))
         message = result.message
@@ -90,10 +91,10 @@ class Choice:
             message = subject.problem.why_infeasible(subject.instance) or message
         return replace(result, message=f"{message} {self.setup.caveat}".strip())
 
-    def _run(self, program: TwoStageProgram, start: float) -> Result:
-        if self.options.left(start) <= 0:
+    def _run(self, program: TwoStageProgram, deadline: Deadline) -> Result:
+        if deadline.remaining <= 0:
             return Result(Status.NO_SOLUTION, message="Building the program took all the time.")
-        return self.method.run(program, self.options.since(start))
+        return self.method.run(program, self.options.within(deadline.remaining))
 
     def _sense(self, subject: Subject, result: Result) -> bool | None:
         """Whether the problem maximises. A program is built only if a figure depends on that."""

@@ -5,8 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from stochsupply import clock
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline
 from stochsupply.errors import InputError, SolverError
 from stochsupply.methods.fixed_charge.enumeration import Enumeration
 from stochsupply.methods.options import Options
@@ -77,12 +76,11 @@ class FixedChargeRecourse:
         decision: Vector,
         time_limit: float,
     ) -> list[T]:
-        deadline, hook = clock.now() + time_limit, self._program.hints.fixed_charges
+        deadline, hook = Deadline(time_limit), self._program.hints.fixed_charges
         point = np.append(1.0, decision[self._linking])
 
         def solve(batch: Indices) -> T:
-            if clock.now() >= deadline:
-                raise OutOfTime
+            deadline.check()
             stages = hook(self._program.scenarios.values(batch.tolist())) if hook else None
             if stages is None or len(stages.needs) > MOST_SWITCHES:
                 raise NotCovered

@@ -1,6 +1,6 @@
 """This problem's `auto`."""
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.methods import Method
 from stochsupply.methods.auto import solve_auto
 from stochsupply.problems.consolidation.data import Data
@@ -16,12 +16,12 @@ from stochsupply.program import Result, Status
 def solve(
     instance: ConsolidationInstance, formulation: Formulation, options: SearchOptions
 ) -> Result:
-    began, data = clock.now(), Data(instance)
+    deadline, data = Deadline(options.time_limit), Data(instance)
     if infeasibility_reason(data):
         return Result(Status.INFEASIBLE)
     if formulation == "paper":
-        return solve_auto(paper_model(data), options.since(began))
-    return solve_by_search(data, strong_model(data), options.since(began))
+        return solve_auto(paper_model(data), options.within(deadline.remaining))
+    return solve_by_search(data, strong_model(data), options.within(deadline.remaining))
 
 
 AUTO = Method(

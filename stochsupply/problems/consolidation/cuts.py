@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.problems.consolidation.data import INBOUND, OUTBOUND, Data
 from stochsupply.problems.consolidation.routes import Router, Routing, open_rates
 from stochsupply.program import Mask, Vector
@@ -35,11 +35,11 @@ class ThesisCuts:
         """For each cut 1 so far, whether it was stronger than the L-cut."""
 
     def __call__(self, demand: Vector, decision: Vector, seconds: float) -> tuple[Vector, Vector]:
-        data, deadline = self._data, clock.now() + seconds
+        data, deadline = self._data, Deadline(seconds)
         plan, volume = data.reserved(decision), demand * data.unit_volume
         if (key := demand.tobytes()) not in self._floors:
             self._floors[key] = self._everything.route(volume, seconds).bound
-        present = Router(data, plan, self._solver).route(volume, deadline - clock.now())
+        present = Router(data, plan, self._solver).route(volume, deadline.remaining)
         cost = present.bound
         l_cut = np.where(plan, 0.0, min(self._floors[key] - cost, 0.0))
         if self._name == "L" or not l_cut[data.offered].any():
@@ -53,7 +53,7 @@ class ThesisCuts:
         return np.array(constants), np.array(slopes)[:, data.offered]
 
     def _cut_1(
-        self, plan: Mask, volume: Vector, present: Routing, l_cut: Vector, deadline: float
+        self, plan: Mask, volume: Vector, present: Routing, l_cut: Vector, deadline: Deadline
     ) -> Vector:
         """(5.10): solve again with an option at each time at which the spot market was used."""
         data, wanted = self._data, np.zeros_like(plan)
@@ -68,7 +68,7 @@ class ThesisCuts:
         slopes = l_cut.copy()
         if wanted.any():
             wider = Router(data, plan | wanted, self._solver)
-            change = wider.route(volume, deadline - clock.now()).bound - present.bound
+            change = wider.route(volume, deadline.remaining).bound - present.bound
             slopes[wanted] = np.clip(change, l_cut[wanted], 0.0)
         self.sharper.append(bool(np.any(slopes > l_cut + 1e-6 * present.cost)))
         return slopes

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Method, Options
 from stochsupply.methods.benders import MulticutOptions, solve_benders
@@ -33,7 +33,7 @@ class CutOptions(MulticutOptions):
 def solve_with_cuts(
     instance: ConsolidationInstance, formulation: Formulation, options: CutOptions
 ) -> Result:
-    began, data = clock.now(), Data(instance)
+    deadline, data = Deadline(options.time_limit), Data(instance)
     if data.model == "3.1":
         raise UnsupportedError("Model 3.1 has no second stage to cut: use 'auto' or 'extensive'")
     if infeasibility_reason(data):
@@ -41,7 +41,7 @@ def solve_with_cuts(
     program = hinted_model(data, formulation)
     cuts = ThesisCuts(data, options.cuts, options.repaired, get_solver(options.solver))
     program = replace(program, hints=replace(program.hints, integer_cuts=cuts))
-    result = solve_benders(program, options.since(began))
+    result = solve_benders(program, options.within(deadline.remaining))
     if cuts.sharper:
         result = replace(result, metrics=result.metrics | {"cut_1_used": fmean(cuts.sharper)})
     if options.repaired or options.cuts in ("L", "1"):
@@ -62,10 +62,10 @@ class RelaxationOptions(Options):
 def solve_relaxation(
     instance: ConsolidationInstance, _formulation: Formulation, options: RelaxationOptions
 ) -> Result:
-    began, data = clock.now(), Data(instance)
+    deadline, data = Deadline(options.time_limit), Data(instance)
     if data.model != "4.1":
         raise UnsupportedError(f"the relaxation is of Model 4.1, and this is Model {data.model}")
-    program, options = paper_model(data, relaxed=True), options.since(began)
+    program, options = paper_model(data, relaxed=True), options.within(deadline.remaining)
     if options.by == "benders":
         result = solve_benders(program, MulticutOptions(**options.common()))
     else:
@@ -80,11 +80,11 @@ def solve_relaxation(
 def _binary_share(program: TwoStageProgram, decision: Vector, options: Options) -> dict[str, float]:
     """Of u and w, in as many scenarios as a moment past the time limit allows."""
     columns = np.concatenate([block[block >= 0] for block in map(program.blocks.__getitem__, "uw")])
-    deadline, shares = clock.now() + 0.5 + 0.02 * (options.time_limit or np.inf), []
+    deadline, shares = Deadline(0.5 + 0.02 * (options.time_limit or np.inf)), []
     for s in range(len(program.scenarios)):
         model = program.recourse_model(program.scenarios.outcome(s), decision)
         lp = get_solver(options.solver).load_lp(model)
-        if (left := deadline - clock.now()) <= 0 or lp.solve(left) is not Status.OPTIMAL:
+        if (left := deadline.remaining) <= 0 or lp.solve(left) is not Status.OPTIMAL:
             break
         values = lp.values()[columns]
         shares.append(np.mean(np.abs(values - values.round()) <= 1e-6))

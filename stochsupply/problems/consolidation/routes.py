@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stochsupply import clock
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.methods import Options
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.assignment import GAP, Assignment, Routes
@@ -121,11 +121,11 @@ def recourse_costs(
     data: Data, plan: Mask, scenarios: Scenarios, options: Options, seconds: float = np.inf
 ) -> Vector:
     """Each scenario's true cost, streamed through threads; the first few if time runs out."""
-    router, deadline = Router(data, plan, get_solver(options.solver)), clock.now() + seconds
+    router, deadline = Router(data, plan, get_solver(options.solver)), Deadline(seconds)
 
     def cost(s: int) -> float:
         with suppress(OutOfTime):
-            if (left := deadline - clock.now()) > 0:
+            if (left := deadline.remaining) > 0:
                 return router.route(scenarios.outcome(s) * data.unit_volume, left).cost
         return np.nan
 

@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import Field
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Method, Options
 from stochsupply.problems.consolidation.data import Data
@@ -27,7 +27,7 @@ class StabilityOptions(Options):
 def measure_stability(
     instance: ConsolidationInstance, _formulation: Formulation, options: StabilityOptions
 ) -> Result:
-    began, data = clock.now(), Data(instance)
+    deadline, data = Deadline(options.time_limit), Data(instance)
     if data.model == "3.1":
         raise UnsupportedError("Model 3.1 has no scenarios whose stability could be tested")
     if infeasibility_reason(data):
@@ -42,7 +42,7 @@ def measure_stability(
         return Scenarios.drawn(sampler, count, keyed_seed("stability", options.seed, *key))
 
     def priced(scenarios: Scenarios) -> np.ndarray:
-        return recourse_costs(data, plan, scenarios, options, options.left(began))
+        return recourse_costs(data, plan, scenarios, options, deadline.remaining)
 
     # A redraw changes the demands alone, so it keeps the instance's probabilities.
     count, values = len(data.scenarios), []
@@ -67,7 +67,7 @@ def measure_stability(
     return Result(
         Status.FEASIBLE,
         objective=values[0],
-        seconds=clock.now() - began,
+        seconds=deadline.elapsed,
         metrics=metrics,
         series={"sample_costs": values, "plan": (plan[data.offered] * 1.0).tolist()},
         message="The plan is arbitrary, not a decision."

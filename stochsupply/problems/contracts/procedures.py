@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from stochsupply import clock
 from stochsupply.analysis.out_of_sample import cost_distribution, out_of_sample
+from stochsupply.clock import Deadline
 from stochsupply.methods import Method, Options, solve
 from stochsupply.methods.benders import BendersOptions, solve_benders
 from stochsupply.methods.progress import SMALLEST_GAP
@@ -81,17 +81,19 @@ def _unproved(result: Result) -> Result:
 
 
 def accelerated(instance: ContractsInstance, formulation: Formulation, options: Switches) -> Result:
-    began, program = clock.now(), build(instance, formulation)
-    return _by_switches(program, Data(instance), options, options.since(began).time_limit)
+    deadline, program = Deadline(options.time_limit), build(instance, formulation)
+    data, left = Data(instance), options.within(deadline.remaining)
+    return _by_switches(program, data, options, left.time_limit)
 
 
 def saa_accelerated(
     instance: ContractsInstance, formulation: Formulation, options: SaaSwitches
 ) -> Result:
-    began, program, data = clock.now(), build(instance, formulation), Data(instance)
+    deadline = Deadline(options.time_limit)
+    program, data = build(instance, formulation), Data(instance)
     result = sample_average(
         program,
-        options.since(began),
+        options.within(deadline.remaining),
         lambda sample, time_limit: _by_switches(sample, data, options, time_limit),
     )
     caveat = _RESTRICTED if options.cover_demand else ""
@@ -101,10 +103,10 @@ def saa_accelerated(
 def mean_value(
     instance: ContractsInstance, formulation: Formulation, options: MeanValueOptions
 ) -> Result:
-    began = clock.now()
+    deadline = Deadline(options.time_limit)
 
     def timed(share: float = 1.0) -> Options:
-        return Options(**options.common()).within(share * options.left(began))
+        return Options(**options.common()).within(share * deadline.remaining)
 
     # The strong model's parameters are not linear in the data, so their mean would not do.
     certain = instance.model_copy(update={"variability": Variability(), "scenarios": 1})
@@ -126,7 +128,7 @@ def mean_value(
         Status.FEASIBLE,
         objective=listed.risk().mean,
         first_stage=plan.first_stage,
-        seconds=clock.now() - began,
+        seconds=deadline.elapsed,
         metrics=metrics,
         series={"evaluation_values": fresh.values.tolist()},
         message=f"This portfolio is the {quality} for mean data. "

@@ -4,8 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from stochsupply import clock
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
@@ -50,12 +49,12 @@ class Incumbent:
         data, key = self._data, found.plan.tobytes()
         if key in self._priced:
             return self._priced[key]
-        deadline, router = clock.now() + seconds, Router(data, found.plan, self._solver)
+        deadline, router = Deadline(seconds), Router(data, found.plan, self._solver)
         slot, bounds = found.slot.copy(), np.full(len(found.slot), np.nan)
 
         def route(s: int) -> None:
             with suppress(OutOfTime):
-                best = router.route(data.volume[s], deadline - clock.now(), found.slot[s])
+                best = router.route(data.volume[s], deadline.remaining, found.slot[s])
                 slot[s], bounds[s] = best.slot, best.bound
 
         parallel_map(route, range(len(slot)), jobs)

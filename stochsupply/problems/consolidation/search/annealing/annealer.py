@@ -5,7 +5,7 @@ from time import perf_counter
 
 import numpy as np
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.routes import routing_costs
 from stochsupply.problems.consolidation.search.annealing.deterministic import anneal_deterministic
@@ -76,7 +76,7 @@ class Annealer:
         self, plan: Mask, frequency: Vector, seconds: float, afresh: bool = True
     ) -> Candidate:
         """The best found from `plan`. An option with a high `frequency` is proposed more often."""
-        data, net, began = self._data, self._net, clock.now()
+        data, net, deadline = self._data, self._net, Deadline(seconds)
         heats = [self._hot if afresh else self._warm, self._cool, _FROZEN]
         schedule = self._schedule(plan)
         best = self._candidate(schedule)
@@ -103,7 +103,7 @@ class Annealer:
             stage = min(seconds / _STAGES, 0.1) / max(perf_counter() - now, 1e-6)
             visits = int(visits * min(stage, 2.0)) + 1
             best = min(best, self._candidate(schedule), key=lambda found: found.cost)
-            done = (clock.now() - began) / max(seconds, 1e-9)
+            done = deadline.elapsed / max(seconds, 1e-9)
         return best
 
     def _overflow_price(self, done: float) -> float:

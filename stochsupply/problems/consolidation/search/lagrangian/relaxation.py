@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stochsupply import clock
+from stochsupply.clock import Deadline
 from stochsupply.problems.consolidation.data import INBOUND, Data
 from stochsupply.problems.consolidation.search.lagrangian.arrays import (
     Enumeration,
@@ -53,7 +53,7 @@ class Relaxation:
             spot_price=data.spot_price + (np.inf if data.deterministic else 0.0),
             waves=data.waves.max(axis=(1, 2)) + 1,
         )
-        self._subsets = _tabulate(data, net, options.table_options, clock.now() + seconds)
+        self._subsets = _tabulate(data, net, options.table_options, Deadline(seconds))
         (scenarios, orders), shape = net.volume.shape, net.cost.shape
         self._out = Solution(
             net_cost=np.zeros(shape),
@@ -147,7 +147,7 @@ class Relaxation:
         return solve_subproblems(self._net, self._legs, multipliers, *shared, *settings)
 
 
-def _tabulate(data: Data, net: Network, most_options: int, deadline: float) -> Subsets:
+def _tabulate(data: Data, net: Network, most_options: int, deadline: Deadline) -> Subsets:
     """Shortages are lower bounds, so leaving a site or a subset out only weakens the bound."""
     sites, scenarios = net.total.shape
     offset = np.full(sites, -1)
@@ -161,7 +161,7 @@ def _tabulate(data: Data, net: Network, most_options: int, deadline: float) -> S
             room = np.concatenate([room, room + added])
         volume = np.ascontiguousarray(-np.sort(-net.volume[:, orders], axis=1))
         short = np.flatnonzero(room < net.total[site].max() + volume.max())
-        if len(short) * scenarios > _MOST_SHORTAGES / sites or clock.now() > deadline:
+        if len(short) * scenarios > _MOST_SHORTAGES / sites or deadline.remaining < 0:
             continue
         shortage = net.total[site] - room[short, None]
         if data.model == "4.2":
