@@ -9,7 +9,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from stochsupply.study.frames import Frame, Select
 from stochsupply.study.output import Cause, Claim, Quantity, Scope, Verdict
 
-NOT_RUN = "The runs that this claim needs are missing."
+NOT_RUN = "There are no runs of the kind and size that this claim needs."
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,17 @@ def file_stem(title: str) -> str:
     return f"table_{numbered[1].lower().replace('.', '_').zfill(2)}" if numbered else title
 
 
+def headed(*keys: str | Column, **formats: str) -> list[Column]:
+    """Return columns that are headed by their keys: first `keys`, then those with a format."""
+
+    def named(key: str, spec: str = "") -> Column:
+        title = key.replace("_", " ").capitalize()
+        return Column(key, title, format=spec, published=key.startswith("published"))
+
+    plain = [named(key) if isinstance(key, str) else key for key in keys]
+    return plain + [named(key, spec) for key, spec in formats.items()]
+
+
 @dataclass(frozen=True)
 class Comparison:
     """A declared table. Calling it on the runs gives a `Table`.
@@ -39,14 +50,15 @@ class Comparison:
         name: The stem of its files, if the title has no number.
         runs: Selects its runs. A `Select` also selects the published rows.
         rows: The columns that name a row.
-        columns: For each label, the measures to show. The label "" stands for any run.
+        columns: For each label, the measures to show. The label "" stands for any run, and so
+            does a plain list of measures.
         titles: The heading above each label's columns; by default the label itself.
         published: The paper's figures.
         show: A row for each instance, a row of means for each value of `rows`, or both.
         shared: Keep only the instances on which all of these labels ran.
         footer: Rows at the foot: each column's mean, its mean over the rows that have all
             methods, and its maximum.
-        notes: Sentences, or functions that make one from all the runs.
+        notes: A text or several, or functions that make one from all the runs.
         side_by_side: Put each published column next to ours instead of at the right.
         other_keys: The generator's keys. Any other that a user has changed gets a column too.
         arrange: Sorts or amends the finished rows. By default they are sorted by `rows`.
@@ -59,13 +71,13 @@ class Comparison:
     name: str = ""
     runs: Callable[[Frame], Frame]
     rows: Sequence[str | Column]
-    columns: Mapping[str, Sequence[Measure]]
+    columns: Mapping[str, Sequence[Measure]] | Sequence[Measure]
     titles: Mapping[str, str] = field(default_factory=dict)
     published: Published | None = None
     show: Literal["instances", "means", "both"] = "instances"
     shared: Sequence[str] = ()
     footer: Sequence[Literal["mean", "shared mean", "max"]] = ()
-    notes: Sequence[str | Callable[[Frame], str]] = ()
+    notes: str | Sequence[str | Callable[[Frame], str]] = ()
     side_by_side: bool = False
     other_keys: type[BaseModel] | None = None
     arrange: Callable[[Frame], Frame] | None = None
@@ -77,9 +89,7 @@ class Comparison:
 
         runs = self.runs(all_runs)
         runs = shared(runs, self.shared) if self.shared else runs
-        named = [
-            Column(key, key.capitalize()) if isinstance(key, str) else key for key in self.rows
-        ]
+        named = headed(*self.rows)
         fixed = [*(key.key for key in named), self.across, *self._conditions()]
         keys = named + (varied_keys(self.other_keys, runs, fixed) if self.other_keys else [])
         names = [key.key for key in keys]
@@ -116,8 +126,12 @@ class Comparison:
             notes,
         )
 
+    @property
+    def _by_label(self) -> Mapping[str, Sequence[Measure]]:
+        return self.columns if isinstance(self.columns, Mapping) else {"": self.columns}
+
     def _measures(self) -> Iterator[tuple[str, Measure, Column]]:
-        for label, measures in self.columns.items():
+        for label, measures in self._by_label.items():
             for measure in measures:
                 group = self.titles.get(label, label)
                 key = measure.key.format(label)
@@ -163,7 +177,8 @@ class Comparison:
         return self.runs.conditions if isinstance(self.runs, Select) else {}
 
     def _notes(self, runs: Frame) -> Iterator[str]:
-        yield from (note if isinstance(note, str) else note(runs) for note in self.notes)
+        for note in [self.notes] if isinstance(self.notes, str) else self.notes:
+            yield note if isinstance(note, str) else note(runs)
         if self.show != "instances":
             yield "Our figures for a group of instances are means over those that each method ran."
             if any(measure.summary is complete_mean for _, measure, _ in self._measures()):
@@ -200,7 +215,7 @@ class Comparison:
             yield {first: "avg"} | {key: mean(rows[key]) for key in keys}
         if "shared mean" in self.footer:
             cells = [
-                rows[[m.key.format(label) for m in own]] for label, own in self.columns.items()
+                rows[[m.key.format(label) for m in own]] for label, own in self._by_label.items()
             ]
             common = rows
             for ran in (own.map(lambda cell: bool(numbers([cell]))).any(axis=1) for own in cells):

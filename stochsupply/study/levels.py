@@ -105,7 +105,8 @@ class _Measured(Criterion):
 
     def values(self, measure: Measure, runs: Frame) -> Values:
         """Return the measure for the runs that are judged."""
-        return measure(runs) if runs.judged.all() else measure(runs)[runs.judged]
+        values = measure(runs)
+        return values if runs.judged.all() else values.reindex(runs.index[runs.judged])
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import isnan
 from numbers import Real
 from statistics import fmean
@@ -11,9 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from stochsupply.analysis.value import evpi, vss
 from stochsupply.methods.saa import Estimate
 from stochsupply.program import Vector
-from stochsupply.study.frames import Frame, Values, column
+from stochsupply.study.frames import Frame, Values, column, each, rival
 from stochsupply.study.output import Cell
 
 _BATCHES = 10
@@ -49,6 +51,21 @@ def optimum(runs: Frame, name: str = "objective", widest_gap: float = 1.0) -> Va
     best = proved.assign(cost=proved.objective * _sense(proved)).sort_values("cost", kind="stable")
     best = best.drop_duplicates("instance").set_index("instance")
     return best[name].reindex(runs.instance).set_axis(runs.index)
+
+
+def worth(runs: Frame, name: str, end: str, stochastic: Values, maximise: bool = False) -> Values:
+    """Return VSS or EVPI for each run's instance, in the units of the objective.
+
+    Args:
+        runs: They include those labelled `expected_value` (for VSS) or `wait_and_see` (for EVPI).
+        name: "vss" or "evpi".
+        end: "low" or "high": which end of the interval that the solves' gaps leave.
+        stochastic: For each run, the `Result` of the stochastic program.
+        maximise: Whether the objective is a profit.
+    """
+    measure, label = {"vss": (vss, "expected_value"), "evpi": (evpi, "wait_and_see")}[name]
+    intervals = each(partial(measure, maximise=maximise), stochastic, rival(runs, label))
+    return each(lambda interval: getattr(interval, end, None), intervals).astype(float)
 
 
 def _sense(runs: Frame) -> Values:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import betaincinv
@@ -68,8 +68,9 @@ class Race(Criterion):
     """A claim that one method beats another.
 
     Attributes:
-        winner: The label that the paper says wins.
-        loser: Its rival, or several that it must all beat. None stands for every other label.
+        winner: The label that the paper says wins. A list of labels is paired, in order, with a
+            list of losers.
+        loser: Its rival, or a list of rivals that it must all beat. None stands for every other.
         factor: How many times as fast the winner must be.
         published: The paper's ratio of the loser's time to the winner's.
         heuristics: Labels that seek no proof, and finish when they end with a solution.
@@ -80,8 +81,8 @@ class Race(Criterion):
         matched: Columns in which two runs must agree to be compared, such as a swept option.
     """
 
-    winner: str
-    loser: str | Sequence[str] | None
+    winner: Any
+    loser: Any
     _: KW_ONLY
     factor: float = 1.0
     published: float | None = None
@@ -100,14 +101,17 @@ class Race(Criterion):
                 "The claim is reproduced if the runs rule out that it wins two times in three."
             )
         return (
-            f"{self.rule} By the race rule, {self.winner} is compared with {self._rivals()} on "
-            f"each instance.{margin} {verdict}"
+            f"{self.rule} By the race rule, {self._named(self.winner)} is compared with "
+            f"{self._named(self.loser)} on each instance.{margin} {verdict}"
         )
 
-    def _rivals(self) -> str:
-        if self.loser is None:
+    def _named(self, side: Any) -> str:
+        if side is None:
             return "every other variant"
-        return self.loser if isinstance(self.loser, str) else " and ".join(self.loser)
+        joint = " or " if isinstance(self.winner, list) else " and "
+        return joint.join(
+            x if isinstance(x, str) else f"{self.across} = {x}" for x in _listed(side)
+        )
 
     def find(self, runs: Frame) -> Finding:
         pairs = self._pairs(runs)
@@ -117,12 +121,12 @@ class Race(Criterion):
         # An instance has one vote, however many pairs of runs it has.
         votes = outcomes.astype(float).groupby([pairs.case, pairs.side_rival]).sum(min_count=1)
         votes = np.sign(votes).unstack()
-        if self.loser is not None and not isinstance(self.loser, str):
-            votes = votes.reindex(columns=list(self.loser))
+        if self.loser is not None and not isinstance(self.winner, list):
+            votes = votes.reindex(columns=_listed(self.loser))
         votes = votes.min(axis=1, skipna=False)
         wins, losses, ties = (int((votes == vote).sum()) for vote in (1, -1, 0))
-        evidence = f"Against {self._rivals()}, {self.winner} won on {wins}, lost on {losses} and "
-        evidence += f"tied on {ties} of {len(votes)} instances."
+        evidence = f"Against {self._named(self.loser)}, {self._named(self.winner)} won on {wins}, "
+        evidence += f"lost on {losses} and tied on {ties} of {len(votes)} instances."
         if unknown := int(votes.isna().sum()):
             evidence += f" On {unknown}, a run was missing or a time limit hid the outcome."
         quantities, holds = self._speed_up(pairs), None
@@ -157,12 +161,15 @@ class Race(Criterion):
             gap_limit=runs.gap_limit.astype(float).fillna(0.0),
             entry=each(_entry, finished, runs.seconds, limit, gap),
         )
-        ours, others = entries[entries.side == self.winner], entries[entries.side != self.winner]
+        ours = entries[entries.side.isin(_listed(self.winner))]
+        others = entries.drop(ours.index)
         if self.loser is not None:
-            others = others[
-                others.side.isin([self.loser] if isinstance(self.loser, str) else self.loser)
-            ]
-        return ours.merge(others, on=["case", "pair"], suffixes=("", "_rival"))
+            others = others[others.side.isin(_listed(self.loser))]
+        pairs = ours.merge(others, on=["case", "pair"], suffixes=("", "_rival"))
+        if isinstance(self.winner, list):
+            partners = dict(zip(self.winner, self.loser, strict=True))
+            return pairs[pairs.side.map(partners) == pairs.side_rival].assign(side_rival="partner")
+        return pairs
 
     def _speed_up(self, pairs: Frame) -> list[Quantity]:
         logs = each(_log_ratio, pairs.entry, pairs.entry_rival).astype(float)
@@ -172,6 +179,10 @@ class Race(Criterion):
         estimate = Estimate.of(logs)
         ratio, low, high = np.exp([estimate.mean, *estimate.interval()]).tolist()
         return [Quantity("ratio of times", ratio, low, high, self.published)]
+
+
+def _listed(side: Any) -> list[Any]:
+    return list(side) if isinstance(side, list | tuple) else [side]
 
 
 def _entry(finished: bool, seconds: float, limit: float, gap: float | None) -> Entry:

@@ -119,6 +119,14 @@ def test_the_winner_must_beat_every_rival(third, count, expected):
     assert judged(Race("a", ["b", "c"]), runs).verdict == expected
 
 
+def test_listed_winners_meet_only_their_counterparts():
+    times = {"a": 1, "b": 2, "c": 10, "d": 20}
+    runs = [run(label, seed, seconds) for label, seconds in times.items() for seed in range(6)]
+    claim = judged(Race(["a", "c"], ["b", "d"]), runs)
+    assert (claim.verdict, claim.quantities[0].ours) == ("reproduced", pytest.approx(2))
+    assert "of 6 instances" in claim.evidence
+
+
 @pytest.mark.parametrize(("seconds", "expected"), [(20, "reproduced"), (31, "not reproduced")])
 def test_a_heuristic_finishes_unless_its_limit_stopped_it(seconds, expected):
     runs = [run("a", seed, seconds, gap=None, options={"loop_share": 0.5}) for seed in range(6)]

@@ -2,24 +2,11 @@
 
 from stochsupply.problems.consolidation import tables
 from stochsupply.problems.consolidation.tables import GAP, SIZE
-from stochsupply.study import (
-    Cause,
-    Every,
-    Finding,
-    Frame,
-    Level,
-    Measure,
-    Race,
-    Range,
-    Select,
-    above,
-    at_least,
-    at_most,
-    below,
-)
+from stochsupply.study import Cause, Finding, Frame, Measure, Race, Select
 from stochsupply.study.frames import Values, wide
+from stochsupply.study.levels import Every, Level, Range, above, at_least, at_most, below
 
-ONE_HOUR = 3600
+ONE_HOUR, FIFTY = 3600, at_least(50)
 
 
 def _large(start: str, **conditions: object) -> Select:
@@ -60,13 +47,10 @@ CLAIMS = {
         GAP_LEFT, above(0.5), runs=_large("deterministic", label="monolithic"), requires=_an_hour
     ),
     "Fifty scenarios are stable in sample (§6.2).": Every(
-        tables.IN_SAMPLE, at_most(1), runs=_large("in_sample", scenarios=at_least(50)), least=3
+        tables.IN_SAMPLE, at_most(1), runs=_large("in_sample", scenarios=FIFTY), least=3
     ),
     "Fifty scenarios are stable out of sample (§6.2).": Every(
-        tables.OUT_OF_SAMPLE,
-        at_most(1),
-        runs=_large("out_of_sample", scenarios=at_least(50)),
-        least=3,
+        tables.OUT_OF_SAMPLE, at_most(1), runs=_large("out_of_sample", scenarios=FIFTY), least=3
     ),
     "Cut 1 does not beat the L-cut in most cases (§6.3.1).": Race(
         "cut_1", "l_cut", denied=True, runs=_large("penalty"), matched=["retain"], gap=GAP

@@ -1,6 +1,6 @@
 """The thesis's tables: a row for each of our instances, and its figures beside our averages."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -66,12 +66,7 @@ def difference(label: str) -> Measure:
 GAP = Measure("Gap %", lambda runs: (100 * runs.gap).clip(upper=100))
 EARLY_GAP = _gap_at("early", 0.1)
 COST = Measure("Cost", "objective", "{}_cost", ",.0f")
-SOLVED = [
-    GAP,
-    Measure(
-        "Seconds, if solved", lambda runs: runs.seconds.where(runs.proved), "{}_seconds", ".1f"
-    ),
-]
+TIME = Measure("Seconds, if solved", lambda runs: runs.seconds[runs.proved], "{}_seconds", ".1f")
 ORDERS = Measure("Orders", per_run(lambda run: _count_orders(**run.parameters)), "orders", ".0f")
 IN_SAMPLE = _percent("gap", "In-sample gap %", "in_sample_gap")
 OUT_OF_SAMPLE = _percent("gap", "Out-of-sample gap %", "out_of_sample_gap")
@@ -80,17 +75,17 @@ CUT_1_USED = _percent("used", "Used %", "cut_1_used")
 WHOLE = _percent("binary", "Whole u and w %", "binary_share")
 
 
-def _table(
-    title: str,
-    runs: Callable[[Frame], Frame],
-    columns: Mapping[str, Sequence[Measure]],
-    rows: Sequence[str] = SIZE,
-) -> Comparison:
+def _table(title: str, runs: str | Callable, columns: Any, rows: Sequence = SIZE) -> Comparison:
+    runs = experiments(runs) if isinstance(runs, str) else runs
     hours = {"early": "Gap % at 1 h", "later": "Gap % at 2 h"}
     published = Published(PUBLISHED / f"{file_stem(title)}.csv", titles=hours)
     note = "A gap is a share of the objective. It is shown as 100 % if the bound is negative."
     table = Comparison(title, runs=runs, rows=rows, columns=columns, show="both")
-    return replace(table, titles=TITLES, published=published, notes=[note])
+    return replace(table, titles=TITLES, published=published, notes=note)
+
+
+def _appendix(title: str, **columns: list[Measure]) -> Comparison:
+    return _table(title, "appendix", {"": [ORDERS]} | columns)
 
 
 def _gaps(*labels: str) -> dict[str, list[Measure]]:
@@ -102,20 +97,15 @@ def _most_retained(runs: Frame) -> Frame:
     return Select(retain=[None, column(own, "retain").max()])(own)
 
 
-APPENDIX = experiments("appendix")
 TABLES = [
     _table(
         "Table 3.1: The deterministic model",
-        experiments("deterministic"),
+        "deterministic",
         {"": [ORDERS], "monolithic": [EARLY_GAP, _gap_at("later", 0.2), GAP], "auto": [GAP]},
         rows=SIZE[:3],
     ),
-    _table("Table 6.1: In-sample stability", experiments("in_sample"), {"": [IN_SAMPLE]}),
-    _table(
-        "Table 6.2: Out-of-sample stability",
-        experiments("out_of_sample"),
-        {"": [PRICED, OUT_OF_SAMPLE]},
-    ),
+    _table("Table 6.1: In-sample stability", "in_sample", [IN_SAMPLE]),
+    _table("Table 6.2: Out-of-sample stability", "out_of_sample", [PRICED, OUT_OF_SAMPLE]),
     _table(
         "Table 6.3: Cut 1 and the L-cut by penalty, with the most scenarios in the master",
         _most_retained,
@@ -130,36 +120,27 @@ TABLES = [
     ),
     _table(
         "Table 6.5: Cuts 1, 2 and 3A and the L-cut",
-        experiments("cuts"),
+        "cuts",
         _gaps("monolithic", "cut_1", "cut_2", "cut_3a", "l_cut", "auto"),
     ),
     _table(
         "Table 6.6: Cuts 3A and 3B and the L-cut",
-        experiments("main"),
+        "main",
         _gaps("monolithic", "cut_3a", "cut_3ab", "l_cut", "auto"),
     ),
-    _table(
+    _appendix(
         "Table A.1: Model 4.1 and its relaxation",
-        APPENDIX,
-        {
-            "": [ORDERS],
-            "relaxed": [COST, *SOLVED],
-            "monolithic": [COST, *SOLVED, difference("relaxed")],
-            "auto": [COST, GAP],
-        },
+        relaxed=[COST, GAP, TIME],
+        monolithic=[COST, GAP, TIME, difference("relaxed")],
+        auto=[COST, GAP],
     ),
-    _table(
+    _appendix(
         "Table A.2: Model 4.1, and its relaxation with and without Benders decomposition",
-        APPENDIX,
-        {"": [ORDERS], "monolithic": SOLVED, "relaxed_benders": SOLVED, "relaxed": SOLVED},
+        **{label: [GAP, TIME] for label in ("monolithic", "relaxed_benders", "relaxed")},
     ),
-    _table(
+    _appendix(
         "Table A.3: The relaxation by Benders decomposition against Model 4.1",
-        APPENDIX,
-        {
-            "": [ORDERS],
-            "relaxed_benders": [COST, GAP, WHOLE],
-            "monolithic": [COST, GAP, difference("relaxed_benders")],
-        },
+        relaxed_benders=[COST, GAP, WHOLE],
+        monolithic=[COST, GAP, difference("relaxed_benders")],
     ),
 ]

@@ -11,24 +11,13 @@ import numpy as np
 
 from stochsupply.methods.saa import Estimate
 from stochsupply.problems.contracts import measures
-from stochsupply.problems.contracts.measures import MILLION, advantage, main_level, sampled
+from stochsupply.problems.contracts.measures import MILLION, advantage, evaluated, main_level
 from stochsupply.problems.contracts.tables import timed
-from stochsupply.study import (
-    Cause,
-    Check,
-    Finding,
-    Frame,
-    Level,
-    Measure,
-    Race,
-    Scope,
-    Select,
-    above,
-)
-from stochsupply.study.frames import Values, column, rival
+from stochsupply.study import Cause, Check, Finding, Level, Measure, Race, Scope, above
+from stochsupply.study.frames import Frame, Select, Values, column, rival
 from stochsupply.study.measures import complete_mean
 
-FULL_SIZE = Select(**measures.SIZE)
+FULL_SIZE, ASSUMED = Select(**measures.SIZE), Scope.ASSUMED_DATA
 IN_EACH = (
     "Its 95 % interval must lie above zero in every setting of the assumed data. The claim is not "
     "reproduced if that is so in none, and rests on the assumptions if it is so in some."
@@ -41,7 +30,7 @@ def _three_settings(runs: Frame) -> Finding | None:
 
 
 def _cost_level(runs: Frame) -> Finding:
-    if not (found := sampled(runs, main_level(runs))):
+    if not (found := evaluated(runs, main_level(runs))):
         return Finding(cause=Cause.MISSING_DATA)
     low, high = Estimate.of(measures.costs(found[max(found)])).interval()
     evidence = f"At N = {max(found)}, our 95 % interval is {low:,.1f} to {high:,.1f} million."
@@ -58,7 +47,7 @@ def _in_each(figure: Callable[[Frame], Estimate | None], rule: str) -> Check:
         positive = {x.interval()[0] > 0 for x in found.values()}
         return Finding(evidence, positive.pop() if len(positive) == 1 else None, Cause.MISSING_DATA)
 
-    return Check(judge, rule=f"{rule} {IN_EACH}", runs=FULL_SIZE, scope=Scope.ASSUMED_DATA)
+    return Check(judge, rule=f"{rule} {IN_EACH}", runs=FULL_SIZE, scope=ASSUMED)
 
 
 def _against_mean_value(measure: str, title: str) -> dict[str, Check]:
@@ -82,33 +71,30 @@ def _against_mean_value(measure: str, title: str) -> dict[str, Check]:
 
 def _fall_in_gap(runs: Frame) -> Estimate | None:
     # Nested samples make the two errors partly cancel, which the interval takes no credit for.
-    gaps = list(filter(None, map(measures.paired_gap, sampled(runs, main_level(runs)).values())))
+    gaps = list(filter(None, map(measures.paired_gap, evaluated(runs, main_level(runs)).values())))
     return gaps[0].minus(gaps[-1]) if len(gaps) > 1 else None
 
 
 def _largest_samples(runs: Frame) -> Frame:
-    own = Select(label=("benders", "extensive"))(timed(FULL_SIZE(runs)))
+    own = timed(FULL_SIZE.where(label=("benders", "extensive"))(runs))
     return own[own.scenarios == own.groupby("setting").scenarios.transform("max")]
 
 
 def _gain(fast: str, slow: str) -> Level:
-    def gain(runs: Frame) -> Values:
-        times = runs.assign(seconds=runs.seconds.where(runs.proved, np.inf))
-        own = times.assign(log=np.log(rival(times, slow, "seconds")) - np.log(times.seconds))
-        both = own[(own.label == fast) & rival(times, slow, "seconds").notna()]
-        logs = both.groupby(["setting", "scenarios"]).log.agg(complete_mean).astype(float)
-        by_setting = logs[np.isfinite(logs)].groupby("setting")
-        return np.exp(by_setting.last() - by_setting.first())[by_setting.size() > 1]
+    def gain(all_runs: Frame) -> Values:
+        runs = timed(all_runs)
+        # An N at which either method was stopped has no finite ratio, and is left out.
+        logs = runs.assign(log=np.log(runs.seconds.where(runs.proved, np.inf)))
+        both = logs.assign(log=rival(logs, slow, "log") - logs.log)[logs.label == fast]
+        both = both[both.instance.isin(runs.instance[runs.label == slow])]
+        ratios = np.exp(both.groupby(["setting", "scenarios"]).log.agg(complete_mean).astype(float))
+        by_setting = ratios[ratios.between(0, np.inf, "neither")].groupby("setting")
+        return (by_setting.last() / by_setting.first())[by_setting.size() > 1]
 
-    title = "The speed-up at the largest N that both always finish, over that at the smallest,"
-    return Level(
-        Measure(title, gain),
-        above(1),
-        geometric=True,
-        runs=lambda runs: timed(FULL_SIZE(runs)),
-        rule="Each setting of the assumed data is one case, and the mean is geometric.",
-        scope=Scope.ASSUMED_DATA,
-    )
+    title = "The speed-up at the largest N that both finish, divided by that at the smallest,"
+    rule = "Each setting of the assumed data is one case, and the mean is geometric."
+    measure = Measure(title, gain)
+    return Level(measure, above(1), geometric=True, runs=FULL_SIZE, rule=rule, scope=ASSUMED)
 
 
 def _validity(runs: Frame) -> Finding:
@@ -118,19 +104,18 @@ def _validity(runs: Frame) -> Finding:
     excess = (column(restricted, "metric_restricted_bound").astype(float) - best).dropna()
     cut_off = excess[excess > 1e-5 * best[excess.index].abs()]
     evidence = f"They cut off the optimum of {len(cut_off)} of {len(excess)} instances"
-    if cut_off.empty:
-        return Finding(f"{evidence}.")
-    return Finding(f"{evidence}, by up to {cut_off.max() / MILLION:.3g} million.", False)
+    worst = f", by up to {cut_off.max() / MILLION:.3g} million" if len(cut_off) else ""
+    return Finding(f"{evidence}{worst}.", False if len(cut_off) else None)
 
 
-Racing = partial(Race, requires=_three_settings, scope=Scope.ASSUMED_DATA)
+Assuming = partial(Check, scope=ASSUMED)
+Racing = partial(Race, requires=_three_settings, scope=ASSUMED)
 EXACT_MIXTURES = measures.ACCELERATION.where(cover_demand=False, **measures.SIZE)
 CLAIMS = {
-    "The stochastic solution costs 350 million on average (Table 6).": Check(
+    "The stochastic solution costs 350 million on average (Table 6).": Assuming(
         _cost_level,
         runs=measures.main_setting,
         rule="It cannot be judged: we assumed the prices, and set their level from this figure.",
-        scope=Scope.ASSUMED_DATA,
     ),
     **_against_mean_value("mean", "mean"),
     **_against_mean_value("deviation", "standard deviation"),
@@ -151,10 +136,9 @@ CLAIMS = {
     "Knapsack cuts with valid inequalities are the best mixture (Figure 2).": Racing(
         winner="multi-cut + VI + k", loser=None, across="mixture", runs=EXACT_MIXTURES
     ),
-    "The inequalities (17) to (19) are valid (Section 5.3.2).": Check(
+    "The inequalities (17) to (19) are valid (Section 5.3.2).": Assuming(
         _validity,
         rule="One instance refutes this if the bound with these inequalities exceeds the cost of a "
         "solution without them. No number of runs can confirm it.",
-        scope=Scope.ASSUMED_DATA,
     ),
 }

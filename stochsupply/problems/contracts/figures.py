@@ -25,7 +25,10 @@ def figures(all_runs: Frame) -> Iterator[Figure]:
     notes = ["The paper gives no numbers for this figure.", measures.assumptions(runs)]
     yield Figure("figure_02", "Acceleration techniques", _acceleration(runs), [_LEGEND, *notes])
     yield Figure("figure_03", "Total cost out of sample", [_histogram(runs)], notes)
-    panels = [_lines(runs, "mean", "Mean cost"), _vss(runs), _lines(runs, "maximum", "Worst cost")]
+    found = [measures.advantage(runs, "mean", level) for level in VARIABILITIES]
+    bars = [Series("VSS", VARIABILITIES, [vss.mean if vss else None for vss in found])]
+    value = Panel("Variability", _MONEY, bars, "bar", "Value of the stochastic solution")
+    panels = [_lines(runs, "mean", "Mean cost"), value, _lines(runs, "maximum", "Worst cost")]
     yield Figure("figure_04", "Mean cost, VSS and worst cost by variability", panels, notes)
     panels = [_lines(runs, "var", "VaR, 95 %"), _lines(runs, "cvar", "CVaR, 95 %")]
     yield Figure("figure_05", "VaR and CVaR by variability", panels, notes)
@@ -59,13 +62,7 @@ def _histogram(runs: Frame) -> Panel:
 
 def _lines(runs: Frame, measure: str, title: str) -> Panel:
     levels, series = [solutions(runs, level) for level in VARIABILITIES], []
-    for name in ("Stochastic", "Mean value"):
+    for name in measures.SOLUTIONS:
         values = [getattr(risk(costs(at[name])), measure) if name in at else None for at in levels]
         series.append(Series(name, VARIABILITIES, values))
     return Panel("Variability", _MONEY, series, "line", title)
-
-
-def _vss(runs: Frame) -> Panel:
-    found = [measures.advantage(runs, "mean", level) for level in VARIABILITIES]
-    series = Series("VSS", VARIABILITIES, [vss.mean if vss else None for vss in found])
-    return Panel("Variability", _MONEY, [series], "bar", "Value of the stochastic solution")

@@ -1,5 +1,7 @@
 """What the tables, figures and claims share: the settings of the assumed data, and costs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from stochsupply.analysis.risk import risk
@@ -14,19 +16,16 @@ from stochsupply.study.runs import Run
 MILLION = 1e6
 VARIABILITIES = ("low", "medium", "high")
 MEASURES = {"mean": "mean", "deviation": "standard deviation", "var": "VaR", "cvar": "CVaR"}
+SAA = ("saa_accelerated", "saa")
+SOLUTIONS = {"Stochastic": SAA, "Mean value": ("mean_value",)}
 SIZE = {key: default_keys(ContractsKeys)[key] for key in ("suppliers", "customers", "periods")}
-_SWITCHES = {
-    "valid_inequalities": "VI",
-    "cover_demand": "(17)-(19)",
-    "trust_region": "tr",
-    "knapsack": "k",
-}
 _CHANGES = changed_keys(ContractsKeys, ("scenarios", "variability", "draw"), "{} {}".format)
 
 
 def _mixture(run: Run) -> str:
-    cuts = "multi-cut" if run["multicut"] else "single cut"
-    return " + ".join([cuts, *(name for key, name in _SWITCHES.items() if run[key])])
+    keys = ("valid_inequalities", "cover_demand", "trust_region", "knapsack")
+    on = [name for key, name in zip(keys, ("VI", "(17)-(19)", "tr", "k"), strict=True) if run[key]]
+    return " + ".join(["multi-cut" if run["multicut"] else "single cut", *on])
 
 
 COLUMNS = {
@@ -62,22 +61,16 @@ def costs(run: Run) -> Vector:
     return np.array(run.result.series.get("evaluation_values", [])) / MILLION
 
 
-def evaluated(runs: Frame, level: str, *methods: str) -> dict[int, Run]:
+def evaluated(runs: Frame, level: str, methods: Sequence[str] = SAA) -> dict[int, Run]:
     """The evaluated runs by ascending N. If two methods have the same N, the last one counts."""
     own = (run for name in methods for run in Select(method=name, variability=level)(runs).run)
-    return dict(
-        sorted({run["sample_size"] or 0: run for run in own if len(costs(run)) > 1}.items())
-    )
-
-
-def sampled(runs: Frame, level: str) -> dict[int, Run]:
-    """The evaluated SAA runs, by ascending N."""
-    return evaluated(runs, level, "saa_accelerated", "saa")
+    by_size = {run["sample_size"] or 0: run for run in own if len(costs(run)) > 1}
+    return dict(sorted(by_size.items()))
 
 
 def solutions(runs: Frame, level: str) -> dict[str, Run]:
     """Those that were run of the stochastic solution with the largest N and the mean-value one."""
-    found = {"Stochastic": sampled(runs, level), "Mean value": evaluated(runs, level, "mean_value")}
+    found = {name: evaluated(runs, level, methods) for name, methods in SOLUTIONS.items()}
     return {name: own[max(own)] for name, own in found.items() if own}
 
 

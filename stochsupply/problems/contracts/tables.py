@@ -12,21 +12,18 @@ from stochsupply.problems.contracts import measures
 from stochsupply.problems.contracts.formulations import build
 from stochsupply.problems.contracts.generator import ContractsKeys, generate
 from stochsupply.problems.contracts.measures import MILLION, assumptions, main_level, main_setting
-from stochsupply.study import Comparison, Frame, Measure, Published, Range, Select
-from stochsupply.study.frames import column, each, records
-from stochsupply.study.measures import PROVED, RUNS, SECONDS, mean
+from stochsupply.study import Comparison, Frame, Published, Range, Select
+from stochsupply.study.comparison import headed
+from stochsupply.study.frames import column, records
+from stochsupply.study.measures import PROVED, RUNS, SECONDS, Measure, mean
 from stochsupply.study.output import Cell, Column, Table
 from stochsupply.study.runs import Run
 
 BINS = 20
 PUBLISHED = Path(__file__).parent / "published"
 OTHER_SETTINGS = "A row of another setting names the keys in which it differs."
-TIMED = {
-    "benders": "Accelerated Benders",
-    "extensive": "Extensive form",
-    "extensive_strong": "Extensive form, strong",
-    "auto": "auto",
-}
+EXTENSIVE = {"extensive": "Extensive form", "extensive_strong": "Extensive form, strong"}
+TIMED = {"benders": "Accelerated Benders", **EXTENSIVE, "auto": "auto"}
 STATISTICS = {
     "mean": "Mean",
     "mode": "Mode",
@@ -64,11 +61,7 @@ def table_4(_: Frame) -> Table:
     """The size of the model, which needs no run."""
     rows = Published(PUBLISHED / "table_04.csv").read().rename(columns={"value": "published"})
     rows = records(rows.assign(count=list(model_size()), ours=list(model_size().values())))
-    columns = [
-        Column("count", ""),
-        Column("ours", "Ours", format=",d"),
-        Column("published", "Paper", format=",d", published=True),
-    ]
+    columns = headed("count", ours=",d", published=",d")
     note = (
         "These are counts of the model as printed, with the sizes of Tables 2 and 3. They depend "
         "neither on the profile nor on assumed data. The paper's counts of binary variables and "
@@ -82,19 +75,10 @@ def timed(runs: Frame) -> Frame:
     return Select(experiment="times", variability=main_level(runs))(runs)
 
 
-def _gap_limits(runs: Frame) -> str:
-    own = timed(main_setting(runs))
-    gaps = "; ".join(dict.fromkeys(each("{} {:g}".format, own.label, own.gap_limit)))
-    return f"The paper states no gap limit. Ours are: {gaps or 'none, as nothing was run'}."
-
-
 TIMES = [SECONDS.but(value=lambda runs: 20 * runs.seconds), RUNS, PROVED]
 ITERATIONS = Measure("Iterations", "iterations", "{}_iterations", ".0f", mean)
-PRINTED = [
-    Column("iterations", "Iterations"),
-    Column("benders_t", "Benders", format=",.1f"),
-    Column("cplex_t", "CPLEX", format=",.1f"),
-]
+CPLEX = Column("cplex_t", "CPLEX", format=",.1f")
+PRINTED = [*headed("iterations"), Column("benders_t", "Benders", format=",.1f"), CPLEX]
 TABLE_5 = Comparison(
     "Table 5: Solution times for M = 20",
     runs=lambda runs: timed(main_setting(runs)),
@@ -106,8 +90,7 @@ TABLE_5 = Comparison(
     notes=[
         "Seconds are for 20 replications, that is, 20 times our mean. A run that is not proved was "
         "stopped by its time limit, so the true time is longer. Our iterations are the master "
-        "problems of one replication. The paper does not say what its iterations are.",
-        _gap_limits,
+        "problems of one replication. The paper defines neither its iterations nor its gap limit.",
         assumptions,
     ],
 )
@@ -132,16 +115,13 @@ def table_6(all_runs: Frame) -> Table:
     """Statistics of the cost out of sample, with one column for each solution."""
     runs = main_setting(all_runs)
     level = main_level(runs)
-    sampled, best = measures.sampled(runs, level), measures.solutions(runs, level)
+    sampled, best = measures.evaluated(runs, level), measures.solutions(runs, level)
     ours = {f"saa_{count}": _statistics(run, run) for count, run in sampled.items()}
     if "Mean value" in best:
         ours["mvp"] = _statistics(best["Mean value"], best.get("Stochastic"))
     printed = Published(PUBLISHED / "table_06.csv").read().set_index("measure")
-    rows = (
-        printed.add_prefix("published_")
-        .reindex(list(STATISTICS))
-        .assign(measure=STATISTICS, **ours)
-    )
+    rows = printed.add_prefix("published_").reindex(list(STATISTICS))
+    rows = rows.assign(measure=STATISTICS, **ours)
     groups = {f"saa_{count}": f"SAA, N = {count}" for count in sorted({30, 40, 60, *sampled})}
     columns = [Column("measure", "Measure")]
     for key, group in (groups | {"mvp": "Mean value"}).items():
@@ -168,19 +148,17 @@ SAA_BOUNDS = Comparison(
     runs=lambda runs: Select(metric_replications=Range())(runs.assign(method=runs.label)),
     rows=["setting", "method", "variability", Column("sample_size", "N")],
     unit=["experiment", "solve"],
-    columns={
-        "": [
-            Measure("M", "metric_replications", "replications", ".0f"),
-            Measure("N′", "metric_evaluated_scenarios", "evaluation_size", ",.0f"),
-            _millions("bound_estimate", "Lower estimate"),
-            _millions("value_estimate", "Upper estimate"),
-            _millions("optimum_low", "Optimum at least"),
-            _millions("optimum_high", "Optimum at most"),
-            _millions("gap_estimate", "Gap"),
-            _millions("gap_high", "Gap at most"),
-            SECONDS.but(key="saa_t"),
-        ]
-    },
+    columns=[
+        Measure("M", "metric_replications", "replications", ".0f"),
+        Measure("N′", "metric_evaluated_scenarios", "evaluation_size", ",.0f"),
+        _millions("bound_estimate", "Lower estimate"),
+        _millions("value_estimate", "Upper estimate"),
+        _millions("optimum_low", "Optimum at least"),
+        _millions("optimum_high", "Optimum at most"),
+        _millions("gap_estimate", "Gap"),
+        _millions("gap_high", "Gap at most"),
+        SECONDS.but(key="saa_t"),
+    ],
     arrange=lambda rows: rows.iloc[rows.setting.factorize()[0].argsort(kind="stable")],
     notes=["The limits are statistical, not proved.", assumptions, OTHER_SETTINGS],
 )
@@ -195,17 +173,15 @@ def advantages(runs: Frame) -> Table:
             if found := measures.advantage(own, key, level):
                 row |= {key: found.mean, f"{key}_half_width": found.half_width()}
         rows += [{"setting": name, "variability": level, **row}] if row else []
-    columns = [Column("setting", "Setting"), Column("variability", "Variability")]
+    columns = headed("setting", "variability")
     for key, title in measures.MEASURES.items():
-        columns += [
-            Column(key, "Lower by", title, ",.2f"),
-            Column(f"{key}_half_width", "±", title, ",.2f"),
-        ]
-    notes = [
+        columns.append(Column(key, "Lower by", title, ",.2f"))
+        columns.append(Column(f"{key}_half_width", "±", title, ",.2f"))
+    note = (
         "Each figure is the mean-value solution's minus that of SAA with the largest N, in "
-        "millions of dollars, with its 95 % interval. For the mean, this is the VSS.",
-        f"{assumptions(runs)} {OTHER_SETTINGS}",
-    ]
+        "millions of dollars, with its 95 % interval. For the mean, this is the VSS."
+    )
+    notes = [note, assumptions(runs), OTHER_SETTINGS]
     return Table("advantages", "What the stochastic solution gains", columns, rows, notes=notes)
 
 

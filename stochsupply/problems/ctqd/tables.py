@@ -5,20 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from stochsupply.analysis.stability import in_sample_stability
-from stochsupply.analysis.value import evpi, vss
 from stochsupply.problems.ctqd.generator import CtqdKeys
-from stochsupply.study import Comparison, Frame, Measure, Published, Select
+from stochsupply.study import EXCESS, GAP, RUNS, SECONDS, Comparison, Measure, Published
+from stochsupply.study.comparison import headed
 from stochsupply.study.frames import (
+    Frame,
+    Select,
     Values,
     changed_keys,
     column,
     default_keys,
-    each,
     records,
-    rival,
     varied_keys,
 )
-from stochsupply.study.measures import EXCESS, GAP, RUNS, SECONDS, mean, optimum, percent_above
+from stochsupply.study.measures import mean, optimum, percent_above, worth
 from stochsupply.study.output import Column, Table
 
 PUBLISHED = Path(__file__).parent / "published"
@@ -36,35 +36,25 @@ ROWS = [
     Column("activation", "AC"),
 ]
 KEYS = [key.key for key in ROWS]
-TITLES = {
-    "extensive": "Extensive",
-    "mmp": "MMP stand-in",
-    "benders": "Benders",
-    "sph": "sPH",
-    "pph": "pPH",
-}
+HEDGING_TITLES = {"sph": "sPH", "pph": "pPH"}
+TITLES = HEDGING_TITLES | {"extensive": "Extensive", "mmp": "MMP stand-in", "benders": "Benders"}
 PAPERS_TITLES = {"extensive": "Cplex-B&C", "mmp": "MMP", "benders": "Cplex-Benders"}
 
 
-def _worth(key: str, title: str, label: str, end: str) -> Measure:
-    """One end of the proved interval of VSS or EVPI, in per cent of the optimum."""
-
+def _worth(title: str, key: str, name: str, end: str) -> Measure:
     def percent(runs: Frame) -> Values:
-        measure = vss if label == "expected_value" else evpi
-        intervals = each(measure, optimum(runs, "result"), rival(runs, label))
-        ends = each(lambda interval: getattr(interval, end, None), intervals)
-        return 100 * ends.astype(float) / optimum(runs)
+        return 100 * worth(runs, name, end, optimum(runs, "result")) / optimum(runs)
 
     return Measure(title, percent, key, summary=mean)
 
 
-ERROR = EXCESS.but(key="{}_error", title="Δ%")
 CONSENSUS = Measure("cons%", "metric_consensus", "{}_consensus", ".0f", mean)
-VSS_LOW = _worth("{}_vss", "VSS%", "expected_value", "low")
-VSS_HIGH = _worth("{}_vss_high", "VSS% at most", "expected_value", "high")
-EVPI_HIGH = _worth("{}_evpi", "EVPI%", "wait_and_see", "high")
-EVPI_LOW = _worth("{}_evpi_low", "EVPI% at least", "wait_and_see", "low")
+VSS_LOW = _worth("VSS%", "{}_vss", "vss", "low")
+VSS_HIGH = _worth("VSS% at most", "{}_vss_high", "vss", "high")
+EVPI_HIGH = _worth("EVPI%", "{}_evpi", "evpi", "high")
+EVPI_LOW = _worth("EVPI% at least", "{}_evpi_low", "evpi", "low")
 TIMES = [SECONDS.but(title="t"), Measure("ttb", "time_to_best", "{}_ttb", ".1f")]
+HEDGING = [EXCESS.but(key="{}_error", title="Δ%"), *TIMES]
 DETAILS = [
     Measure("tI", "metric_start_seconds", "{}_t_i", ".1f", mean),
     Measure("tH", "metric_rounding_seconds", "{}_t_h", ".1f", mean),
@@ -73,6 +63,8 @@ DETAILS = [
     Measure("it", "iterations", "{}_it", ".1f", mean),
     Measure("itb", "metric_iteration_to_best", "{}_itb", ".1f", mean),
 ]
+NODES = Measure("BBn", "nodes", "{}_nodes", ".0f")
+STABILITY = {"draws": "d", "mean": ".1f", "deviation": ".1f", "percent": ".2f"}
 INSTANCES = RUNS.but(key="instances", title="Instances", if_not_run=0)
 
 ON_TIMES = (
@@ -84,17 +76,12 @@ ON_HEDGING = (
     "inequalities of the paper's subproblem solver. sPH uses one core, because the free solvers "
     "gain little from a second. The two find the same solutions unless a time limit stops them."
 )
-
-
 TABLE_2 = Comparison(
     "Table 2: The exact methods",
     runs=Select(experiment="exact"),
     rows=ROWS[:3],
     other_keys=CtqdKeys,
-    columns={
-        label: [GAP, *TIMES, Measure("BBn", "nodes", "{}_nodes", ".0f")]
-        for label in ("extensive", "mmp", "benders", "auto")
-    },
+    columns=dict.fromkeys(["extensive", "mmp", "benders", "auto"], (GAP, *TIMES, NODES)),
     titles=TITLES,
     published=Published(PUBLISHED / "exact.csv", titles=PAPERS_TITLES),
     footer=["mean", "shared mean"],
@@ -104,17 +91,10 @@ TABLE_2 = Comparison(
         f"{ON_TIMES} BBn is the number of branch-and-bound nodes.",
     ],
 )
-
-
 TABLE_3 = replace(
     TABLE_2,
     rows=ROWS,
-    columns={
-        "benders": [GAP, ERROR, *TIMES],
-        "sph": [ERROR, *TIMES],
-        "pph": [ERROR, *TIMES],
-        "auto": [GAP, *TIMES],
-    },
+    columns={"benders": [GAP, *HEDGING], "sph": HEDGING, "pph": HEDGING, "auto": [GAP, *TIMES]},
     published=Published(PUBLISHED / "main.csv", titles=PAPERS_TITLES),
     notes=[
         "Our Δ% is the excess over the proved optimum. The paper's is the excess over the best "
@@ -174,10 +154,8 @@ TABLE_11 = Comparison(
     titles={name: name.title() for name in DISTRIBUTIONS},
     published=Published(PUBLISHED / "value.csv", _by_distribution),
     footer=["mean", "max"],
-    notes=[
-        "VSS and EVPI are in per cent of the proved optimum. EVPI% comes from each scenario's "
-        "proved bound, so it is an upper limit. The true EVPI lies between the two EVPI columns."
-    ],
+    notes="VSS and EVPI are in per cent of the proved optimum. EVPI% comes from each scenario's "
+    "proved bound, so it is an upper limit. The true EVPI lies between the two EVPI columns.",
 )
 
 
@@ -202,65 +180,50 @@ READINGS = Comparison(
     runs=_with_table_11,
     rows=["generator"],
     show="means",
-    columns={
-        "": [
-            INSTANCES,
-            _vss_reading("mean", "free", "VSS% as defined"),
-            _vss_reading("planned", "free", "VSS% with planned demand"),
-            _vss_reading("mean", "fixed", "VSS% with fixed quantities"),
-            _vss_reading("planned", "fixed", "VSS% with both"),
-            EVPI_HIGH.but(key="evpi", title="EVPI% at most"),
-            EVPI_LOW.but(key="evpi_low"),
-            Measure("VSS%", "vss", "published_vss", ".1f", mean),
-            Measure("EVPI%", "evpi", "published_evpi", ".1f", mean),
-        ]
-    },
-    arrange=lambda rows: rows.sort_values("generator").replace({"generator": {"": "defaults"}}),
-    notes=[
-        "Figures are in per cent of the proved optimum. Each row takes another reading of the "
-        "generator. With planned demand, the deterministic problem is solved for that demand "
-        "instead of the mean. With fixed quantities, its purchases are kept in every scenario.",
-        "The published figures are means over the rows of Table 11 that have the same keys. No "
-        "default was chosen because it comes close to them.",
+    columns=[
+        INSTANCES,
+        _vss_reading("mean", "free", "VSS% as defined"),
+        _vss_reading("planned", "free", "VSS% with planned demand"),
+        _vss_reading("mean", "fixed", "VSS% with fixed quantities"),
+        _vss_reading("planned", "fixed", "VSS% with both"),
+        EVPI_HIGH.but(key="evpi", title="EVPI% at most"),
+        EVPI_LOW.but(key="evpi_low"),
+        Measure("VSS%", "vss", "published_vss", ".1f", mean),
+        Measure("EVPI%", "evpi", "published_evpi", ".1f", mean),
     ],
+    arrange=lambda rows: rows.sort_values("generator").replace({"generator": {"": "defaults"}}),
+    notes="Figures are in per cent of the proved optimum. Each row takes another reading of the "
+    "generator. With planned demand, the deterministic problem is solved for that demand instead "
+    "of the mean. With fixed quantities, its purchases are kept in every scenario. The published "
+    "figures are means over the rows of Table 11 that have the same keys. No default was chosen "
+    "because it comes close to them.",
 )
 
 
 def stabilities(runs: Frame) -> Frame:
     """One row for each instance with proved optima on two or more draws of its scenarios."""
-    own = Select(experiment="stability", proved=True)(runs).sort_values("objective", kind="stable")
-    keys = [key for key in (*DEFAULTS, "seed") if key != "draw"]
-    own = own.drop_duplicates("instance").sort_index()
-    tests = own.groupby(keys).result.transform(
-        lambda draws: [in_sample_stability(draws)] * len(draws)
-    )
-    own = own.assign(test=tests).dropna(subset="test").drop_duplicates(keys)
-    names = ("draws", "mean", "deviation", "percent")
-    return own.assign(**{name: [getattr(test, name) for test in own.test] for name in names})
+    own = Select(experiment="stability", proved=True)(runs).drop_duplicates("instance")
+    draws = own.groupby([key for key in (*DEFAULTS, "seed") if key != "draw"]).result
+    tests = {found.index[0]: test for _, found in draws if (test := in_sample_stability(found))}
+    figures = {name: [getattr(t, name) for t in tests.values()] for name in STABILITY}
+    return own.loc[list(tests)].assign(**figures)
 
 
 def stability(runs: Frame) -> Table:
     """How much the optimum moves when an instance's scenarios are drawn again."""
-    keys = [*ROWS, Column("distribution", "Demand"), Column("scenarios", "|S|")]
-    order = [key.key for key in keys]
+    order = [*KEYS, "distribution", "scenarios"]
     tests = stabilities(runs).sort_values(order)
-    columns = [
-        *keys,
-        *varied_keys(CtqdKeys, tests, [*order, "draw"]),
-        Column("draws", "Draws"),
-        Column("mean", "Mean", "Optimum", ".1f"),
-        Column("deviation", "Deviation", "Optimum", ".1f"),
-        Column("percent", "Ratio%", "Optimum", ".2f"),
-    ]
+    others = varied_keys(CtqdKeys, tests, [*order, "draw"])
+    columns = headed(*ROWS, "distribution", "scenarios", *others, **STABILITY)
     footer = [
         {"suppliers": name, "scenarios": size, "percent": value}
         for size, shares in tests.groupby("scenarios").percent
         for name, value in (("avg", shares.mean()), ("max", shares.max()))
     ]
     note = (
-        "Each row summarises the proved optima of one instance over independent draws of its "
-        "scenarios. The paper reports a standard deviation under 1 % of the mean, over ten draws "
-        "of 100 scenarios (§6.1)."
+        "A row gives the mean and standard deviation of one instance's proved optima over "
+        "independent draws of its scenarios, and the deviation in per cent of the mean. The paper "
+        "reports under 1 %, over ten draws of 100 scenarios (§6.1)."
     )
     return Table("stability", "In-sample stability", columns, records(tests), footer, [note])
 

@@ -5,23 +5,9 @@ from functools import partial
 import numpy as np
 
 from stochsupply.problems.disruption.tables import ASKED, GAP_E, MAIN, OPTIMUM, PUBLISHED, curve
-from stochsupply.study import (
-    Cause,
-    Check,
-    Every,
-    Finding,
-    Frame,
-    Level,
-    Measure,
-    Published,
-    Race,
-    Range,
-    Select,
-    above,
-    at_least,
-    at_most,
-)
+from stochsupply.study import Cause, Check, Finding, Frame, Measure, Published, Race, Select
 from stochsupply.study.frames import Values
+from stochsupply.study.levels import Every, Level, Range, above, at_least, at_most
 
 PROBLEMS = MAIN.where(changes="")
 HedgingRace = partial(Race, runs=PROBLEMS, heuristics=["plain_hedging", "augmented_hedging"])

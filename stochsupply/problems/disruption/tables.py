@@ -1,17 +1,20 @@
 """Tables 8 and 9, Figures 4 and 5, and tables on plain hedging and on the readings."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from stochsupply.problems.disruption.generator import SIZES, DisruptionKeys
-from stochsupply.study import Comparison, Frame, Measure, Published, Select
-from stochsupply.study.frames import changed_keys, default_keys, per_run, rival, wide
+from stochsupply.study import Comparison, Frame, Published, Select
+from stochsupply.study.comparison import headed
+from stochsupply.study.frames import Values, changed_keys, default_keys, per_run, rival, wide
 from stochsupply.study.measures import (
     OBJECTIVE,
     PROVED,
     RUNS,
     SECONDS,
+    Measure,
     mean,
     numbers,
     optimum,
@@ -21,14 +24,11 @@ from stochsupply.study.output import Cell, Column, Figure, Panel, Series, Table
 from stochsupply.study.runs import Run
 
 PUBLISHED = Path(__file__).parent / "published"
-TITLES = {
-    "extensive": "Exact (extensive form)",
-    "printed_benders": "Benders as printed",
-    "benders": "Benders, cuts by scenario",
-    "augmented_hedging": "Augmented PHA",
-    "plain_hedging": "Plain PHA",
-}
+HEDGING_TITLES = {"plain_hedging": "Plain PHA", "augmented_hedging": "Augmented PHA"}
+BENDERS_TITLES = {"printed_benders": "Benders as printed", "benders": "Benders, cuts by scenario"}
 ROWS = [Column("size", "Problem"), Column("changes", "Other keys")]
+SWEEPS = [("figure_04", "variance", "demand_sd", 2), ("figure_05", "mean", "demand_mean", 1)]
+KEYS = [key.key for key in ROWS]
 MAIN = Select(experiment=lambda name: name not in ("variance", "mean", "readings", "sample_size"))
 
 
@@ -36,19 +36,16 @@ def _spelled(key: str, value: Any) -> str:
     return f"{key}={value:g}" if isinstance(value, float) else f"{key}={value}"
 
 
+def _above_benders(runs: Frame) -> Values:
+    return percent_above(runs.objective, rival(runs, "printed_benders", "objective"))
+
+
 COLUMNS = {"changes": changed_keys(DisruptionKeys, ["size"], _spelled)}
 # A run that was allowed a wider gap than the default proves too little to measure others by.
-OPTIMUM = Measure(
-    "Mean optimum", lambda runs: optimum(runs, widest_gap=1.001e-4), "mean", ".3f", mean
-)
+OPTIMUM = Measure("Mean optimum", partial(optimum, widest_gap=1.001e-4), "mean", ".3f", mean)
 COST = OBJECTIVE.but(format=".3f")
 GAP_E = Measure("Gap-E %", lambda runs: percent_above(runs.objective, OPTIMUM(runs)), "{}_gap_e")
-GAP_B = Measure(
-    "Gap-B %",
-    lambda runs: percent_above(runs.objective, rival(runs, "printed_benders", "objective")),
-    "{}_gap_b",
-    summary=mean,
-)
+GAP_B = Measure("Gap-B %", _above_benders, "{}_gap_b", summary=mean)
 EXACT = [RUNS, PROVED, COST, Measure("Bound", "bound", "{}_bound", ".3f"), SECONDS]
 HEDGING = [RUNS, COST, GAP_E, Measure("Iterations", "iterations", "{}_iterations", ".1f"), SECONDS]
 ASKED = Measure("The number of demands that rule (25) asks for", "metric_demand_samples", "", ".1f")
@@ -64,23 +61,18 @@ def table_8(runs: Frame) -> Table:
         row |= {"rule_mean": mean(asked), "rule_most": max(asked, default=None)}
         row |= {"scenarios": size.scenarios, "published_demand_samples": printed.get(number)}
         rows.append(row | size._asdict())
-    counts = ("suppliers", "lines", "disruption_levels", "capacity_levels")
     columns = [
-        Column("size", "Problem"),
-        Column("source", "Defined by"),
-        *(Column(key, key.replace("_", " ").capitalize()) for key in counts),
-        Column("demand_samples", "ND"),
-        Column("scenarios", "Scenarios", format=",d"),
+        *headed(ROWS[0], "source", "suppliers", "lines", "disruption_levels", "capacity_levels"),
+        *headed(Column("demand_samples", "ND"), scenarios=",d"),
         Column("rule_mean", "Mean", "ND by rule (25)", ".1f"),
         Column("rule_most", "Most", "ND by rule (25)", ".0f"),
         Column("published_demand_samples", "ND", published=True),
     ]
-    notes = [
-        "The paper's table has no problem 10, so that row is ours and is not comparable.",
-        "ND is the number of sampled demands, and our instances use the published ND. Rule (25) "
-        "is applied to a pilot sample of ten demands from each draw.",
-    ]
-    return Table("table_08", "The problems", columns, rows, notes=notes)
+    note = (
+        "The paper's table has no problem 10, so that row is ours and is not comparable. ND is the "
+        "number of sampled demands; ours is the paper's. Rule (25) uses a pilot of ten demands."
+    )
+    return Table("table_08", "The problems", columns, rows, notes=[note])
 
 
 PRINTED = [
@@ -104,18 +96,13 @@ TABLE_9 = Comparison(
         **{label: [*EXACT, GAP_E] for label in ("extensive", "printed_benders", "benders")},
         "augmented_hedging": [RUNS, COST, SECONDS, GAP_E, GAP_B],
     },
-    titles=TITLES,
+    titles={"extensive": "Exact (extensive form)"} | BENDERS_TITLES | HEDGING_TITLES,
     published=Published(PUBLISHED / "table_09.csv", constants={"changes": ""}, columns=PRINTED),
-    arrange=lambda rows: rows.assign(own=rows.changes != "").sort_values(
-        ["own", "size", "changes"]
-    ),
-    notes=[
-        "An objective is the expected cost of a unit of demand. Gap-E is the excess over the "
-        "proved optimum, and Gap-B the excess over the objective of Benders as printed. Methods "
-        "may have run on different draws, so compare these gaps, which pair runs by instance.",
-        "The paper used CPLEX. Its exact method ran out of memory on problems 9 and 10, and its "
-        "problem 10 is not ours.",
-    ],
+    arrange=lambda rows: rows.assign(own=rows.changes != "").sort_values(["own", *KEYS]),
+    notes="An objective is the expected cost of a unit of demand. Gap-E is the excess over the "
+    "proved optimum, and Gap-B the excess over the objective of Benders as printed. Methods may "
+    "have run on different draws, so compare these gaps, which pair runs by instance. The paper's "
+    "exact method, CPLEX, ran out of memory on problems 9 and 10. Its problem 10 is not ours.",
 )
 HEDGING_TABLE = Comparison(
     "Plain and augmented hedging (§6.2)",
@@ -125,11 +112,9 @@ HEDGING_TABLE = Comparison(
     rows=ROWS,
     show="means",
     columns={"plain_hedging": HEDGING, "augmented_hedging": HEDGING},
-    titles=TITLES,
-    notes=[
-        "The iterations stop at 90 % of a time limit. For problem 1, the paper estimates at least "
-        "207 s for plain hedging, against 38 s for augmented hedging."
-    ],
+    titles=HEDGING_TITLES,
+    notes="The iterations stop at 90 % of a time limit. For problem 1, the paper estimates at "
+    "least 207 s for plain hedging, against 38 s for augmented hedging.",
 )
 
 
@@ -144,19 +129,15 @@ READINGS = Comparison(
     runs=Select(experiment="readings"),
     rows=ROWS,
     show="means",
-    columns={
-        "": [
-            OPTIMUM.but(key="draws", title="Draws", format="d", summary=lambda x: int(x.count())),
-            OPTIMUM,
-            OPTIMUM.but(key="least", title="Least", summary=lambda x: x.dropna().min()),
-            OPTIMUM.but(key="most", title="Most", summary=lambda x: x.dropna().max()),
-        ],
-        "auto": [
-            Measure("Largest order share", per_run(_largest_share), "largest_share", summary=mean)
-        ],
-    },
+    columns=[
+        OPTIMUM.but(key="draws", title="Draws", format="d", summary=lambda x: int(x.count())),
+        OPTIMUM,
+        OPTIMUM.but(key="least", title="Least", summary=lambda x: x.dropna().min()),
+        OPTIMUM.but(key="most", title="Most", summary=lambda x: x.dropna().max()),
+        Measure("Largest order share", per_run(_largest_share), "largest_share", summary=mean),
+    ],
     published=Published(PUBLISHED / "table_09.csv", columns=PRINTED[:1]),
-    arrange=lambda rows: rows.dropna(subset="draws").sort_values(["size", "changes"]),
+    arrange=lambda rows: rows.dropna(subset="draws").sort_values(KEYS),
     notes=["Each row changes the keys that it names, and keeps the same random draws."],
 )
 
@@ -170,10 +151,7 @@ def curve(runs: Frame, key: str) -> Frame:
 def sensitivity(runs: Frame) -> Iterator[Table | Figure]:
     """Figures 4 and 5, and a table of their points."""
     rows = []
-    for name, moment, key, power in (
-        ("figure_04", "variance", "demand_sd", 2),
-        ("figure_05", "mean", "demand_mean", 1),
-    ):
+    for name, moment, key, power in SWEEPS:
         optima = curve(Select(experiment=moment)(runs), key)
         means, draws = optima.mean().dropna().to_dict(), len(optima)
         series = Series("Optimum", [x**power for x in means], list(means.values()))
@@ -181,13 +159,8 @@ def sensitivity(runs: Frame) -> Iterator[Table | Figure]:
         note = f"Each point is the mean of {draws} draws. The paper's curve has no numbers."
         yield Figure(name, f"The objective against the {moment} of demand", [panel], [note])
         rows += [{"key": key, "value": x, "draws": draws, "optimum": y} for x, y in means.items()]
-    columns = [
-        Column("key", "Key"),
-        Column("value", "Value", format=",.0f"),
-        Column("draws", "Draws"),
-        Column("optimum", "Mean optimum", format=".3f"),
-    ]
-    yield Table("sensitivity", "The points of Figures 4 and 5", columns, rows)
+    columns = headed("key", value=",.0f", draws="d", optimum=".3f")
+    yield Table("sensitivity", "The mean optima of Figures 4 and 5", columns, rows)
 
 
 TABLES = (table_8, TABLE_9, HEDGING_TABLE, READINGS, sensitivity)

@@ -3,19 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from stochsupply.problems.food.tables import (
-    LIKE_THE_PAPER,
-    PUBLISHED,
-    READINGS,
-    SIZE,
-    TABLE_3,
-    TABLE_4,
-    TABLE_5,
-)
+from stochsupply.problems.food import tables
+from stochsupply.problems.food.tables import SIZE, TABLE_3, TABLE_4, TABLE_5
 from stochsupply.study import Frame, Published, Select
+from stochsupply.study.comparison import headed
 from stochsupply.study.frames import column, each, records
 from stochsupply.study.measures import percent_above
-from stochsupply.study.output import Column, Table
+from stochsupply.study.output import Table
 from stochsupply.study.runs import Run
 
 TOLERANCE = 5.0
@@ -24,22 +18,18 @@ TOLERANCE = 5.0
 
 def optima(runs: Frame) -> Frame:
     """The six-product runs of `auto`, each with the paper's optimum as `published`."""
-    theirs = Published(PUBLISHED / "methods.csv", Select(method="mb")).read()
-    ours = LIKE_THE_PAPER.where(method="auto", products=6)(runs).drop_duplicates("solve")
-    return ours.merge(theirs[SIZE].assign(published=theirs.objective), on=SIZE)
+    theirs = Published(tables.PUBLISHED / "methods.csv", Select(method="mb")).read()
+    ours = tables.LIKE_THE_PAPER.where(method="auto", products=6)(runs).drop_duplicates("solve")
+    both = ours.merge(theirs[SIZE].assign(published=theirs.objective), on=SIZE)
+    return both.assign(difference=percent_above(both.objective, both.published))
 
 
 def _profits(runs: Frame) -> Iterator[tuple[int, str, str, Any, Any]]:
     """Yield a table, a figure in it, the method behind that, our value and the paper's."""
     for row in TABLE_3(runs).rows:
         for key, method in (("ws", "auto"), ("rp", "auto"), ("eev", "expected_value")):
-            yield (
-                3,
-                f"{key.upper()}, γ = {row['gamma']:g}",
-                method,
-                row[key],
-                row[f"published_{key}"],
-            )
+            figure = f"{key.upper()}, γ = {row['gamma']:g}"
+            yield 3, figure, method, row[key], row[f"published_{key}"]
     setting = "premium {local_premium:.0%}, shelf-life {raw_shelf_life}, CVaR {target:.0%}"
     for number, table, method in ((4, TABLE_4, "decoupled"), (5, TABLE_5, "auto")):
         for row in (row for row in table(runs).rows if row["published_profit"]):
@@ -55,25 +45,21 @@ def _reading(run: Run, keys: str) -> str:
 
 def _effects(runs: Frame) -> Frame:
     """Each reading's profit, and its change from the same method's under the default readings."""
-    own = Select(experiment=READINGS)(runs)
+    own = Select(experiment=tables.READINGS)(runs)
     reading, profit = each(_reading, own.run, own["keys"]), column(own, "metric_profit")
     profit = profit.astype(float).fillna(own.objective)
     groups = [own[key] for key in ("method", "scenarios", "gamma", "seed")]
-    change = percent_above(
-        profit, profit.where(reading == "default").groupby(groups).transform("first")
-    )
+    default = profit.where(reading == "default").groupby(groups).transform("first")
     reading += each(lambda gamma: f" (γ = {gamma:g})" if gamma else "", own.gamma)
-    return own.assign(reading=reading, profit=profit, change=change).sort_values(
-        ["method", "reading"]
-    )
+    own = own.assign(reading=reading, profit=profit, change=percent_above(profit, default))
+    return own.sort_values(["method", "reading"])
 
 
 def _explanation(ratio: float, effects: Frame) -> str:
     if (apart := abs(100 * ratio - 100)) <= TOLERANCE:
         return f"within {TOLERANCE:g} %"
-    closing = effects.reading[
-        (ratio * (100 + effects.change) - 100).abs() <= min(TOLERANCE, apart / 2)
-    ]
+    left = (ratio * (100 + effects.change) - 100).abs()
+    closing = effects.reading[left <= min(TOLERANCE, apart / 2)]
     return f"traced to {' or '.join(closing)}" if len(closing) else "unexplained"
 
 
@@ -84,32 +70,17 @@ def fidelity(runs: Frame) -> Iterator[Table]:
         explanation = _explanation(ours / theirs, effects[effects.method == method])
         row = {"table": table, "figure": figure, "ours": ours, "published": theirs}
         rows.append(row | {"difference": 100 * (ours / theirs - 1), "explanation": explanation})
-    columns = [
-        Column("table", "Table"),
-        Column("figure", "Figure"),
-        Column("ours", "Ours", format=",.0f"),
-        Column("published", "Paper", format=",.0f", published=True),
-        Column("difference", "Difference %", format="+.1f"),
-        Column("explanation", "Explanation"),
-    ]
+    formats = {"ours": ",.0f", "published": ",.0f", "difference": "+.1f", "explanation": ""}
     note = (
-        "A difference is traced to a reading if the change that this reading makes (see the next "
-        f"table) would halve the difference and bring it within {TOLERANCE:g} %. That makes the "
-        "reading a possible cause. It does not show that the paper used it."
+        "Differences are in per cent. One is traced to a reading if that reading's change, in the "
+        f"next table, would halve the difference and bring it within {TOLERANCE:g} %. That makes "
+        "the reading a possible cause. It does not show that the paper used it."
     )
-    yield Table(
-        "fidelity", "Six-product profits beside the published ones", columns, rows, (), [note]
+    title = "Six-product profits beside the published ones"
+    yield Table("fidelity", title, headed("table", "figure", **formats), rows, notes=[note])
+    note = (
+        "Changes are in per cent, on the same random numbers. An empty profit means that no "
+        "decision is feasible. Where γ is above 0, profit includes γ times the CVaR of service."
     )
-    columns = [
-        Column("method", "Method"),
-        Column("reading", "Reading"),
-        Column("profit", "Profit", format=",.0f"),
-        Column("change", "Change %", format="+.2f"),
-    ]
-    notes = [
-        "All runs use the same random numbers. An empty profit means that no decision is feasible.",
-        "Where γ is above 0, the profit includes γ times the CVaR of service.",
-    ]
-    yield Table(
-        "readings", "What each reading does to profit", columns, records(effects), (), notes
-    )
+    columns = headed("method", "reading", profit=",.0f", change="+.2f")
+    yield Table("readings", "Profit under other readings", columns, records(effects), (), [note])

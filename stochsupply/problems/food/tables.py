@@ -2,20 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from itertools import product
 from math import log
 from pathlib import Path
 
 import numpy as np
 
-from stochsupply.analysis.value import evpi, vss
 from stochsupply.problems.food.formulations import build
 from stochsupply.problems.food.generator import FoodKeys, generate
 from stochsupply.problems.problem import Formulation
-from stochsupply.study import Comparison, Frame, Measure, Published, Range, Select, above
-from stochsupply.study.frames import Values, changed_keys, each, records, rival
-from stochsupply.study.measures import OBJECTIVE, SECONDS, numbers, percent_above
+from stochsupply.study import SECONDS, Comparison, Frame, Measure, Published, Range, Select, above
+from stochsupply.study.comparison import headed
+from stochsupply.study.frames import Values, changed_keys, records, rival
+from stochsupply.study.measures import numbers, percent_above, worth
 from stochsupply.study.output import Column, Figure, Panel, Series, Table
 from stochsupply.study.runs import Run
 
@@ -48,16 +48,14 @@ def _samples(run: Run) -> str:
 COLUMNS = {"keys": _other_keys, "samples": _samples}
 
 
-def worth(runs: Frame, name: str, end: str) -> Values:
+def value(runs: Frame, name: str, end: str) -> Values:
     """The `low` or `high` end of the proved interval of `evpi` or `vss`."""
-    measure, label = (evpi, "wait_and_see") if name == "evpi" else (vss, "expected_value")
-    intervals = each(partial(measure, maximise=True), rival(runs, "auto"), rival(runs, label))
-    return each(lambda interval: getattr(interval, end, None), intervals).astype(float)
+    return worth(runs, name, end, rival(runs, "auto"), maximise=True)
 
 
 RP = Measure("RP", lambda runs: rival(runs, "auto", "objective"), "rp", ",.0f")
-EVPI = Measure("EVPI", lambda runs: worth(runs, "evpi", "high"), "evpi", ",.0f")
-VSS = Measure("VSS", lambda runs: worth(runs, "vss", "low"), "vss", ",.0f")
+EVPI = Measure("EVPI", lambda runs: value(runs, "evpi", "high"), "evpi", ",.0f")
+VSS = Measure("VSS", lambda runs: value(runs, "vss", "low"), "vss", ",.0f")
 EVPI_SHARE = Measure("EVPI in % of RP", lambda runs: 100 * EVPI(runs) / RP(runs), "evpi_share")
 VSS_SHARE = Measure("VSS in % of RP", lambda runs: 100 * VSS(runs) / RP(runs), "vss_share")
 WS = Measure("WS", lambda runs: rival(runs, "wait_and_see", "bound"), "ws", ",.0f")
@@ -66,57 +64,43 @@ TABLE_3 = Comparison(
     "Table 3: The value of perfect information and of the stochastic solution",
     runs=Select(experiment="value"),
     rows=[GAMMA, "scenarios", OTHER_KEYS],
-    columns={"": [WS, RP, EEV, EVPI, VSS, EVPI_SHARE, VSS_SHARE]},
+    columns=[WS, RP, EEV, EVPI, VSS, EVPI_SHARE, VSS_SHARE],
     published=Published(PUBLISHED / "value.csv", constants={"keys": ""}),
     arrange=lambda rows: rows.sort_values(["keys", "scenarios", "gamma"]),
-    notes=[
-        "WS is a proved upper bound, and RP is the profit of the best decision found. So the true "
-        "EVPI is no higher than shown, and the true VSS is no lower.",
-        "Our figures include γ times the CVaR of service, which adds at most γ. The paper's seem "
-        "not to, because its WS is the same for both γ. The paper uses 1,296 scenarios.",
-    ],
+    notes="WS is a proved upper bound, and RP is the profit of the best decision found. So the "
+    "true EVPI is no higher than shown, and the true VSS is no lower. Our figures include γ times "
+    "the CVaR of service, which adds at most γ. The paper's seem not to, because its WS is the "
+    "same for both γ. The paper uses 1,296 scenarios.",
 )
 
+SETTING_COLUMNS = headed(local_premium=".0%", raw_shelf_life="d", target=".0%")
 APPROACH_RUNS = Select(experiment=lambda name: name not in READINGS, metric_profit=Range())
 TABLE_5 = Comparison(
     "Table 5: Indicators of the integrated approach",
     runs=APPROACH_RUNS.where(method="integrated"),
-    rows=[
-        Column("local_premium", "Local premium", format=".0%"),
-        Column("raw_shelf_life", "Raw shelf-life"),
-        Column("target", "Target CVaR", format=".0%"),
-        OTHER_KEYS,
-        Column("samples", "M × N, N′"),
-    ],
+    rows=[*SETTING_COLUMNS, OTHER_KEYS, Column("samples", "M × N, N′")],
     unit=["solve"],
-    columns={
-        "": [
-            Measure("Profit", "metric_profit", "profit", ",.0f"),
-            Measure("% local", "metric_local", "local", ".1f"),
-            Measure("% spoiled", "metric_spoiled", "spoiled", ".1f"),
-            Measure("% raw", "metric_raw", "raw", ".1f"),
-            Measure("# local", "metric_local_brands", "local_brands", ".0f"),
-            Measure("± profit", "metric_profit_half_width", "profit_half_width", ",.0f"),
-            Measure("CVaR %", "metric_service_cvar", "service_cvar", ".1f"),
-        ]
-    },
+    columns=[
+        Measure("Profit", "metric_profit", "profit", ",.0f"),
+        Measure("% local", "metric_local", "local", ".1f"),
+        Measure("% spoiled", "metric_spoiled", "spoiled", ".1f"),
+        Measure("% raw", "metric_raw", "raw", ".1f"),
+        Measure("# local", "metric_local_brands", "local_brands", ".0f"),
+        Measure("± profit", "metric_profit_half_width", "profit_half_width", ",.0f"),
+        Measure("CVaR %", "metric_service_cvar", "service_cvar", ".1f"),
+    ],
     published=Published(PUBLISHED / "approaches.csv", constants={"keys": ""}),
     arrange=lambda rows: rows.sort_values(SETTING, ascending=[True, False, True]),
-    notes=[
-        "The chosen decision is evaluated on N′ fresh scenarios, which are the same for both "
-        "approaches. ± is the half-width of the confidence interval of the profit.",
-        "The paper has M = 50 replications of N = 81 scenarios, and N′ = 1,296.",
-    ],
+    notes="The chosen decision is evaluated on N′ fresh scenarios, which are the same for both "
+    "approaches. The target is for the CVaR of service, and ± is the half-width of the profit's "
+    "confidence interval. The paper has M = 50 replications of N = 81 scenarios, and N′ = 1,296.",
 )
 TABLE_4 = replace(
     TABLE_5,
     title="Table 4: Indicators of the decoupled approach",
     runs=APPROACH_RUNS.where(method="decoupled"),
-    notes=[
-        *TABLE_5.notes,
-        "As printed, the first step of this approach can sell without buying. We assume that it "
-        "must buy what it sells, unless the option `link` is `none`.",
-    ],
+    notes=f"{TABLE_5.notes} As printed, the first step of this approach can sell without buying. "
+    "We assume that it must buy what it sells, unless the option `link` is `none`.",
 )
 
 
@@ -129,11 +113,7 @@ def _size(products: int, formulation: Formulation) -> tuple[int, int, int]:
 def table_6(_: Frame) -> Table:
     """The size of the monolithic model, which needs no run."""
     rows = Published(PUBLISHED / "sizes.csv").read()
-    columns = [
-        Column("products", "K"),
-        Column("scenarios", "Scenarios"),
-        Column("binaries", "Binaries"),
-    ]
+    columns = headed("products", "scenarios", "binaries")
     rows = rows.assign(published_rows=rows["rows"], published_columns=rows["columns"])
     for name in ("paper", "strong"):
         constraints, recourse, first_stage = np.array([_size(k, name) for k in rows.products]).T
@@ -142,12 +122,11 @@ def table_6(_: Frame) -> Table:
     for name, group in {"paper": "As printed", "strong": "Strong", "published": "Paper"}.items():
         for key, title in (("rows", "Constraints"), ("columns", "Variables")):
             columns.append(Column(f"{name}_{key}", title, group, ",d", name == "published"))
-    notes = [
-        "Our models are counted at γ = 0, before any presolve.",
-        "Per scenario, the paper's counts for 81 scenarios are about 0.6 to 0.7 times its other "
-        "counts. So they cannot all describe the same model.",
-    ]
-    return Table("table_06", "The size of the monolithic model", columns, records(rows), (), notes)
+    note = (
+        "Ours are counted at γ = 0, before any presolve. Per scenario, the paper's counts for 81 "
+        "scenarios are 0.6 to 0.7 times its others, so they cannot all describe the same model."
+    )
+    return Table("table_06", "The size of the monolithic model", columns, records(rows), (), [note])
 
 
 def _by_method(rows: Frame) -> Frame:
@@ -157,14 +136,12 @@ def _by_method(rows: Frame) -> Frame:
 
 
 def _nearest(size: int, sizes: Sequence[int]) -> Callable[[int], bool]:
-    return lambda value: size == min(sizes, key=lambda other: abs(log(value / other)))
+    return lambda ours: size == min(sizes, key=lambda other: abs(log(ours / other)))
 
 
 GAP = Measure("Gap %", lambda runs: -percent_above(runs.objective, runs.bound), "gap")
-STATUS, LOWER = (
-    Measure("Status", "status", "status"),
-    OBJECTIVE.but(key="objective", title="Lower bound"),
-)
+STATUS = Measure("Status", "status", "status")
+LOWER = Measure("Lower bound", "objective", "objective", ",.2f")
 UPPER, TIME = Measure("Upper bound", "bound", "bound", ",.2f"), SECONDS.but(key="seconds")
 ITERATIONS = Measure("Iterations", "iterations", "iterations", ",.0f")
 EXTRACT = METHOD_RUNS.where(method=["monolithic", "mb", "mb_h", "auto"])
@@ -173,33 +150,26 @@ TABLE_7 = Comparison(
     runs=EXTRACT.where(gamma=0),
     rows=[Column("products", "K"), "scenarios", GAMMA, OTHER_KEYS, "seed", "method"],
     unit=["solve", "label"],
-    columns={"": [STATUS, LOWER, GAP, TIME]},
+    columns=[STATUS, LOWER, GAP, TIME],
     published=Published(PUBLISHED / "methods.csv", constants={"keys": ""}),
     arrange=_by_method,
-    notes=[
-        "The bounds are on profit plus γ times the CVaR of service. A gap is in per cent of the "
-        "upper bound, as in the paper. The paper does not give the data of products 7 to 24, so "
-        "with 12 or 24 products only gaps and times can be compared.",
-        "The paper used CPLEX 12.4 on 2 or 3 cores of an Intel E5-2450, with a limit of 6 hours. "
-        "A published row that has iterations but no time ran out of memory.",
-    ],
+    notes="The bounds are on profit plus γ times the CVaR of service. A gap is in per cent of the "
+    "upper bound, as in the paper. The paper does not give the data of products 7 to 24, so with "
+    "12 or 24 products only gaps and times can be compared. It used CPLEX 12.4 on 2 or 3 cores of "
+    "an Intel E5-2450, with a limit of 6 hours. A published row that has iterations but no time "
+    "ran out of memory.",
 )
-TABLE_8 = replace(
-    TABLE_7,
-    title="Table 8: The monolithic model and single-tree Benders, with γ above 0",
-    runs=EXTRACT.where(gamma=above(0)),
-)
+AVERSE = EXTRACT.where(gamma=above(0))
+TABLE_8 = replace(TABLE_7, title="Table 8: The methods of Table 7, with γ above 0", runs=AVERSE)
 TABLES_9_TO_17 = [
     replace(
         TABLE_7,
-        title=f"Table {number}: All methods with {k} products and {count} scenarios",
-        runs=METHOD_RUNS.where(
-            products=_nearest(k, PRODUCTS), scenarios=_nearest(count, SCENARIOS)
-        ),
-        columns={"": [STATUS, LOWER, UPPER, GAP, TIME, ITERATIONS]},
-        notes=[*TABLE_7.notes, "A run of any other size appears in the table of the nearest size."],
+        title=f"Table {number}: All methods with {k} products and {n} scenarios",
+        runs=METHOD_RUNS.where(products=_nearest(k, PRODUCTS), scenarios=_nearest(n, SCENARIOS)),
+        columns=[STATUS, LOWER, UPPER, GAP, TIME, ITERATIONS],
+        notes=f"{TABLE_7.notes} A run of another size is in the table of the nearest size.",
     )
-    for number, (k, count) in enumerate(product(PRODUCTS, SCENARIOS), start=9)
+    for number, (k, n) in enumerate(product(PRODUCTS, SCENARIOS), start=9)
 ]
 
 
