@@ -55,7 +55,7 @@ class Comparison:
         titles: The heading above each label's columns; by default the label itself.
         published: The paper's figures.
         show: A row for each instance, a row of means for each value of `rows`, or both.
-        shared: Keep only the instances on which all of these labels ran.
+        shared: Keep only the instances that these labels share. One with no run is ignored.
         footer: Rows at the foot: each column's mean, its mean over the rows that have all
             methods, and its maximum.
         notes: A text or several, or functions that make one from all the runs.
@@ -183,7 +183,7 @@ class Comparison:
             yield "Our figures for a group of instances are means over those that each method ran."
             if any(measure.summary is complete_mean for _, measure, _ in self._measures()):
                 yield "A mean of gaps, objectives or times is empty if a run lacks the figure."
-        if self.shared:
+        if self.shared and set(self.shared) <= set(self.runs(runs).label):
             names = " and ".join(self.titles.get(label, label) for label in self.shared)
             yield f"Only the instances that {names} share are counted."
         if self.show == "both" and self.published:

@@ -95,6 +95,11 @@ def at_most(value: float) -> Range:
 class _Measured(Criterion):
     measure: Measure
 
+    @property
+    def spec(self) -> str:
+        """The format of figures in the evidence. A mean of counts need not be whole."""
+        return "z" + self.measure.format.replace("d", ".3g")
+
     def select(self, selection: Callable[[Frame], Frame], runs: Frame) -> Frame:
         """Keep the other methods' runs too, since a measure may need them, as for the optimum."""
         if not isinstance(selection, Select) or "label" not in selection.conditions:
@@ -129,7 +134,7 @@ class Every(_Measured):
     def find(self, runs: Frame) -> Finding:
         if runs.empty or not (values := numbers(self.values(self.measure, runs))):
             return Finding()
-        passed, spec = sum(map(self.within, values)), self.measure.format
+        passed, spec = sum(map(self.within, values)), self.spec
         evidence = (
             f"{self.measure.title} ranges from {min(values):{spec}} to {max(values):{spec}}. "
             f"It is {self.within} in {passed} of {len(values)} cases."
@@ -174,10 +179,11 @@ class Level(_Measured):
     def full_rule(self) -> str:
         allowed = self.within or f"within {100 * self.tolerance:.0f} % of the published figure"
         widened = " The interval is widened by the gaps that the solves left open."
+        every, some = (" in every group", " in some group") if self.by else ("", "")
         return (
-            f"{self.rule} The claim is reproduced if the whole 95 % confidence interval of the "
-            f"mean is {allowed}{' in every group' * bool(self.by)}, and not reproduced if no "
-            f"part of such an interval is.{widened * bool(self.upper)}"
+            f"{self.rule} {self.measure.title} is averaged over the cases. The claim is reproduced "
+            f"if the whole 95 % confidence interval of that mean is {allowed}{every}. It is not "
+            f"reproduced if{some} no part of the interval is.{widened * bool(self.upper)}"
         )
 
     def find(self, runs: Frame) -> Finding:
@@ -224,7 +230,7 @@ class Level(_Measured):
         return Quantity(name, ours, least, most, theirs)
 
     def _spelled(self, found: Quantity, count: int) -> str:
-        spec = self.measure.format
+        spec = self.spec
         text = f"{found.ours:{spec}}" + (f" for {found.name}" if found.name else "")
         spread = f"{count} cases, 95 % interval {found.low:{spec}} to {found.high:{spec}}"
         paper = "" if found.published is None else f", published {found.published:g}"

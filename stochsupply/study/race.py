@@ -95,23 +95,24 @@ class Race(Criterion):
 
     def full_rule(self) -> str:
         margin = f" To win, it must be {self.factor:g} times as fast." * (self.factor != 1)
-        verdict = "The claim is reproduced if a sign test shows that it wins on most instances."
+        verdict = "The claim is reproduced if a sign test shows that it wins more than it loses."
         if self.denied:
-            verdict = (
-                "The claim is reproduced if the runs rule out that it wins two times in three."
-            )
+            verdict = "The claim is reproduced if the runs rule out that it wins two in three."
+        rivals = f"{self._named(self.winner)} is compared with {self._named(self.loser)}"
+        if isinstance(self.winner, list):
+            pairs = ", ".join(f"{a} with {b}" for a, b in zip(self.winner, self.loser, strict=True))
+            rivals = f"the first method of each pair is compared with the second ({pairs})"
         return (
-            f"{self.rule} By the race rule, {self._named(self.winner)} is compared with "
-            f"{self._named(self.loser)} on each instance.{margin} {verdict}"
+            f"{self.rule} By the manual's race rule, {rivals} on each instance.{margin} {verdict}"
         )
 
     def _named(self, side: Any) -> str:
+        if isinstance(self.winner, list):
+            return "the first method of each pair" if side is self.winner else "the second"
         if side is None:
             return "every other variant"
-        joint = " or " if isinstance(self.winner, list) else " and "
-        return joint.join(
-            x if isinstance(x, str) else f"{self.across} = {x}" for x in _listed(side)
-        )
+        names = (x if isinstance(x, str) else f"{self.across} = {x}" for x in _listed(side))
+        return " and ".join(names)
 
     def find(self, runs: Frame) -> Finding:
         pairs = self._pairs(runs)
@@ -125,10 +126,14 @@ class Race(Criterion):
             votes = votes.reindex(columns=_listed(self.loser))
         votes = votes.min(axis=1, skipna=False)
         wins, losses, ties = (int((votes == vote).sum()) for vote in (1, -1, 0))
-        evidence = f"Against {self._named(self.loser)}, {self._named(self.winner)} won on {wins}, "
-        evidence += f"lost on {losses} and tied on {ties} of {len(votes)} instances."
+        evidence = (
+            f"On {len(votes)} shared instance{'s' * (len(votes) > 1)}, {self._named(self.winner)} "
+            f"won {wins}, lost {losses} and tied {ties} against {self._named(self.loser)}."
+        )
         if unknown := int(votes.isna().sum()):
-            evidence += f" On {unknown}, a run was missing or a time limit hid the outcome."
+            evidence += (
+                f" On the other {unknown}, a run is missing or was stopped too soon to tell."
+            )
         quantities, holds = self._speed_up(pairs), None
         for ratio in quantities:
             evidence += (

@@ -98,7 +98,7 @@ def test_only_shared_instances_count_and_each_has_one_vote():
     runs += races(3, options={"groups": 2})
     claim = judged(Race("a", "b", matched=["groups"]), runs)
     assert claim.verdict == "not comparable"
-    assert "won on 3, lost on 0 and tied on 0 of 3 instances" in claim.evidence
+    assert "On 3 shared instances, a won 3, lost 0 and tied 0" in claim.evidence
 
 
 def test_gaps_count_only_under_equal_limits():
@@ -124,7 +124,7 @@ def test_listed_winners_meet_only_their_counterparts():
     runs = [run(label, seed, seconds) for label, seconds in times.items() for seed in range(6)]
     claim = judged(Race(["a", "c"], ["b", "d"]), runs)
     assert (claim.verdict, claim.quantities[0].ours) == ("reproduced", pytest.approx(2))
-    assert "of 6 instances" in claim.evidence
+    assert "On 6 shared instances" in claim.evidence
 
 
 @pytest.mark.parametrize(("seconds", "expected"), [(20, "reproduced"), (31, "not reproduced")])

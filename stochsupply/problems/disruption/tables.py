@@ -25,6 +25,7 @@ from stochsupply.study.runs import Run
 
 PUBLISHED = Path(__file__).parent / "published"
 HEDGING_TITLES = {"plain_hedging": "Plain PHA", "augmented_hedging": "Augmented PHA"}
+BOTH = list(HEDGING_TITLES)
 BENDERS_TITLES = {"printed_benders": "Benders as printed", "benders": "Benders, cuts by scenario"}
 ROWS = [Column("size", "Problem"), Column("changes", "Other keys")]
 SWEEPS = [("figure_04", "variance", "demand_sd", 2), ("figure_05", "mean", "demand_mean", 1)]
@@ -108,11 +109,12 @@ HEDGING_TABLE = Comparison(
     "Plain and augmented hedging (§6.2)",
     name="hedging",
     runs=MAIN,
-    shared=["plain_hedging", "augmented_hedging"],
+    shared=BOTH,
     rows=ROWS,
     show="means",
     columns={"plain_hedging": HEDGING, "augmented_hedging": HEDGING},
     titles=HEDGING_TITLES,
+    arrange=lambda rows: rows.dropna(subset=[f"{x}_runs" for x in BOTH]).sort_values(KEYS),
     notes="The iterations stop at 90 % of a time limit. For problem 1, the paper estimates at "
     "least 207 s for plain hedging, against 38 s for augmented hedging.",
 )

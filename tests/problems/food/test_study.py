@@ -92,7 +92,7 @@ def test_the_papers_own_figures_pass_every_rule_but_that_on_the_hull():
     claims = PROBLEM.claims(Runs([*as_published(), optimum]))
     (failed,) = (each for each in claims if each.verdict != "reproduced")
     assert "the hull narrows the gap" in failed.claim
-    assert "won on 5, lost on 7" in failed.evidence
+    assert "won 5, lost 7" in failed.evidence
 
 
 @pytest.mark.parametrize(("sizes", "expected"), [(3, "not reproduced"), (2, "not comparable")])
