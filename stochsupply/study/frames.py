@@ -43,7 +43,9 @@ def to_frame(runs: Iterable[Run], keys: Iterable[str] = ()) -> Frame:
     rows = [_row(run) for run in runs]
     names = dict.fromkeys([*_NAMES, *_FLOATS, *_COUNTS, *_OTHERS, *keys, *chain(*rows)])
     frame = pd.DataFrame(rows, columns=list(names), dtype=object)
-    return frame.astype(dict.fromkeys((*_FLOATS, "time_limit"), float) | {"proved": bool})
+    types = dict.fromkeys((*_FLOATS, "time_limit"), float) | {"proved": bool}
+    # `astype` stores each column apart. A copy joins them, which makes every selection faster.
+    return frame.astype(types).copy()
 
 
 def _row(run: Run) -> dict[str, Any]:
