@@ -82,6 +82,8 @@ def _reductions(model: LinearModel, cutoff: float) -> Vector:
     if not (candidate := one_sided[row] & binary[column] & (data != 0)).any():
         return np.zeros(len(data))
     lower, upper = _implied_bounds(model, cutoff)
+    # Several reductions in one row are valid together only if no binary counts as fixed.
+    lower[binary], upper[binary] = 0.0, 1.0
     # Each row is read as `entries @ v <= side`.
     sign = np.where(np.isfinite(model.row_upper), 1.0, -1.0)
     entries, side = sign[row] * data, np.where(sign > 0, model.row_upper, -model.row_lower)[row]
@@ -125,7 +127,7 @@ def _implied_bounds(model: LinearModel, cutoff: float) -> tuple[Vector, Vector]:
         upper = np.where(model.integer, np.floor(upper + 1e-6), upper)
         lower = np.where(model.integer, np.ceil(lower - 1e-6), lower)
         if np.any(lower > upper):
-            return model.lower, model.upper
+            return model.lower.copy(), model.upper.copy()
         # Nor need a variable go on in its costly direction once all the rows that it helps hold.
         most = -_least_of_others(row, -entries, lower[column], upper[column], len(sides))
         enough = (side - _MARGIN * np.abs(side) - most) / entries
