@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from stochsupply.clock import Deadline
+from stochsupply.errors import SolverError
 from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.options import Options
 from stochsupply.methods.recourse import Recourse, integer_costs
@@ -55,7 +56,7 @@ class Evaluator:
         """Each scenario's second-stage cost: infinite where it has no solution."""
         discrete, deadline = self.program.integer_recourse, Deadline(time_limit)
         if not self.program.magnitudes.well_scaled:
-            return self._verified_costs(decision / self.scaled.units, deadline)
+            return self._verified_costs(decision, deadline)
         if self.program.hints.fixed_charges:
             with suppress(NotCovered):
                 return self._hinted.costs(decision, time_limit)
@@ -66,11 +67,16 @@ class Evaluator:
         return integer_costs(self._recourse, decision, relaxed, RECOURSE_GAP, left).costs
 
     def _verified_costs(self, decision: Vector, deadline: Deadline) -> Vector:
-        program = self.scaled.program
+        program, units = self.program, self.scaled.units
 
         def cost(scenario: int) -> float:
-            outcome = program.scenarios.outcome(scenario)
-            return verified_cost(program, outcome, decision, deadline, self._leeway)
+            outcome, leeway = program.scenarios.outcome(scenario), self._leeway
+            with suppress(SolverError):
+                return verified_cost(
+                    self.scaled.program, outcome, decision / units, deadline, leeway
+                )
+            # A few outliers among the coefficients can make the scaled program the harder one.
+            return verified_cost(program, outcome, decision, deadline, leeway)
 
         return np.array(parallel_map(cost, range(len(program.scenarios)), self._options.jobs))
 

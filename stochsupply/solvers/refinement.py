@@ -27,7 +27,7 @@ _GAP = 1e-10
 _ROUNDS = 14
 # The solver gets no cost above this, and no magnified bound.
 _FAR = 1e7
-_MOST_MAGNIFICATION = 2.0**30
+_MOST_MAGNIFICATION, _ZOOM = 2.0**30, 2.0**10
 
 
 class RefinedLP:
@@ -115,7 +115,12 @@ class RefinedLP:
                 deadline,
             )
             if status is not Status.OPTIMAL:
-                break
+                if not solvable:
+                    break
+                # A very long step looks to the solver like an endless one, so zoom out.
+                self._lp.forget_basis()
+                primal /= _ZOOM
+                continue
             point = np.clip(point + self._lp.values().astype(_WIDE) / primal, low, high)
             duals = duals + self._lp.row_duals().astype(_WIDE) / dual
             point, residual = self._without_noise(point, low, high)
@@ -217,10 +222,8 @@ class RefinedLP:
     def _auxiliary(self, lower: Vector, upper: Vector, deadline: Deadline) -> MipSolution:
         """Solve an LP that has an optimum by construction."""
         low, high = np.append(lower, self._model.row_lower), np.append(upper, self._model.row_upper)
-        for _ in range(2):
-            if found := self._refine(np.zeros(len(low), _WIDE), low, high, deadline, solvable=True):
-                return found
-            self._lp.forget_basis()
+        if found := self._refine(np.zeros(len(low), _WIDE), low, high, deadline, solvable=True):
+            return found
         raise SolverError("HiGHS could not tell whether an LP is feasible and bounded")
 
 
