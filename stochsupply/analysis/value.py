@@ -82,15 +82,22 @@ def solve_wait_and_see(program: TwoStageProgram, options: Options) -> Result:
         UnsupportedError: The scenarios are too many to list.
     """
     progress, bundles = Progress(program, options), Bundles.singletons(program.scenarios)
-    subproblems = Subproblems(program, get_solver(options.solver), bundles, keep=False)
-    limits = Limits(options.gap, progress.deadline)
-    solutions = subproblems.solve_all(None, limits, options.jobs)
-    bound, attained = bundles.expected(solutions.bounds), bundles.expected(solutions.costs)
+    if program.magnitudes.well_scaled:
+        subproblems = Subproblems(program, get_solver(options.solver), bundles, keep=False)
+        limits = Limits(options.gap, progress.deadline)
+        solutions = subproblems.solve_all(None, limits, options.jobs)
+        bounds, costs, unbounded = solutions.bounds, solutions.costs, solutions.unbounded
+    else:
+        outcomes = (program.scenarios.outcome(int(own[0])) for own in bundles.members)
+        found = [solve_mean_value(program, options, progress.remaining, each) for each in outcomes]
+        bounds, costs = np.array([(each.bound, each.objective) for each in found]).T
+        unbounded = any(each.status is Status.UNBOUNDED for each in found)
+    bound, attained = bundles.expected(bounds), bundles.expected(costs)
     progress.raise_bound(bound)
     if bound == np.inf:
         return progress.result()
     if bound == -np.inf:
-        cause = "A scenario is unbounded" if solutions.unbounded else "Time ran out"
+        cause = "A scenario is unbounded" if unbounded else "Time ran out"
         return progress.result(message=f"{cause}, so there is no wait-and-see value.")
     metrics = {}
     if attained < np.inf:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.numerics import models
+from tests.numerics import mixed_orders, models
 from tests.numerics.case import Draft
 
 KINDS = (
@@ -26,6 +26,7 @@ KINDS = (
     "constant",
     "infeasible",
     "unbounded",
+    "mixed_orders",
 )
 # Solvers take 1e20 for infinity, so two kinds together must not multiply up to it.
 _LARGEST_COST = 1e13
@@ -35,8 +36,10 @@ def draw(seed):
     """The `Case` of this seed. Kinds take turns, and three in ten are joined by a second one."""
     dice = models.Dice(seed)
     names = [KINDS[seed % len(KINDS)]]
+    if names == ["mixed_orders"]:
+        return mixed_orders.draw(seed)
     if dice.chance(0.3):
-        names.append(dice.pick(*(kind for kind in KINDS[2:] if kind not in names)))
+        names.append(dice.pick(*(kind for kind in KINDS[2:-1] if kind not in names)))
     kinds = set(names)
     outcomes, weights = _scenarios(dice, kinds)
     draft = Draft(dice.count)

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from stochsupply.clock import Deadline, OutOfTime
+from stochsupply.clock import OutOfTime
 from stochsupply.errors import SolverError, UnsupportedError
 from stochsupply.methods.evaluation import Evaluator
 from stochsupply.methods.gate.conditioning import with_capped_penalties, with_small_big_m
@@ -17,6 +17,7 @@ from stochsupply.methods.options import Options
 from stochsupply.methods.progress import UNPROVED_RECOURSE, Progress
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form, too_slow_to_build
+from stochsupply.program.scaling import Scaled
 from stochsupply.solvers.verified import Effort, solve_verified
 
 O = TypeVar("O", bound=Options)  # noqa: E741
@@ -24,7 +25,7 @@ Search = Callable[[Progress, O], Result]
 """A method. It solves `progress.program`, and keeps its best decision and bound in `progress`."""
 
 # On a badly scaled program a method gets this share of the time limit, and the checks the rest.
-_METHOD_SHARE = 0.7
+_METHOD_SHARE = 0.8
 # Up to so many columns in the extensive form, a proof is repeated even if nothing speaks against
 # it: briefly for a well scaled program, and to the end for a badly scaled one.
 _TINY, _SMALL = 200, 1_500
@@ -34,6 +35,10 @@ _SETUP = 10.0
 # Rows may be missed by this share of their terms.
 _LEEWAY = 1e-9
 _CLAIMS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+_REFUTED = "a decision is better than the method's bound allows"
+_STALLED = "the method could not close the gap within its solver's tolerances"
+_STOPPED = "the method used up its share of the time limit"
+_Point = tuple[float, float | None, float | None]
 
 
 def gated(
@@ -71,18 +76,20 @@ class _Gate(Generic[O]):
         """The method's bound, as long as nothing speaks against it."""
         self._doubt = ""
         """Why the method's answer is not a proof."""
-        self._unbounded = self._stopped = False
+        self._unbounded = self._stopped = self._verified = False
 
     def run(self, search: Search[O], rescale: bool) -> Result:
         for form, units in self._forms(rescale):
             own = self._attempt(search, form, units)
             if self._proved or self._stopped or not self._exact or self._columns <= _SMALL:
                 break
-        wanted = own.status in _CLAIMS or (self._exact and not self._stopped)
+        wanted = own.status in _CLAIMS or (self._exact and not _ran_out(self._progress))
         if self._proved:
             self._repeat_proof()
-        again = not self._proved and (wanted or self._doubt) and self._verify_fully(wanted)
-        return self._result(own, wanted, bool(again))
+        # A method that seeks no proof just loses a doubtful bound, unless the program is small.
+        if not self._proved and (wanted or (self._doubt and self._columns <= _SMALL)):
+            self._verify_fully()
+        return self._result(own, wanted)
 
     @property
     def _proved(self) -> bool:
@@ -107,13 +114,13 @@ class _Gate(Generic[O]):
             own = search(inner, options)
         except SolverError as error:
             own, inner.doubt = Result(Status.NO_SOLUTION), str(error)
-        self._stopped = inner.remaining <= 0.02 * inner.elapsed
+        self._stopped = _ran_out(inner)
         cost = self._price(inner, units, own.status is Status.OPTIMAL)
         self._doubt = inner.doubt or self._sign(inner, own.status, cost)
         if not self._doubt:
             self._bound = max(self._bound, inner.bound)
         if progress.refutes(progress.cost, self._bound):
-            self._bound, self._doubt = -np.inf, "a decision costs less than the method's bound"
+            self._bound, self._doubt = -np.inf, _REFUTED
         return own
 
     def _price(self, inner: Progress, units: Vector, claimed: bool) -> float | None:
@@ -148,87 +155,103 @@ class _Gate(Generic[O]):
             return sign
         large = not self._well_scaled and self._columns > _SMALL
         if large and has_better_neighbour(inner, self._options, self._progress.deadline.share(0.3)):
-            return "a neighbour of the method's decision costs less than its bound"
+            return _REFUTED
         return ""
 
     def _repeat_proof(self) -> None:
         """A small program is cheap to prove again, by means that do not trust a tolerance."""
         discrete = self._program.integer_recourse or self._program.first.integer.any()
         if not self._well_scaled and self._columns <= _SMALL:
-            self._verify(self._progress.deadline, self._nodes, solvers=True)
+            self._verify(self._scaled, self._nodes)
         elif discrete and self._columns <= _TINY:
-            self._verify(self._progress.deadline, _FEW_NODES, solvers=False)
+            self._verify(self._scaled, _FEW_NODES, solvers=False)
 
     @property
     def _nodes(self) -> int:
         return int(np.clip(_COLUMNS_IN_ALL_NODES // max(self._columns, 1), 1, _MOST_NODES))
 
-    def _verify_fully(self, wanted: bool) -> bool:
-        """Solve the extensive form by the safe route. False if there is no room or time."""
-        progress = self._progress
-        # A method that seeks no proof only loses its bound, unless the program is small.
-        if not (wanted or self._exact or self._columns <= _SMALL) or progress.remaining <= 0:
-            return False
+    def _verify_fully(self) -> None:
+        """Solve the extensive form by the safe route, if there is room and time for it."""
+        progress, program = self._progress, self._program
         with suppress(UnsupportedError):
-            if not too_slow_to_build(self._program, progress.remaining / _SETUP):
-                self._verify(progress.deadline, self._nodes, solvers=True)
-                return True
-        return False
+            if progress.remaining <= 0 or too_slow_to_build(program, progress.remaining / _SETUP):
+                return
+            self._verified = True
+            status = self._verify(self._scaled, self._nodes)
+            if status not in _CLAIMS and progress.remaining > 0 and not self._well_scaled:
+                # A few outliers among the coefficients can make the scaled program the harder one.
+                self._verify(Scaled(program, np.ones(program.first.columns)), self._nodes)
 
-    def _verify(self, deadline: Deadline, nodes: int, solvers: bool) -> None:
+    def _verify(self, form: Scaled, nodes: int, solvers: bool = True) -> Status:
         progress, first = self._progress, self._program.first
-        effort = Effort(deadline, 0.9 * progress.gap, progress.noise, nodes, solvers)
-        model = extensive_form(self._scaled.program)
-        found = solve_verified(model, effort, progress.cost, first.columns)
+        effort = Effort(progress.deadline, 0.9 * progress.gap, progress.noise, nodes, solvers)
+        found = solve_verified(extensive_form(form.program), effort, progress.cost, first.columns)
         self._unbounded = found.status is Status.UNBOUNDED
-        # Within its gap, the method's own decision on a well scaled program stands.
-        stands = self._well_scaled and self._proved
-        if found.values is not None and (
-            not stands or progress.refutes(found.objective, self._bound)
-        ):
-            decision = first.rounded(found.values[: first.columns] * self._scaled.units)
+        refuted = self._unbounded or progress.refutes(found.objective, self._bound)
+        if refuted:
+            self._bound, self._doubt = -np.inf, _REFUTED
+        elif self._well_scaled and self._proved:
+            # The method's own answer stands, so that a result does not depend on this check.
+            return found.status
+        self._bound = max(self._bound, found.bound)
+        if found.values is not None:
+            decision = first.rounded(found.values[: first.columns] * form.units)
             try:
+                # The recourse in a MIP's solution need not be the best for its first stage.
                 cost = self._evaluator.cost(decision, progress.remaining + progress.grace)
                 progress.offer(decision, min(cost, found.objective))
             except (OutOfTime, SolverError):
                 progress.offer(decision, found.objective, exact=False)
-        if progress.refutes(progress.cost, self._bound) or self._unbounded:
-            self._bound, self._doubt = -np.inf, "a decision costs less than the method's bound"
-        if not (stands and self._proved):
-            self._bound = max(self._bound, found.bound)
+        return found.status
 
-    def _result(self, own: Result, wanted: bool, again: bool) -> Result:
+    def _result(self, own: Result, wanted: bool) -> Result:
         progress = self._progress
         progress.raise_bound(min(self._bound, progress.cost))
         metrics = {name: value for name, value in own.metrics.items() if name != UNPROVED_RECOURSE}
         details: dict[str, Any] = {"nodes": own.nodes, "iterations": own.iterations}
         result = progress.result(self._unbounded, metrics=metrics, series=own.series, **details)
-        sentences = [own.message, "" if result.message in own.message else result.message]
-        if result.status not in _CLAIMS and (
-            self._doubt or (wanted and (again or not own.message))
-        ):
-            sentences.append(self._why_unproved())
-        elif result.status in _CLAIMS and (again or self._doubt):
-            confirmed = result.status is own.status is not Status.OPTIMAL
-            sentences.append("" if confirmed else self._why_again())
+        sentences = [
+            own.message,
+            "" if result.message in own.message else result.message,
+            self._explanation(own, result.status, wanted),
+        ]
         trace = result.trace
-        if own.trace and trace and not self._doubt and self._well_scaled:
-            trace = [*own.trace[:-1], (own.trace[-1][0], *trace[-1][1:])]
+        if own.trace and trace and not self._doubt:
+            trace = _continued(own.trace, trace[-1], self._program.sign)
         return replace(result, trace=trace, message=" ".join(filter(None, sentences)))
 
-    @property
-    def _cause(self) -> str:
-        return self._doubt or "the method stopped short of a proof within its solver's tolerances"
-
-    def _why_again(self) -> str:
-        return (
-            f"This answer comes from a verified solve of the extensive form, because {self._cause}."
-        )
-
-    def _why_unproved(self) -> str:
+    def _explanation(self, own: Result, status: Status, wanted: bool) -> str:
+        """What the user should know of the checks; nothing if they only confirmed the method."""
+        cause = self._doubt or (_STOPPED if self._stopped else _STALLED)
+        if status in _CLAIMS:
+            confirmed = status is own.status is not Status.OPTIMAL
+            if confirmed or not (self._verified or self._doubt):
+                return ""
+            return f"The answer comes from a verified solve of the extensive form, because {cause}."
+        if not (self._doubt or (wanted and (self._verified or not own.message))):
+            return ""
+        outcome = "No verified solve of the extensive form was made."
+        if self._verified:
+            ended = "ran out of time" if self._progress.remaining <= 0 else "found no proof either"
+            outcome = f"A verified solve of the extensive form {ended}."
         smallest, largest = self._program.magnitudes.extremes()
-        ended = "ran out of time" if self._progress.remaining <= 0 else "did not settle it"
         return (
-            f"Nothing is proved optimal: {self._cause}, and the safer route {ended}. "
+            f"The answer is not proved, because {cause}. {outcome} "
             f"The program's numbers range from {smallest} to {largest}."
         )
+
+
+def _ran_out(progress: Progress) -> bool:
+    """A solver may stop a little before its limit."""
+    return progress.remaining <= 0.02 * progress.elapsed
+
+
+def _continued(trace: list[_Point], end: _Point, sign: float) -> list[_Point]:
+    """The method's bounds over time, kept within the checked ones at the `end`."""
+
+    def within(value: float | None, last: float | None, side: float) -> float | None:
+        return None if value is None or last is None else side * max(side * value, side * last)
+
+    _, bound, cost = end
+    points = [(at, within(low, bound, -sign), within(high, cost, sign)) for at, low, high in trace]
+    return points if points[-1][1:] == end[1:] else [*points, end]

@@ -13,7 +13,8 @@ from stochsupply.methods.hedging.options import SEARCH_NODES
 from stochsupply.program import Indices, LinearModel, Status, Vector
 from stochsupply.solvers import LP, MipSolution
 
-_WHOLE = 1e-6
+# Any looser, and a binary that counts as zero could open a big-M link.
+_WHOLE = 1e-9
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from stochsupply import clock
+from stochsupply.methods.gate import gated
 from stochsupply.methods.progress import Progress
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.search.network import Network
@@ -21,7 +22,13 @@ def solve_by_search(data: Data, program: TwoStageProgram, options: SearchOptions
     with clock.paused():
         from stochsupply.problems.consolidation.search.alternation import Search
 
-    return Search(data, Progress(program, options), options).run()
+    def search(progress: Progress, own: SearchOptions) -> Result:
+        result = Search(data, progress, own).run()
+        # The search has priced its plan from whole routes, and checked their loads itself.
+        progress.checked = True
+        return result
+
+    return gated(search, rescale=False)(program, options)
 
 
 def annealed(data: Data, shares: Vector, seconds: float) -> Mask:
