@@ -1,7 +1,7 @@
 """`auto`: the exact method that suits the program's structure."""
 
-from stochsupply.methods import branching
-from stochsupply.methods.benders import BendersOptions, solve_benders, why_unsupported
+from stochsupply.methods import benders, branching
+from stochsupply.methods.benders import BendersOptions, solve_benders
 from stochsupply.methods.extensive import solve_extensive
 from stochsupply.methods.method import Method
 from stochsupply.methods.options import Options, tuning
@@ -22,12 +22,12 @@ def solve_auto(program: TwoStageProgram, options: Options) -> Result:
     """Solve by the method that suits the program. Other classes of options get default tuning."""
     if not isinstance(options, AutoOptions):
         options = AutoOptions(**options.common())
-    if not branching.obstacle(program) and program.magnitudes.well_scaled:
+    if not branching.why_unsupported(program) and program.magnitudes.well_scaled:
         return branching.solve_branching(program, options)
     count = len(program.scenarios)
     discrete = bool(program.first.integer.any())
     small = not discrete and count * program.second.columns <= options.extensive_columns
-    if small or count == 1 or why_unsupported(program):
+    if small or count == 1 or benders.why_unsupported(program):
         return solve_extensive(program, options)
     groups = options.tree_groups if discrete else options.lp_groups
     return solve_benders(program, BendersOptions(**options.common(), groups=groups))

@@ -1,10 +1,10 @@
 """Branch and bound on a few linking variables, which may be continuous, with integer recourse."""
 
-from stochsupply.methods.branching.search import obstacle, solve_branching
+from stochsupply.methods.branching.search import solve_branching, why_unsupported
 from stochsupply.methods.method import Method
 from stochsupply.methods.options import Options
 
-__all__ = ["BRANCHING", "obstacle", "solve_branching"]
+__all__ = ["BRANCHING", "solve_branching", "why_unsupported"]
 
 BRANCHING = Method(
     "branching",

@@ -38,7 +38,7 @@ class _Node:
     """Where the bound is attained."""
 
 
-def obstacle(program: TwoStageProgram) -> str:
+def why_unsupported(program: TwoStageProgram) -> str:
     """Why the method cannot take this program; empty if it can."""
     hook, first, linking = program.hints.fixed_charges, program.first, program.linking
     if hook is None:
@@ -57,7 +57,7 @@ def obstacle(program: TwoStageProgram) -> str:
 
 def _branch(progress: Progress, options: Options) -> Result:
     program = progress.program
-    if reason := obstacle(program):
+    if reason := why_unsupported(program):
         raise UnsupportedError(f"{reason}: use the method 'extensive'")
     search = _Search(progress, options)
     try:

@@ -238,7 +238,7 @@ class _Hedging:
     def _too_large(self) -> bool:
         program = self.program
         large = len(program.scenarios) * program.second.columns > self.options.finish_columns
-        if large and benders.why_unsupported(program) and branching.obstacle(program):
+        if large and benders.why_unsupported(program) and branching.why_unsupported(program):
             if _LEFT_OUT not in self.messages:
                 self.messages.append(_LEFT_OUT)
             return True
