@@ -42,13 +42,13 @@ class Master:
         upper = np.where(self.integer, np.floor(upper + _ROUNDING), upper)
         return Box(lower, upper) if np.all(lower <= upper) else None
 
-    def minimum(self, box: Box, floors: Vector) -> tuple[float, Vector] | None:
+    def minimum(self, box: Box, lower_bounds: Vector) -> tuple[float, Vector] | None:
         """A bound on the expected cost in the box, and the first stage that attains it.
 
-        `floors` are a concave function's values at the corners. Every convex combination of them
+        `lower_bounds` are a concave function at the corners. Every convex combination of them
         lies below that function, and so below the recourse.
         """
-        first, count, least = self._first, len(floors), float(floors.min())
+        first, count, least = self._first, len(lower_bounds), float(lower_bounds.min())
         pick = sparse.eye_array(first.columns, format="csr")[self.linking]
         combination = sparse.block_array(
             [
@@ -59,7 +59,7 @@ class Master:
         sides = np.append(np.zeros(len(self.linking)), 1.0)
         model = (
             replace(first, offset=first.offset + least)
-            .with_columns(floors - least, np.zeros(count), np.ones(count))
+            .with_columns(lower_bounds - least, np.zeros(count), np.ones(count))
             .with_rows(combination, sides, sides)
         )
         settings = MipSettings(self._progress.check_time(), self._progress.gap / 10, small=True)

@@ -32,7 +32,7 @@ _NARROWEST = 1e-7
 class _Node:
     bound: float
     box: Box = field(compare=False)
-    floors: Vector = field(compare=False)
+    lower_bounds: Vector = field(compare=False)
     """For each tier, at each corner, a concave function below the tier's expected cost."""
     decision: Vector = field(compare=False)
     """Where the bound is attained."""
@@ -112,7 +112,7 @@ class _Search:
             if (side := self._side(node.box, root)) is not None:
                 for half in node.box.halves(side, master.integer):
                     self._add(half, node)
-            elif found := master.minimum(node.box, node.floors.sum(axis=0)):
+            elif found := master.minimum(node.box, node.lower_bounds.sum(axis=0)):
                 settled = min(settled, max(found[0], node.bound))
             lowest = self._open[0].bound if self._open else np.inf
             progress.raise_bound(min(lowest, settled, progress.cost))
@@ -120,15 +120,15 @@ class _Search:
     def _refresh(self, node: _Node) -> None:
         """Solve tiers at the node's decision, until it is seen not to be the best so far.
 
-        The unlikely scenarios, which are most of them, usually keep the floors they inherited.
+        The unlikely scenarios, which are most of them, usually keep the bounds that they inherited.
         """
         progress, decision = self.progress, node.decision
-        estimates = node.floors @ node.box.weights(decision[None, self._master.linking])[0]
+        estimates = node.lower_bounds @ node.box.weights(decision[None, self._master.linking])[0]
         first_cost = self.program.first.value(decision)
         for tier, scenarios in enumerate(self._tiers):
             if tier and first_cost + estimates.sum() >= progress.cost:
                 return
-            estimates[tier], node.floors[tier] = self._recourse.expected(
+            estimates[tier], node.lower_bounds[tier] = self._recourse.expected(
                 scenarios, decision, node.box.corners, progress.check_time()
             )
             self.solved += len(scenarios)
@@ -143,6 +143,8 @@ class _Search:
     def _add(self, half: Box, parent: _Node) -> None:
         if (box := self._master.tightened(half)) is None:
             return
-        floors = parent.floors @ parent.box.weights(box.corners).T
-        if found := self._master.minimum(box, floors.sum(axis=0)):
-            heapq.heappush(self._open, _Node(max(found[0], parent.bound), box, floors, found[1]))
+        lower_bounds = parent.lower_bounds @ parent.box.weights(box.corners).T
+        if found := self._master.minimum(box, lower_bounds.sum(axis=0)):
+            heapq.heappush(
+                self._open, _Node(max(found[0], parent.bound), box, lower_bounds, found[1])
+            )
