@@ -33,6 +33,11 @@ _SMALL_MIP = {
     "mip_allow_restart": False,
     "mip_pscost_minreliable": 0,
 }
+_LEAN_MIP = {
+    "presolve": "off",
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pool_soft_limit": 1,
+}
 _STRICT = {
     "mip_feasibility_tolerance": 1e-9,
     "primal_feasibility_tolerance": 1e-9,
@@ -161,6 +166,8 @@ def solve_mip(
     _set(highs, time_limit=max(settings.time_limit, 0.0), mip_rel_gap=settings.gap, mip_abs_gap=0.0)
     if settings.small:
         _set(highs, **_SMALL_MIP)
+    if settings.lean:
+        _set(highs, **_LEAN_MIP)
     discrete = bool(model.integer.any())
     if settings.start is not None and discrete:
         highs.setSolution(model.columns, np.arange(model.columns), settings.start)

@@ -81,6 +81,9 @@ def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
         scip.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
         scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
         scip.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
+    if settings.lean:
+        scip.setPresolve(pyscipopt.SCIP_PARAMSETTING.OFF)
+        scip.setParam("separating/maxrounds", 0)
     if settings.start is not None:
         start = scip.createSol()
         for variable, value in zip(variables, settings.start.tolist(), strict=True):

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from stochsupply.methods.benders.oracle import Oracle
+from stochsupply.methods.benders.tenders import find_tenders, with_tenders
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.stopping import MayBeUnbounded
 from stochsupply.program import LinearModel, Status, Vector
@@ -21,13 +22,18 @@ def classical_loop(oracle: Oracle) -> None:
     ceiling = np.inf  # knapsack cuts remove only points that cost more than this
     gap, final_gap = options.master_gap, share * progress.gap
     oracle.metrics["master_solves"] = 0
+    lean = options.lean_master
+    tenders = find_tenders(oracle.program.technology[:, oracle.projection.kept]) if lean else None
     while not oracle.finished:
         model = master.with_cuts()
         confined = last is not None and stalled < patience
         if last is not None and confined:
             model = _with_trust_region(model, last, options.trust_region)
         gap = max(min(gap, share * _open_gap(progress)), final_gap)
-        found = oracle.solver.solve_mip(model, MipSettings(progress.check_time(), gap, small=True))
+        if tenders is not None:
+            model = with_tenders(model, tenders, master.model.rows)
+        settings = MipSettings(progress.check_time(), gap, small=True, lean=lean)
+        found = oracle.solver.solve_mip(model, settings)
         oracle.nodes += found.nodes
         oracle.metrics["master_solves"] += 1
         if found.status is Status.UNBOUNDED:
@@ -39,7 +45,8 @@ def classical_loop(oracle: Oracle) -> None:
             return
         cuts, before = master.no_cuts(), progress.cost
         if found.values is not None:
-            last, cuts = found.values, oracle.enforce(found.values)
+            last = found.values[: master.model.columns]
+            cuts = oracle.enforce(last)
         if len(cuts.lower):
             master.keep(cuts)
         elif confined:

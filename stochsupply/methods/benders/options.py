@@ -55,6 +55,9 @@ class BendersOptions(Options):
     master_gap_share: float = tuning(
         0.25, "a master MIP is solved to this share of the gap that is still open", gt=0, le=0.5
     )
+    lean_master: bool = tuning(
+        False, "write a master MIP's cuts in tender variables, and skip presolve and node cuts"
+    )
     trust_region_patience: int = tuning(
         3, "rounds without a better solution after which the trust region is dropped", ge=1
     )
@@ -65,6 +68,8 @@ class BendersOptions(Options):
             raise ValueError(
                 "'trust_region' and 'knapsack' need a master MIP in each round: set 'tree' to false"
             )
+        if self.tree and self.lean_master:
+            raise ValueError("'lean_master' needs a master MIP in each round: set 'tree' to false")
         return self
 
 
