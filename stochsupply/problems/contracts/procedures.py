@@ -8,6 +8,7 @@ from stochsupply.analysis.out_of_sample import cost_distribution, out_of_sample
 from stochsupply.clock import Deadline
 from stochsupply.methods import Method, Options, solve
 from stochsupply.methods.benders import BendersOptions, solve_benders
+from stochsupply.methods.options import tuning
 from stochsupply.methods.progress import SMALLEST_GAP
 from stochsupply.methods.saa import SamplingOptions, sample_average
 from stochsupply.problems.contracts.data import Data
@@ -32,6 +33,9 @@ class Switches(Options):
         0, ge=0, description=BendersOptions.model_fields["trust_region"].description
     )
     knapsack: bool = Field(True, description=BendersOptions.model_fields["knapsack"].description)
+    lean_master: bool = tuning(
+        False, "write the cuts in the contracts' weekly volumes, and skip the solver's presolve"
+    )
 
 
 class SaaSwitches(SamplingOptions, Switches):
@@ -57,6 +61,7 @@ def _by_switches(
         groups=None if options.multicut else 1,
         trust_region=options.trust_region,
         knapsack=options.knapsack,
+        lean_master=options.lean_master,
         tree=False,
         root=False,
         stabilise=False,

@@ -3,6 +3,8 @@ from itertools import product
 import pytest
 
 from stochsupply.methods import Options
+from stochsupply.methods.benders import loop
+from stochsupply.methods.benders.tenders import with_tenders
 from stochsupply.methods.evaluation import evaluate
 from stochsupply.problems.contracts import PROBLEM
 from tests.problems.contracts.cases import example, generated, solved
@@ -26,6 +28,36 @@ def test_every_exact_combination_of_switches_finds_the_optimum(instance):
         assert result.status == "optimal", switches
         assert result.objective == pytest.approx(optimum, rel=1e-4), switches
         assert result.bound <= optimum * (1 + 1e-9), switches
+
+
+@pytest.mark.parametrize("formulation", ["paper", "strong"])
+@pytest.mark.parametrize("instance", [example(), generated(suppliers=3, periods=3, scenarios=3)])
+def test_the_lean_master_finds_the_optimum_of_the_model_as_printed(instance, formulation):
+    optimum = reference(PROBLEM.build(instance, "paper"))[1]
+    for switches in ({}, {"multicut": False, "knapsack": False}, {"trust_region": 2}):
+        result = solved(
+            instance, "accelerated", formulation=formulation, lean_master=True, **switches
+        )
+        assert (result.status, result.message) == ("optimal", ""), switches
+        assert result.objective == pytest.approx(optimum, rel=1e-4), switches
+        assert result.bound <= optimum * (1 + 1e-9), switches
+
+
+def test_the_lean_master_has_its_cuts_in_the_19_weekly_volumes(monkeypatch):
+    masters = []
+
+    def recorded(*arguments):
+        masters.append(with_tenders(*arguments))
+        return masters[-1]
+
+    monkeypatch.setattr(loop, "with_tenders", recorded)
+    instance = generated(periods=2, scenarios=2)
+    solved(instance, "accelerated", lean_master=True, knapsack=False, gap=0.05)
+    printed = PROBLEM.build(instance, "paper")
+    assert masters[-1].columns == printed.first.columns + 2 + 19
+    cuts = masters[-1].matrix[printed.first.rows + 2 : -19, : printed.first.columns]
+    assert cuts.shape[0] > 2
+    assert set(cuts.nonzero()[1]) <= set(printed.blocks["yc"])
 
 
 @pytest.mark.parametrize("formulation", ["paper", "strong"])
