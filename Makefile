@@ -37,12 +37,22 @@ quick-%: $(VENV)/installed
 	rm -rf out/$*-quick
 	$(BIN)/stochsupply run configs/$*.yaml --profile quick --out out/$*-quick
 
-# Run a paper's default profile, verify it, and publish it: `make results-ctqd`.
+# Run a paper's full profile, verify it and publish it: `make results-ctqd`. The run resumes from
+# RUN, or else from the published store. ARGS passes flags on to `run`, such as `--jobs 1`.
+RUN = out/$*-full
 results-%: $(VENV)/installed
-	$(BIN)/stochsupply run configs/$*.yaml --out out/$*
-	$(BIN)/stochsupply verify out/$*
-	rm -rf results/$* && mkdir -p results/$*
-	cp -r out/$*/runs.csv out/$*/tables $$(ls -d out/$*/figures 2>/dev/null) results/$*
+	if [ ! -e $(RUN)/store ] && [ -e results/$*/store ]; then \
+		mkdir -p $(RUN) && rm -rf $(RUN)/store.copy && cp -R results/$*/store $(RUN)/store.copy && \
+		chmod -R u+w $(RUN)/store.copy && mv $(RUN)/store.copy $(RUN)/store; \
+	fi
+	$(BIN)/stochsupply run configs/$*.yaml --profile full --out $(RUN) $(ARGS)
+	$(BIN)/stochsupply verify $(RUN)
+	$(BIN)/stochsupply publish $(RUN) --out results/$*
+
+# Publish what a run has so far, while it goes on: `make snapshot-ctqd`. This installs and verifies
+# nothing, since either would disturb the run.
+snapshot-%:
+	$(BIN)/stochsupply publish $(RUN) --out results/$*
 
 # Rewrite docs/api.md from the docstrings.
 api: $(VENV)/installed-dev

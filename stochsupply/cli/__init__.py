@@ -26,6 +26,7 @@ _COMMANDS = {
     "verify": "verify",
     "compare": "compare",
     "merge": "merge",
+    "publish": "publish",
 }
 _BLAS_THREADS = (
     "OMP_NUM_THREADS",

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from stochsupply.cli.folders import FOLDER, problem_option
+from stochsupply.cli.folders import FOLDER, OUT_FOLDER, problem_option
 
 
 @click.command("merge")
@@ -12,7 +12,7 @@ from stochsupply.cli.folders import FOLDER, problem_option
 @click.option(
     "-o",
     "--out",
-    type=click.Path(file_okay=False, path_type=Path),
+    type=OUT_FOLDER,
     required=True,
     help="The folder to merge into. Results that it already holds are kept.",
 )

@@ -7,7 +7,8 @@ from pathlib import Path
 from stochsupply.errors import InputError
 from stochsupply.experiments.agreement import Figures, disagreement
 from stochsupply.experiments.revalidation import ProblemFinder, revalidate
-from stochsupply.experiments.store import DamagedError, Store
+from stochsupply.experiments.store import Store
+from stochsupply.experiments.store_files import DamagedError
 from stochsupply.experiments.task import Entry, Manifest, Record
 
 

@@ -10,7 +10,8 @@ from stochsupply.errors import InputError
 from stochsupply.experiments.provenance import Model
 from stochsupply.experiments.solving import subject_of, without_warnings
 from stochsupply.experiments.sources import current_sources, is_users
-from stochsupply.experiments.store import DamagedError, Store
+from stochsupply.experiments.store import Store
+from stochsupply.experiments.store_files import DamagedError
 from stochsupply.experiments.task import Provenance, Record
 from stochsupply.problems import Problem
 from stochsupply.problems.solving import find_method

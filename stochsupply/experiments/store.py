@@ -7,21 +7,29 @@ store/variables/KEY.json  the names of a first stage, shared by the results that
 store/failures/KEY.json   why a task failed, until it succeeds
 store/reviews.json        which results are of a changed model or of older code, or are to be rerun
 store/files/              copies of instance files, named after their content
+
+A published store has format 2, and holds these files in compressed archives: see `archives.py`.
 """
 
-import errno
 import logging
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
-from filelock import FileLock, Timeout
-from pydantic import ValidationError
-
-from stochsupply.errors import InputError, StochSupplyError
+from stochsupply.errors import InputError
+from stochsupply.experiments.archives import Archives
+from stochsupply.experiments.store_files import (
+    DamagedError,
+    S,
+    content_of,
+    encoded,
+    lock,
+    parsed,
+    write,
+)
 from stochsupply.experiments.task import (
     Failed,
     Files,
@@ -37,8 +45,7 @@ from stochsupply.experiments.task import (
 from stochsupply.formats.atomic import discard_partial, write_atomically
 
 FORMAT = 1
-
-S = TypeVar("S", bound=Stored)
+PUBLISHED_FORMAT = 2
 
 _log = logging.getLogger(__name__)
 
@@ -59,10 +66,6 @@ class _CompactRecord(Record):
     variables: Key
 
 
-class DamagedError(InputError):
-    """A file of a store cannot be read."""
-
-
 class Store:
     """Each file is read once, and then kept in memory."""
 
@@ -75,7 +78,7 @@ class Store:
         self._failures: dict[str, Failed | None] = {}
         self._variables: dict[str, tuple[str, ...]] = {}
         self._unsaved_reviews = False
-        self._check_format()
+        self._archives = Archives(self._root, required=self._format() == PUBLISHED_FORMAT)
 
     @classmethod
     def existing(cls, folder: Path) -> "Store":
@@ -87,32 +90,31 @@ class Store:
     @contextmanager
     def writing(self) -> Iterator[None]:
         """Be the folder's only writer. The system lifts the lock however the process ends."""
-        try:
-            self._root.mkdir(parents=True, exist_ok=True)
-            (self._root / "lock").open("ab").close()
-        except OSError as error:
-            kind = StochSupplyError if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
-            raise kind(f"{self.folder}: cannot write there: {error.strerror}") from None
-        with self._lock():
+        with lock(self._root):
             discard_partial(self.folder)
-            if not self._check_format():
-                _write(self._root / "format.json", _Format(format=FORMAT))
+            if self._format() is None:
+                self._put_format()
             yield
 
     @property
     def has_manifest(self) -> bool:
-        return (self._root / "manifest.json").exists()
+        return (self._root / "manifest.json").exists() or "manifest.json" in self._archives.files
+
+    @property
+    def has_own_results(self) -> bool:
+        """Whether a run or a merge has stored results here, beside any that were published."""
+        return any((self._root / "results").glob("*.json"))
 
     def manifest(self) -> Manifest:
         try:
-            manifest = _read(self._root / "manifest.json", Manifest)
+            manifest = self._read(self._root / "manifest.json", Manifest)
         except DamagedError as error:
             raise DamagedError(f"{error}; run the config again: its results are kept") from None
         assert manifest is not None
         return manifest
 
     def put_manifest(self, manifest: Manifest) -> None:
-        _write(self._root / "manifest.json", manifest)
+        write(self._root / "manifest.json", manifest)
 
     def record(self, key: str) -> Record | None:
         """None if the task has no result, or only one that is damaged or of a changed model."""
@@ -175,7 +177,7 @@ class Store:
     def save_reviews(self) -> None:
         if self._unsaved_reviews:
             kept = {key: review for key in self._reviews if (review := self.review(key))}
-            _write(self._root / "reviews.json", _Reviews(by_key=kept))
+            write(self._root / "reviews.json", _Reviews(by_key=kept))
             self._unsaved_reviews = False
 
     def put(self, record: Record) -> None:
@@ -183,11 +185,11 @@ class Store:
         variables = _Variables(names=tuple(decision))
         shared = digest(variables.model_dump_json().encode())
         if shared not in self._variables:
-            _write(self._path("variables", shared), variables)
+            write(self._path("variables", shared), variables)
             self._variables[shared] = variables.names
         nonzero = {name: value for name, value in decision.items() if value != 0}
         fields: dict[str, Any] = dict(record, result=replace(record.result, first_stage=nonzero))
-        _write(self._path("results", record.key), _CompactRecord(**fields, variables=shared))
+        write(self._path("results", record.key), _CompactRecord(**fields, variables=shared))
         self._records[record.key] = record
         self.damaged.pop(record.key, None)
         self._path("failures", record.key).unlink(missing_ok=True)
@@ -196,13 +198,13 @@ class Store:
         """Why a task that has no result failed, if it was tried."""
         if key not in self._failures:
             try:
-                self._failures.setdefault(key, _read(self._path("failures", key), Failed))
+                self._failures.setdefault(key, self._read(self._path("failures", key), Failed))
             except DamagedError as error:
                 self._failures[key] = Failed(key=key, cause=str(error))
         return self._failures[key]
 
     def put_failure(self, failed: Failed) -> None:
-        _write(self._path("failures", failed.key), failed)
+        write(self._path("failures", failed.key), failed)
         self._failures[failed.key] = failed
         self.damaged.pop(failed.key, None)
 
@@ -217,10 +219,41 @@ class Store:
         if self._content(name) is None:
             write_atomically(self._root / "files" / name, content)
 
+    def files_of(self, key: str) -> Files:
+        """All the files that a task's result needs, by their paths in the store."""
+        content = self._bytes(path := self._path("results", key))
+        compact = parsed(content, path, _CompactRecord)
+        if content is None or compact is None:
+            raise DamagedError(f"{path} is missing")
+        names = _Variables(names=self._names(compact.variables))
+        own = {
+            f"results/{key}.json": content,
+            f"variables/{compact.variables}.json": encoded(names),
+        }
+        return own | {f"files/{name}": data for name, data in self.files(compact.task).items()}
+
+    def put_archives(
+        self,
+        manifest: Manifest,
+        results: Files,
+        reviews: Mapping[str, Review],
+        failures: Iterable[Failed],
+    ) -> None:
+        """Replace the published content. `results` holds what `files_of` gives."""
+        notes = {f"failures/{failed.key}.json": encoded(failed) for failed in failures}
+        if reviews:
+            notes["reviews.json"] = encoded(_Reviews(by_key=dict(reviews)))
+        self._archives.update(results, [{"manifest.json": encoded(manifest)}, notes])
+        self._put_format()
+        # A run that solved nothing here has left these, and they would hide the new ones.
+        for pattern in ("manifest.json", "reviews.json", "failures/*.json"):
+            for path in self._root.glob(pattern):
+                path.unlink()
+
     @cached_property
     def _reviews(self) -> dict[str, Review]:
         try:
-            found = _read(self._root / "reviews.json", _Reviews)
+            found = self._read(self._root / "reviews.json", _Reviews)
         except DamagedError as error:
             _log.warning("%s; run the config again to check its results afresh", error)
             self._unsaved_reviews, found = True, None
@@ -235,17 +268,24 @@ class Store:
 
     def _content(self, name: str) -> bytes | None:
         try:
-            content = (self._root / "files" / name).read_bytes()
-        except OSError:
+            content = self._bytes(self._root / "files" / name)
+        except DamagedError:
             return None
-        return content if name.startswith(digest(content)) else None
+        return content if content is not None and name.startswith(digest(content)) else None
+
+    def _bytes(self, path: Path) -> bytes | None:
+        """A file on disk is newer than an archived one of the same name."""
+        return content_of(path, self._archives.files.get(path.relative_to(self._root).as_posix()))
+
+    def _read(self, path: Path, schema: type[S]) -> S | None:
+        return parsed(self._bytes(path), path, schema)
 
     def _path(self, kind: str, key: str) -> Path:
         return self._root.joinpath(kind, f"{key}.json")
 
     def _read_record(self, key: str) -> Record | None:
         path = self._path("results", key)
-        compact = _read(path, _CompactRecord)
+        compact = self._read(path, _CompactRecord)
         if compact is None:
             return None
         if compact.key != key:
@@ -257,51 +297,26 @@ class Store:
 
     def _names(self, shared: str) -> tuple[str, ...]:
         if shared not in self._variables:
-            variables = _read(path := self._path("variables", shared), _Variables)
+            variables = self._read(path := self._path("variables", shared), _Variables)
             if variables is None or digest(variables.model_dump_json().encode()) != shared:
                 raise DamagedError(f"{path} is missing or damaged")
             self._variables[shared] = variables.names
         return self._variables[shared]
 
-    def _check_format(self) -> bool:
-        """Whether the store says which format it has. Raises if that is not ours to read."""
+    def _put_format(self) -> None:
+        number = PUBLISHED_FORMAT if self._archives.files else FORMAT
+        write(self._root / "format.json", _Format(format=number))
+
+    def _format(self) -> int | None:
+        """The format that the store says it has, if any. Raises if that is not ours to read."""
         try:
-            found = _read(self._root / "format.json", _Format)
+            found = parsed(content_of(path := self._root / "format.json"), path, _Format)
         except DamagedError as error:
             raise DamagedError(f"{error}; delete that one file to go on") from None
-        if found is not None and found.format > FORMAT:
+        if found is not None and found.format > PUBLISHED_FORMAT:
             raise InputError(
                 f"{self.folder}: its store has format {found.format}, from a newer stochsupply; "
-                f"this one reads format {FORMAT}. Upgrade stochsupply, or use another folder"
+                f"this one reads formats up to {PUBLISHED_FORMAT}. Upgrade stochsupply, or use "
+                "another folder"
             )
-        return found is not None
-
-    def _lock(self) -> AbstractContextManager[object]:
-        try:
-            # A lock that is only a file's presence would outlive a killed run.
-            return FileLock(self._root / "lock", fallback_to_soft=False).acquire(blocking=False)
-        except Timeout:
-            raise InputError(
-                f"{self.folder}: another run is using this folder; wait for it, or use another"
-            ) from None
-        except OSError:
-            # Some cluster file systems are mounted without locks.
-            _log.warning("%s cannot be locked: start no second run on it", self.folder)
-            return nullcontext()
-
-
-def _read(path: Path, schema: type[S]) -> S | None:
-    try:
-        return schema.model_validate_json(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
-        return None
-    except OSError as error:
-        raise DamagedError(f"{path} cannot be read ({error.strerror})") from None
-    except ValidationError as error:
-        fault = error.errors()[0]
-        detail = ": ".join(filter(None, [".".join(map(str, fault["loc"])), fault["msg"]]))
-        raise DamagedError(f"{path} is damaged ({detail})") from None
-
-
-def _write(path: Path, content: Stored) -> None:
-    write_atomically(path, content.model_dump_json() + "\n")
+        return found.format if found else None

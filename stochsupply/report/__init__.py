@@ -22,10 +22,11 @@ _PASSING = (
 )
 
 
-def write_report(outcome: Outcome, folder: Path, figures: bool = True) -> None:
+def write_report(outcome: Outcome, folder: Path, figures: bool = True, tidy: bool = False) -> None:
     """Write `runs.csv`, `tables/`, `tables.tex`, `figures/` and `report.html`.
 
-    Figures take most of the time, so a run in progress leaves them out.
+    Figures take most of the time, so a run in progress leaves them out. With `tidy`, all other
+    tables and figures in the folder are removed.
     """
     written = set()
 
@@ -49,6 +50,7 @@ def write_report(outcome: Outcome, folder: Path, figures: bool = True) -> None:
     for name, drawing in drawings.items():
         write(f"figures/{name}.svg", drawing)
     write("report.html", page(outcome, contents, drawings))
-    for stale in {path for pattern in _PASSING for path in folder.glob(pattern)} - written:
+    patterns = ("tables/*", "figures/*") if tidy else _PASSING
+    for stale in {path for pattern in patterns for path in folder.glob(pattern)} - written:
         if stale.suffix in (".csv", ".md", ".tex", ".svg"):
             stale.unlink(missing_ok=True)

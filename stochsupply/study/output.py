@@ -22,6 +22,8 @@ class Column:
     """For numbers, as in `format(value, ".2f")`. CSV keeps more digits."""
     published: bool = False
     """The figures are the paper's, and are labelled so."""
+    beside: str = ""
+    """For a published column, the key of ours that it belongs to. `published_KEY` implies `KEY`."""
 
 
 @dataclass(frozen=True)

@@ -103,11 +103,11 @@ def test_a_second_run_on_a_folder_is_refused(tmp_path, run):
 
 
 def test_a_store_from_a_newer_version_is_left_alone(tmp_path, run):
-    (tmp_path / "store/format.json").write_text('{"format": 2, "more": true}')
+    (tmp_path / "store/format.json").write_text('{"format": 3, "more": true}')
     before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()}
     others = [("report", tmp_path), ("verify", tmp_path), ("merge", tmp_path, "-o", tmp_path / "o")]
     for arguments in (run, *others):
         result = invoke(*arguments)
         assert result.exit_code == 2
-        assert "format 2, from a newer stochsupply" in result.output
+        assert "format 3, from a newer stochsupply" in result.output
     assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before
