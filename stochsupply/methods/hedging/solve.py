@@ -90,6 +90,7 @@ class _Hedging:
                 self._start()
         self._iterate()
         if self._finished:
+            self._note_own_objective()
             return
         if not consensus.solved.all():
             solved = f"{consensus.solved.sum():,} of {len(self.bundles):,} subproblems"
@@ -99,12 +100,18 @@ class _Hedging:
         assert consensus.average is not None
         with self._phase("rounding"):
             self.candidates.try_rounded(consensus.average)
+        self._note_own_objective()
         if options.finish:
             with self._phase("finish"):
                 self._finish()
         if options.bound and not self._finished:
             with self._phase("bound"):
                 self._bound()
+
+    def _note_own_objective(self) -> None:
+        """Record what the iterations found, since the exact finish may hide a poor result."""
+        if self.options.finish and self.progress.decision is not None:
+            self.metrics["objective_before_finish"] = self.program.sign * self.progress.cost
 
     def _bound(self) -> None:
         """Compute the Lagrangian bound, with smaller multipliers if a subproblem is unbounded."""
