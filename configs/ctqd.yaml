@@ -89,7 +89,23 @@ experiments:
     methods:
       auto: *auto
 
+  # The choice of hedging's penalty, on seeds that no other experiment uses, and with no time limit.
+  # The rule: of the penalties whose mean error before the exact finish is at most 0.2 %, take the
+  # one with the highest mean consensus. If there is none, take the one with the least such error.
+  tuning:
+    order: 1
+    instances:
+      - {suppliers: 5, products: 20, seed: 101, <<: &kinds {
+          lambda: [0.1, 0.8], discount_policy: [1, 2], distribution: [uniform, gumbel]}}
+      - {suppliers: 10, products: 10, seed: [101, 102], <<: *kinds}
+    methods:
+      auto: {}
+      sph: {penalty: [0.1, 0.2, 0.4, 0.8], bound: false, finish_time: null}
+
 profiles:
+  tuning:
+    experiments: {optima: null, main: null, exact: null, value: null, readings: null, stability: null}
+
   # Every table, on few products and scenarios.
   quick:
     experiments:
