@@ -110,6 +110,7 @@ profiles:
   quick:
     experiments:
       optima: null
+      tuning: null
       main:
         instances: {products: 10, discount_policy: 2, activation: 1, scenarios: 10}
         exclude: [{method: benders, suppliers: [10, 20]}, {suppliers: 20, lambda: 0.8}]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from pydantic import BaseModel
 
+from stochsupply.methods.options import is_tuning
 from stochsupply.program import Status
 from stochsupply.study.output import Cell, Column
 from stochsupply.study.runs import Run
@@ -177,7 +178,14 @@ def _or_none(cell: Any) -> Any:
 @cache
 def default_keys(keys_type: type[BaseModel]) -> dict[str, Any]:
     """Return the generator's keys as users spell them, each with its default."""
-    return keys_type.model_construct().model_dump(mode="json", by_alias=True)
+    stored = keys_type.model_construct().model_dump(mode="json", by_alias=True)
+    return stored | unstored_defaults(keys_type)
+
+
+def unstored_defaults(keys_type: type[BaseModel]) -> dict[str, Any]:
+    """Return the defaults of the keys made by `tuning`, which a run lacks unless they were set."""
+    fields = keys_type.model_fields.items()
+    return {key.alias or name: key.default for name, key in fields if is_tuning(key)}
 
 
 def varied_keys(keys_type: type[BaseModel], runs: Frame, shown: Collection[str]) -> list[Column]:

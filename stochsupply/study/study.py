@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from stochsupply.study.claims import Criterion
-from stochsupply.study.frames import Frame, each, to_frame
+from stochsupply.study.frames import Frame, each, to_frame, unstored_defaults
 from stochsupply.study.output import Claim, Figure, Table
 from stochsupply.study.runs import Run
 
@@ -32,6 +32,8 @@ class Study:
         """Return the DataFrame that the declarations are given."""
         keys = [key.alias or name for name, key in self.keys.model_fields.items()]
         frame = to_frame((run for run in runs if run.parameters), [*keys, "seed"])
+        for key, default in unstored_defaults(self.keys).items():
+            frame[key] = frame[key].where(frame[key].notna(), default)
         return frame.assign(**{name: each(of, frame.run) for name, of in self.columns.items()})
 
     def tables_and_figures(self, runs: Iterable[Run]) -> Iterator[Table | Figure]:
