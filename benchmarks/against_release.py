@@ -43,8 +43,9 @@ TURNS, SECONDS_AN_INSTANCE = 5, 8.0
 
 # It runs on both sides, so it uses only what the release has too.
 SOLVER = """
-import json, sys, time
+import json, logging, sys, time
 from benchmarks.harness import _compile_simplex, _solve
+logging.disable(logging.WARNING)
 _compile_simplex()
 for line in sys.stdin:
     began = time.process_time()

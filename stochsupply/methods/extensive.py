@@ -18,6 +18,7 @@ from stochsupply.program.linear import ACCURACY
 from stochsupply.solvers import MipSettings, get_solver
 
 UNBOUNDED_RELAXATION = "A relaxation is unbounded, so the extensive form was solved instead."
+_WITHIN_TOLERANCES = "the solver's solution is feasible only within its tolerances"
 
 
 def finish_by_extensive(progress: Progress, options: Options, **details: Any) -> Result:
@@ -48,21 +49,24 @@ def _evaluated(
     progress: Progress, options: Options, model: LinearModel, values: Vector
 ) -> tuple[Vector, float]:
     """The first stage and its true cost. A MIP's incumbent need not have the best recourse."""
-    program = progress.program
-    decision = program.first.rounded(values[: program.first.columns])
-    if not model.integer.any() and model.admits(values, ACCURACY):
-        return decision, model.value(model.rounded(values))
-    evaluator = Evaluator(program, options, once=True)
-    if (cost := evaluator.cost(decision, progress.remaining + progress.grace)) < np.inf:
-        return decision, cost
-    # Rounding a binary that multiplies a large constant can break a row, so re-solve the rest.
-    whole = np.flatnonzero(model.integer)
-    lp = get_solver(options.solver).load_lp(model.fixed(whole, np.round(values[whole])))
-    if lp.solve(progress.remaining + progress.grace) is Status.OPTIMAL:
-        decision = program.first.rounded(lp.values()[: program.first.columns])
-        cost = evaluator.cost(decision, progress.remaining + progress.grace)
+    first, accurate = progress.program.first, model.admits(values, ACCURACY)
+    if accurate and not model.integer.any():
+        return first.rounded(values[: first.columns]), model.value(model.rounded(values))
+    if not accurate and model.integer.any() and not first.integer.all():
+        # A MIP solver's tolerance can move a continuous decision past a jump in the recourse, or
+        # through a big-M link. With the integers fixed, an LP puts it on an exact vertex.
+        whole = np.flatnonzero(model.integer)
+        rest = model.fixed(whole, np.round(values[whole])).relaxed()
+        seconds = max(progress.remaining, 0.0) + progress.grace / 2
+        found = get_solver(options.solver).solve_mip(rest, MipSettings(seconds))
+        if found.status is Status.INFEASIBLE:
+            raise SolverError(_WITHIN_TOLERANCES)
+        values = values if found.values is None else found.values
+    decision = first.rounded(values[: first.columns])
+    evaluator = Evaluator(progress.program, options, once=True)
+    cost = evaluator.cost(decision, progress.remaining + progress.grace)
     if cost == np.inf:
-        raise SolverError("the solver's solution is feasible only within its tolerances")
+        raise SolverError(_WITHIN_TOLERANCES)
     return decision, cost
 
 

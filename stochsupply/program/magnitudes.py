@@ -173,7 +173,7 @@ def _random_sizes(program: TwoStageProgram, chosen: Indices) -> dict[str, tuple[
         name: entries for name in _ARRAYS if len(entries := getattr(program.randomness, name))
     }
     weights = program.scenarios.probabilities[chosen]
-    weights = weights / weights.sum()
+    weights = weights / weights.sum() if weights.any() else np.full(len(chosen), 1 / len(chosen))
     # For each random entry: its expectation, that of its absolute value, and the largest of those.
     sums = {name: np.zeros((3, len(entries))) for name, entries in random.items()}
     step = max(_BATCH_ENTRIES // max([1, *map(len, random.values())]), 1)

@@ -5,11 +5,12 @@
 
 import pytest
 
+from stochsupply.methods.gate import gate
 from tests.numerics import oracle
 from tests.numerics.checking import AUTO, attempt, faults, other_route, usable_routes
 from tests.numerics.generator import KINDS, draw
 
-PROGRAMS_OF_A_KIND = 13
+PROGRAMS_OF_A_KIND = 11
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -26,3 +27,18 @@ def test_no_route_gives_a_wrong_answer(kind):
     assert not found
     # Giving up is never wrong, so it needs a limit of its own.
     assert len(unproved) <= 1
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_nor_without_the_second_proof_that_only_small_programs_get(kind, monkeypatch):
+    monkeypatch.setattr(gate, "_TINY", 0)
+    monkeypatch.setattr(gate, "_SMALL", 0)
+    for turn in range(100, 103):
+        case = draw(KINDS.index(kind) + turn * len(KINDS))
+        assert not faults(case, attempt(case, AUTO)), turn
+
+
+def test_a_continuous_decision_does_not_slip_past_a_jump_in_the_recourse():
+    case = draw(31419)
+    assert case.kind == "integer_recourse"
+    assert not faults(case, attempt(case, AUTO))
