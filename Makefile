@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PAPERS := $(basename $(notdir $(wildcard configs/*.yaml)))
 
-.PHONY: run test lint install tables expected api pins
+.PHONY: run test lint install tables expected api pins overview
 
 # The main job. ARGS passes flags on, as in `make run ARGS="--profile quick"`.
 run: $(VENV)/installed
@@ -53,6 +53,10 @@ results-%: $(VENV)/installed
 # nothing, since either would disturb the run.
 snapshot-%:
 	$(BIN)/stochsupply publish $(RUN) --out results/$*
+
+# Write the page across all papers, and the README's headline table, from the published stores.
+overview: $(VENV)/installed
+	$(BIN)/python -m tools.overview
 
 # Rewrite docs/api.md from the docstrings.
 api: $(VENV)/installed-dev

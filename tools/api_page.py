@@ -35,11 +35,11 @@ PUBLIC = {
 }
 # Members of public classes that only the package itself calls.
 INTERNAL = {
-    "Criterion": "find full_rule verdict select",
+    "Criterion": "find full_rule stated verdict select",
     "Check": "find",
-    "Every": "find full_rule",
-    "Level": "find full_rule",
-    "Race": "find full_rule",
+    "Every": "find full_rule stated",
+    "Level": "find full_rule stated",
+    "Race": "find full_rule stated",
     "Range": "holds",
     "Published": "read counterpart",
     "Study": "frame tables_and_figures verdicts",

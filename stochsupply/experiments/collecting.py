@@ -1,5 +1,6 @@
 """From a store to the outcome that a report shows."""
 
+from collections import Counter
 from contextlib import suppress
 from typing import Any
 
@@ -55,6 +56,7 @@ def collect(store: Store, manifest: Manifest, problem: Problem[Any, Any] | None)
         runs=Runs(runs),
         failures=failures,
         planned=len(manifest.entries),
+        planned_by_experiment=Counter(entry.experiment for entry in manifest.entries),
         profile=manifest.profile,
         settings=manifest.settings,
         environments=environments,

@@ -46,6 +46,7 @@ class Outcome:
     """For an experiment and a label, the options that take several values under that label."""
     without_proof: frozenset[tuple[str, str]] = frozenset()
     """The experiment and label of each method that is declared to seek no proof."""
+    planned_by_experiment: Mapping[str, int] = field(default_factory=dict)
 
     def variant(self, run: Run) -> str:
         """What tells a run from others of its experiment, instance and label; often nothing."""

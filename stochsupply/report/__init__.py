@@ -8,7 +8,7 @@ from stochsupply.report.contents import Contents
 from stochsupply.report.latex import latex_document, latex_table
 from stochsupply.report.page import page
 from stochsupply.report.runs_csv import runs_csv
-from stochsupply.report.text_tables import csv_table, markdown_table
+from stochsupply.report.text_tables import csv_table, markdown_claims, markdown_table
 
 __all__ = ["write_report"]
 
@@ -18,6 +18,7 @@ _PASSING = (
     "tables/experiment_*.*",
     "tables/seeds_*.*",
     "figures/bounds_over_time.svg",
+    "figures/ours_against_published.svg",
     "figures/performance_profiles.svg",
 )
 
@@ -39,14 +40,19 @@ def write_report(outcome: Outcome, folder: Path, figures: bool = True, tidy: boo
     contents = Contents.of(outcome)
     for table in contents.tables:
         write(f"tables/{table.name}.csv", csv_table(table))
-        write(f"tables/{table.name}.md", markdown_table(table))
+        if table is contents.claims_table:
+            write("tables/claims.md", markdown_claims(table, contents.claims))
+        else:
+            write(f"tables/{table.name}.md", markdown_table(table))
         write(f"tables/{table.name}.tex", latex_table(table))
     write("tables.tex", latex_document([f"tables/{table.name}" for table in contents.tables]))
     drawings = {}
     if figures:
-        from stochsupply.report.plots import svg
+        from stochsupply.report.plots import parity_svg, svg
 
         drawings = {figure.name: svg(figure) for figure in contents.figures}
+        if contents.picture:
+            drawings[contents.picture.name] = parity_svg(contents.picture)
     for name, drawing in drawings.items():
         write(f"figures/{name}.svg", drawing)
     write("report.html", page(outcome, contents, drawings))

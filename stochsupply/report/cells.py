@@ -1,18 +1,46 @@
 """A table's cells and headings as people read them, before any format escapes them."""
 
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from numbers import Integral, Real
+from typing import TypeGuard
 
 from stochsupply.problems import Column, Table
 from stochsupply.study.output import Cell
 
+PUBLISHED_SUFFIX = " (published)"
 _PROSE = 40
 
 
 def is_empty(cell: object) -> bool:
     return cell is None or (isinstance(cell, Real) and math.isnan(cell))
+
+
+def is_number(cell: object) -> TypeGuard[float]:
+    return isinstance(cell, Real) and math.isfinite(cell)
+
+
+def rounded(number: float) -> str:
+    """A figure for a sentence, with three or four digits."""
+    size = abs(number)
+    return format(number, "z,.0f" if size >= 999.95 else "z.4g" if size >= 100 else "z.3g")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(items: Sequence[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def code_spans(text: str) -> Iterator[tuple[str, bool]]:
+    """The pieces of a sentence, each with whether it stood between backticks."""
+    for place, piece in enumerate(re.split(r"`([^`\n]+)`", text)):
+        yield piece, place % 2 == 1
 
 
 def shown(cell: Cell, column: Column) -> str:

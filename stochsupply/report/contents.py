@@ -11,13 +11,24 @@ from typing import TypeVar
 from stochsupply.experiments.outcome import Outcome
 from stochsupply.problems import Claim, Column, Figure, Table
 from stochsupply.report import general_figures, general_tables
+from stochsupply.report.cells import PUBLISHED_SUFFIX
 from stochsupply.report.conditions import PUBLISHED_NOTE, conditions
+from stochsupply.report.findings import findings, notices
+from stochsupply.report.pairs import Coverage, Pair, published_pairs, side_by_side
+from stochsupply.report.parity import NAME, parity
 
 E = TypeVar("E", Table, Figure)
 
 
 @dataclass(frozen=True)
 class Contents:
+    """The last note of each table states how it was run."""
+
+    notices: Sequence[str]
+    findings: Sequence[str]
+    picture: Figure | None
+    """Of our figures against the published ones."""
+    pairs: Sequence[Pair]
     claims: Sequence[Claim]
     claims_table: Table | None
     paper_tables: Sequence[Table]
@@ -32,16 +43,22 @@ class Contents:
         made = list(map(_presented, problem.exhibits(runs))) if problem else []
         claims = list(problem.claims(runs)) if problem else []
         stated = conditions(outcome, runs)
-        names = {"claims", "failures"}
+        names = {"claims", "failures", NAME}
 
         def noted(table: Table) -> Table:
             published = [PUBLISHED_NOTE] * any(column.published for column in table.columns)
             return replace(table, notes=[*table.notes, *published, stated])
 
+        paper_tables = [_named(noted(e), names) for e in made if isinstance(e, Table)]
+        pairs = list(published_pairs(paper_tables))
         return cls(
+            notices=notices(outcome),
+            findings=findings(outcome, claims, Coverage.of(pairs)),
+            picture=parity(pairs),
+            pairs=pairs,
             claims=claims,
             claims_table=noted(general_tables.claims(claims)) if claims else None,
-            paper_tables=[_named(noted(e), names) for e in made if isinstance(e, Table)],
+            paper_tables=paper_tables,
             general_tables=[_named(table, names) for table in general_tables.results(outcome)],
             failures_table=noted(general_tables.failures(outcome)) if outcome.failures else None,
             paper_figures=[_named(e, names) for e in made if isinstance(e, Figure)],
@@ -59,12 +76,13 @@ class Contents:
 
 
 def _presented(item: Table | Figure) -> Table | Figure:
-    """With the paper's number in its title, and its published columns labelled."""
+    """With the paper's number in its title, and its published columns labelled and beside ours."""
     numbered = re.fullmatch(r"(table|figure)_0*(\d+|[a-z\d]_\d+)", item.name)
     if numbered and not item.title.lower().startswith(numbered[1]):
         number = numbered[2].upper().replace("_", ".")
         item = replace(item, title=f"{numbered[1].title()} {number}: {item.title}")
     if isinstance(item, Table):
+        item = side_by_side(item)
         return replace(item, columns=list(_labelled(item.columns)))
     return item
 
@@ -77,9 +95,9 @@ def _labelled(columns: Sequence[Column]) -> Iterator[Column]:
             if not column.published or "publ" in f"{group} {column.title}".lower():
                 yield column
             elif group and all(member.published for member in members):
-                yield replace(column, group=f"{group} (published)")
+                yield replace(column, group=group + PUBLISHED_SUFFIX)
             else:
-                yield replace(column, title=f"{column.title} (published)")
+                yield replace(column, title=column.title + PUBLISHED_SUFFIX)
 
 
 def _named(item: E, taken: set[str]) -> E:

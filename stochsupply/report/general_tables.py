@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 
 from stochsupply.experiments.outcome import Outcome, spelled
 from stochsupply.problems import Claim, Column, Runs, Table
+from stochsupply.report import verdicts
 from stochsupply.report.conditions import conditions
 from stochsupply.study import GAP, OBJECTIVE, PROVED, RUNS, SECONDS, Comparison, Frame, Measure
 from stochsupply.study.frames import Select, Values, each, shared, to_frame
@@ -24,9 +25,11 @@ _MEANS = [m.but(key=m.key.format("mean"), title=f"Mean {m.title.lower()}") for m
 
 
 def claims(found: Sequence[Claim]) -> Table:
-    keys = ("claim", "verdict", "evidence", "rule", "scope", "cause")
+    keys = ("claim", "verdict", "evidence", "rule", "scope", "cause", "published", "ours")
     rows = [
-        vars(claim) | {"evidence": f"{claim.evidence} {claim.explanation}".strip()}
+        vars(claim)
+        | {"evidence": f"{claim.evidence} {claim.explanation}".strip()}
+        | {"published": verdicts.published(claim), "ours": verdicts.ours(claim)}
         for claim in found
     ]
     return Table("claims", "The paper's claims", [Column(key, key.title()) for key in keys], rows)

@@ -3,8 +3,9 @@
 import math
 import re
 import warnings
+from collections.abc import Callable
 from io import StringIO
-from textwrap import fill
+from textwrap import fill, shorten
 from typing import Any
 
 import matplotlib
@@ -12,7 +13,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import EngFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from stochsupply.problems import Figure, Panel, Series
 from stochsupply.report.general_figures import BOUND
@@ -46,16 +47,65 @@ def svg(figure: Figure) -> str:
     columns = min(count, 2)
     rows = math.ceil(count / columns)
     size = (_PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows)
+    return _svg(figure, size, (rows, columns), _draw)
+
+
+def parity_svg(figure: Figure) -> str:
+    """Square panels in a row, each with the diagonal on which ours equals the published."""
+    count = len(figure.panels)
+    lines = math.ceil(max(len(panel.series) for panel in figure.panels) / 2)
+    size = (_PANEL_INCHES[0] * min(count, 2.3), 3.9 + 0.2 * lines)
+    return _svg(figure, size, (1, count), _draw_parity)
+
+
+def _svg(
+    figure: Figure,
+    inches: tuple[float, float],
+    grid: tuple[int, int],
+    draw: Callable[[Axes, Panel, dict[str, str]], None],
+) -> str:
     text = StringIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         # Text stays text, so the viewer's fonts supply what matplotlib's lack.
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        canvas = Canvas(figsize=size, layout="constrained")
+        canvas = Canvas(figsize=inches, layout="constrained")
         colours: dict[str, str] = {}
         for number, panel in enumerate(figure.panels, 1):
-            _draw(canvas.add_subplot(rows, columns, number), panel, colours)
+            draw(canvas.add_subplot(*grid, number), panel, colours)
         canvas.savefig(text, format="svg", metadata={"Date": None, "Title": _plain(figure.title)})
     return text.getvalue()
+
+
+def _draw_parity(axes: Axes, panel: Panel, colours: dict[str, str]) -> None:
+    values = np.array([x for one in panel.series for x in (*one.x, *one.y)], dtype=float)
+    smallest = np.abs(values[values != 0]).min(initial=1.0)
+    linear = 10.0 ** max(math.floor(math.log10(smallest)), -1)
+    low, high = values.min(), values.max()
+    ends = (low / 2 if low >= linear else min(2 * low, 0) - linear / 3, max(2 * high, linear))
+    _assign_colours(colours, [one.label for one in panel.series])
+    axes.plot(ends, ends, color="#888888", linewidth=0.8)
+    drawn = []
+    for one in panel.series:
+        colour = colours[one.label]
+        marker = "os^Dv"[_COLOURS.index(colour) % 5]
+        drawn += axes.plot(one.x, np.array(one.y), marker, color=colour, markersize=4, alpha=0.65)
+    scale: Any = {"value": "log"} if low >= linear else {"value": "symlog", "linthresh": linear}
+    axes.set_xscale(**scale)
+    axes.set_yscale(**scale)
+    axes.set(title=panel.title, xlabel=panel.x_label, ylabel=panel.y_label, xlim=ends, ylim=ends)
+    for axis in (axes.xaxis, axes.yaxis):
+        if low >= linear:
+            _plain_log_ticks(axis)
+        axis.set_major_formatter(_short)
+    labels = [shorten(_plain(one.label), 30, placeholder="…") for one in panel.series]
+    place: Any = {"loc": "upper center", "bbox_to_anchor": (0.45, -0.15), "ncols": 2}
+    axes.legend(
+        drawn, labels, fontsize=8, frameon=False, handletextpad=0, columnspacing=0.4, **place
+    )
+
+
+def _short(value: float, _: float) -> str:
+    return EngFormatter(sep="")(value) if abs(value) >= 1e4 else f"{value:g}"
 
 
 def _draw(axes: Axes, panel: Panel, colours: dict[str, str]) -> None:

@@ -3,20 +3,23 @@
 import csv
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from io import StringIO
 from numbers import Real
 from typing import Any
 
 from tabulate import tabulate
 
-from stochsupply.problems import Column, Table
-from stochsupply.report.cells import is_empty, is_text, shown_rows
+from stochsupply.problems import Claim, Column, Table
+from stochsupply.report.cells import code_spans, is_empty, is_text, shown_rows
+from stochsupply.report.layout import Layout
+from stochsupply.report.verdicts import account, in_order
 
 # What a spreadsheet would run. A dash or a signed number alone is harmless.
 _FORMULA = re.compile(r"\s*[=@]|\s*[-+](?![\d.]*\Z)|[\t\r]")
 # An underscore inside a word, or a bracket of maths before a space, means nothing to Markdown.
 _MARKUP = re.compile(r"[\\`*\[\]|~$#]|[<&](?![ =])|(?<![^\W_])_|_(?![^\W_])|^[->+]\s|^>")
+_ESCAPE = r"\\\g<0>"
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
@@ -49,19 +52,51 @@ def csv_table(table: Table) -> str:
 
 
 def markdown_table(table: Table) -> str:
+    laid = Layout.of(table)
+    blocks = [f"# {_escaped(table.title)}", *map(_grid, laid.parts)]
+    if laid.singles:
+        blocks += folded(laid.singles_title, map(_grid, laid.singles))
+    return "\n\n".join([*blocks, *map(prose, table.notes)]) + "\n"
+
+
+def markdown_claims(table: Table, claims: Sequence[Claim]) -> str:
+    """The verdicts as a list, since their sentences are too long for a table's cells."""
+    blocks = [f"# {_escaped(table.title)}", *verdict_blocks(claims), *map(prose, table.notes)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def verdict_blocks(claims: Sequence[Claim], rules: bool = True) -> Iterator[str]:
+    for claim in in_order(claims):
+        lines = account(claim) | ({"Rule": claim.rule} if rules and claim.rule else {})
+        yield f"**{claim.verdict.capitalize()}: {prose(claim.claim)}**"
+        yield "\n".join(f"- *{label}:* {prose(text)}" for label, text in lines.items())
+
+
+def folded(title: str, blocks: Iterable[str]) -> list[str]:
+    return [f"<details><summary>{title}</summary>", *blocks, "</details>"]
+
+
+def prose(text: str) -> str:
+    """A sentence as Markdown, in which only backticks keep their meaning."""
+    pieces = code_spans(" ".join(text.split()))
+    return "".join(
+        f"`{piece}`" if is_code else _MARKUP.sub(_ESCAPE, piece) for piece, is_code in pieces
+    )
+
+
+def _grid(table: Table) -> str:
     body = [list(map(_escaped, row)) for row in shown_rows(table, table.rows)]
-    footer = [
+    averages = [
         [f"**{_escaped(cell)}**" if cell else "" for cell in row]
         for row in shown_rows(table, table.footer)
     ]
-    grid = tabulate(
-        body + footer or [[""] * len(table.columns)],
+    return tabulate(
+        averages + body or [[""] * len(table.columns)],
         [_escaped(_heading(column)) for column in table.columns],
         tablefmt="pipe",
         disable_numparse=True,
         colalign=["left" if is_text(table, column) else "right" for column in table.columns],
     )
-    return "\n\n".join([f"# {_escaped(table.title)}", grid, *map(_escaped, table.notes)]) + "\n"
 
 
 def _heading(column: Column) -> str:
@@ -69,4 +104,4 @@ def _heading(column: Column) -> str:
 
 
 def _escaped(text: str) -> str:
-    return _MARKUP.sub(r"\\\g<0>", " ".join(text.split()))
+    return _MARKUP.sub(_ESCAPE, " ".join(text.split()))

@@ -40,6 +40,7 @@ class Criterion(ABC):
         reduced: Selects runs on smaller instances, which decide it if `runs` do not.
         requires: Returns a `Finding` that says what the runs lack for any verdict, or None.
         explanation: Why our result differs. It is shown if the claim is not reproduced.
+        reported: What the paper reports, in words. `Race`, `Level` and `Every` have a default.
     """
 
     _: KW_ONLY
@@ -49,6 +50,7 @@ class Criterion(ABC):
     reduced: Callable[[Frame], Frame] | None = None
     requires: Callable[[Frame], Finding | None] = lambda runs: None
     explanation: str = ""
+    reported: str = ""
 
     @abstractmethod
     def find(self, runs: Frame) -> Finding:
@@ -57,6 +59,10 @@ class Criterion(ABC):
     def full_rule(self) -> str:
         """Return the rule as the report states it."""
         return self.rule
+
+    def stated(self) -> str:
+        """Return the published figure, or else what the claim is taken to mean."""
+        return ""
 
     def verdict(self, claim: str, runs: Frame) -> Claim:
         """Judge the claim with this wording on all the runs of a study."""
@@ -74,6 +80,7 @@ class Criterion(ABC):
             found.cause if found.holds is None else None,
             found.quantities,
             self.explanation if found.holds is False else "",
+            self.reported or self.stated(),
         )
 
     def select(self, selection: Callable[[Frame], Frame], runs: Frame) -> Frame:

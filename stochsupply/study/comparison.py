@@ -20,7 +20,7 @@ from stochsupply.study.frames import (
     varied_keys,
 )
 from stochsupply.study.measures import Measure, complete_mean, mean, numbers
-from stochsupply.study.output import Cell, Column, Table
+from stochsupply.study.output import AVERAGE, Cell, Column, Table
 from stochsupply.study.published import PREFIX, Published, join
 
 
@@ -59,7 +59,7 @@ class Comparison:
         footer: Rows at the foot: each column's mean, its mean over the rows that have all
             methods, and its maximum.
         notes: A text or several, or functions that make one from all the runs.
-        side_by_side: Put each published column next to ours instead of at the right.
+        side_by_side: Put each published column next to ours, as the report does in any case.
         other_keys: The generator's keys. Any other that a user has changed gets a column too.
         arrange: Sorts or amends the finished rows. By default they are sorted by `rows`.
         across: The column of the runs whose values `columns` names.
@@ -107,7 +107,7 @@ class Comparison:
             singles = instances.join(pd.DataFrame(cells)).assign(
                 instance=each("seed {}".format, instances.seed)
             )
-            rows = pd.concat([singles, rows.assign(instance="Average")], ignore_index=True)
+            rows = pd.concat([singles, rows.assign(instance=AVERAGE)], ignore_index=True)
         for _, measure, ours in self._measures():
             if measure.if_not_run is not None:
                 rows[ours.key] = rows[ours.key].where(rows[ours.key].notna(), measure.if_not_run)
@@ -124,6 +124,7 @@ class Comparison:
             records(rows),
             footer,
             notes,
+            [key.key for key in keys],
         )
 
     @property

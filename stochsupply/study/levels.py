@@ -131,6 +131,9 @@ class Every(_Measured):
     def full_rule(self) -> str:
         return f"{self.rule} {self.measure.title} must be {self.within} in every case."
 
+    def stated(self) -> str:
+        return f"We take it to mean: {self.measure.title} is {self.within} in every case."
+
     def find(self, runs: Frame) -> Finding:
         if runs.empty or not (values := numbers(self.values(self.measure, runs))):
             return Finding()
@@ -185,6 +188,13 @@ class Level(_Measured):
             f"if the whole 95 % confidence interval of that mean is {allowed}{every}. It is not "
             f"reproduced if{some} no part of the interval is.{widened * bool(self.upper)}"
         )
+
+    def stated(self) -> str:
+        if self.published is None:
+            return f"We take it to mean: {self.measure.title} is {self.within} on average."
+        groups = self.published if isinstance(self.published, Mapping) else {"": self.published}
+        parts = (f"{x:g}" + f" for {name}" * bool(name) for name, x in groups.items())
+        return f"{self.measure.title} averages {'; '.join(parts)}."
 
     def find(self, runs: Frame) -> Finding:
         if runs.empty or not (lows := self._groups(self.measure, runs)):

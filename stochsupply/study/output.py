@@ -7,6 +7,8 @@ from typing import Literal
 
 Cell = float | int | str | None
 """None, or NaN, is a cell that was not run: it is shown empty."""
+AVERAGE = "Average"
+"""In the column `instance`, it marks a row of means. The report folds the other rows away."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +38,11 @@ class Table:
     columns: Sequence[Column]
     rows: Sequence[Mapping[str, Cell]]
     footer: Sequence[Mapping[str, Cell]] = ()
-    """Rows such as averages, which stay at the foot."""
+    """Rows such as averages. They are not sorted, and a page shows them before the others."""
     notes: Sequence[str] = ()
     """Plain text. The report adds the profile, limits, solver and hardware."""
+    keys: Sequence[str] = ()
+    """The leading columns that name a row. By default, those without a group or a format."""
 
 
 @dataclass(frozen=True)
@@ -141,3 +145,5 @@ class Claim:
     quantities: Sequence[Quantity] = ()
     explanation: str = ""
     """For a claim that is not reproduced: why our result differs, or what was ruled out."""
+    published: str = ""
+    """What the paper reports, as a figure or a range."""

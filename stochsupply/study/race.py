@@ -106,6 +106,14 @@ class Race(Criterion):
             f"{self.rule} By the manual's race rule, {rivals} on each instance.{margin} {verdict}"
         )
 
+    def stated(self) -> str:
+        verb = f"is at least {self.factor:g} times as fast as" if self.factor != 1 else "beats"
+        if self.denied:
+            verb = verb.replace("is", "is not").replace("beats", "does not beat")
+        ratio = f" The rival takes {self.published:g} times as long." if self.published else ""
+        winner, loser = self._named(self.winner), self._named(self.loser)
+        return f"We take it to mean: {winner} {verb} {loser}.{ratio}"
+
     def _named(self, side: Any) -> str:
         if isinstance(self.winner, list):
             return "the first method of each pair" if side is self.winner else "the second"

@@ -1,6 +1,7 @@
 """A made-up outcome with every kind of exhibit, and names that each format would trip over."""
 
 import csv
+from dataclasses import replace
 
 from examples.depots import Depots
 from stochsupply.experiments.outcome import Environment, Failure, Outcome
@@ -24,7 +25,7 @@ class Paper(Depots):
             Column("name", "Name"),
             Column("auto_t", "t", "auto", ".1f"),
             Column("nodes", "Nodes", "auto", "d"),
-            Column("t", "t", "CPLEX", ".1f", published=True),
+            Column("t", "t", "CPLEX", ".1f", published=True, beside="auto_t"),
         ]
         cells = [(9.04, 3, 100.0), (None, None, 2000.0), (10.0, 4, 30.0), (-0.01, 0, float("nan"))]
         rows = [
@@ -34,6 +35,7 @@ class Paper(Depots):
         footer = [{"name": "Average", "nodes": 2.5}]
         yield Table("table_05", "Times_and λ", columns, rows, footer, ["A note & more."])
         yield Table("table_06", "Not run", columns, [])
+        yield wide_table()
         lines = [Series("$ours_", [1, 2, 3], [1, None, 4]), Series("$ours_", [1, 3], [2, 5], True)]
         bars = [Series("cost", AWKWARD[:2], [1, 2]), Series("cost", AWKWARD[:1], [3], True)]
         panels = [Panel("N", "s", lines, log_y=True), Panel("", "", bars, "bar"), Panel("", "", [])]
@@ -43,6 +45,17 @@ class Paper(Depots):
         for verdict in Verdict:
             rule = "The mean time over the instances that both methods proved is lower by half."
             yield Claim(f"Benders <b>wins</b> ({verdict.name})", rule, f"{len(runs)} runs", verdict)
+
+
+def wide_table():
+    """Twelve rows and 42 columns, with the published ones at the right."""
+    titles = ("Objective", "Gap %", "Seconds", "WWW nodes")
+    ours = [Column(f"m{m}_{t[0]}", t, f"Method {m}", ",.2f") for m in range(5) for t in titles]
+    theirs = [replace(column, key=f"published_{column.key}", published=True) for column in ours]
+    columns = [Column("size", "Size"), Column("share", "λ", format=".1f"), *ours, *theirs]
+    rows = [{c.key: 10.0 ** (at % 7) * size for at, c in enumerate(columns)} for size in range(12)]
+    footer = [rows[-1] | {"size": "avg", "share": None}]
+    return Table("table_07", "Wide", columns, rows, footer, keys=["size", "share"])
 
 
 def run(label, size, seed, seconds, objective=100.0, bound=100.0, experiment="main", **options):

@@ -32,6 +32,11 @@ def test_bounds_over_time_end_at_the_result_and_leave_out_wild_starts():
 
 def test_figures_are_svg_with_names_as_text(folder):
     names = {path.name for path in (folder / "figures").iterdir()}
-    assert names == {"figure_03.svg", "bounds_over_time.svg", "performance_profiles.svg"}
+    assert names == {
+        "figure_03.svg",
+        "ours_against_published.svg",
+        "bounds_over_time.svg",
+        "performance_profiles.svg",
+    }
     texts = set(ElementTree.parse(folder / "figures/figure_03.svg").getroot().itertext())
     assert {"$ours_", "$ours_ (published)", AWKWARD[1], "Not run"} <= texts

@@ -30,7 +30,7 @@ def test_runs_csv_is_tidy_and_exact(folder):
 
 def test_csv_labels_published_columns_and_holds_no_formula(folder):
     rows = read_csv(folder / "tables/table_05.csv")
-    assert list(rows[0]) == ["name", "auto_t", "nodes", "published_t"]
+    assert list(rows[0]) == ["name", "auto_t", "published_t", "nodes"]
     assert [row["name"] for row in rows] == ["'=1+1", *AWKWARD[1:], "Average"]
     assert [row["auto_t"] for row in rows] == ["9.04", "", "10.0", "-0.01", "-2.0", ""]
     assert rows[3]["published_t"] == ""
@@ -44,7 +44,13 @@ def test_markdown_renders_names_as_text(folder):
         shown = escape(" ".join(name.split()), quote=False).replace('"', "&quot;")
         assert f">{shown}</td>" in html
     assert html.startswith("<h1>Table 5: Times_and λ</h1>")
-    for part in (">CPLEX (published): t<", ">9.0<", ">0.0<", "<strong>2.5</strong>"):
+    for part in (
+        ">auto: t (published)<",
+        "are for CPLEX",
+        ">9.0<",
+        ">0.0<",
+        "<strong>2.5</strong>",
+    ):
         assert part in html
 
 
@@ -63,7 +69,7 @@ def test_a_published_column_beside_ours_is_labelled_itself(tmp_path):
 @pytest.mark.parametrize("suffix", ["md", "tex"])
 def test_every_table_states_its_conditions(folder, suffix):
     tables = list(folder.glob(f"tables/*.{suffix}"))
-    assert len(tables) == 8
+    assert len(tables) == 9
     for table in tables:
         text = table.read_text(encoding="utf-8")
         for part in ("Profile: quick", "9 of 12 runs", "60 s", "Solver: HiGHS", "Test CPU"):
@@ -112,7 +118,7 @@ def test_a_rewrite_drops_its_stale_tables_and_nothing_else(tmp_path):
     (tmp_path / "tables/mine.csv").touch()
     write_report(Outcome("files", None, Runs()), tmp_path, figures=False)
     stems = {path.stem for path in (tmp_path / "tables").iterdir()}
-    assert stems == {"summary", "mine", "claims", "table_05", "table_06"}
+    assert stems == {"summary", "mine", "claims", "table_05", "table_06", "table_07"}
     assert not (tmp_path / "figures").exists()
 
 

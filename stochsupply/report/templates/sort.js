@@ -13,10 +13,10 @@ for (const button of document.querySelectorAll("th button")) {
   const heading = button.parentElement;
   heading.addEventListener("click", () => {
     const direction = heading.ariaSort === "ascending" ? -1 : 1;
-    for (const other of heading.parentElement.cells) other.ariaSort = null;
+    for (const other of heading.closest("thead").querySelectorAll("th")) other.ariaSort = null;
     heading.ariaSort = direction > 0 ? "ascending" : "descending";
-    const body = heading.closest("table").tBodies[0];
-    const at = heading.cellIndex;
+    const body = heading.closest("table").querySelector("tbody.rows");
+    const at = Number(heading.dataset.column);
     body.append(...[...body.rows].sort((a, b) => compare(a.cells[at], b.cells[at], direction)));
   });
 }

@@ -1,0 +1,79 @@
+"""Which of our columns belongs to which published one, and the cells that they pair."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from stochsupply.problems import Column, Table
+from stochsupply.report.cells import is_empty, is_number
+from stochsupply.study.output import Cell
+from stochsupply.study.published import PREFIX
+
+_NOT_RUN = re.compile(r"\s*(not run.*)?", re.IGNORECASE)
+
+
+class Pair(NamedTuple):
+    """A published figure, and our cell beside it. `column` is ours, if the table has one."""
+
+    table: Table
+    column: Column
+    ours: Cell
+    published: float
+
+
+@dataclass(frozen=True)
+class Coverage:
+    """How many published figures there are, and what stands beside them."""
+
+    published: int
+    filled: int
+    """Those with a figure of ours."""
+    explained: int
+    """Those with words instead, which say why we have no figure."""
+
+    @classmethod
+    def of(cls, pairs: Sequence[Pair]) -> "Coverage":
+        words = [pair.ours for pair in pairs if isinstance(pair.ours, str)]
+        explained = sum(not _NOT_RUN.fullmatch(text) for text in words)
+        # Words that begin with a number, as in "3.1 to 3.2" or "> 60", are a figure.
+        spelled = sum(bool(re.match(r"[<>≤≥≈ ]*-?\d", text)) for text in words)
+        numbers = sum(not is_empty(pair.ours) for pair in pairs) - len(words)
+        return cls(len(pairs), numbers + spelled, explained - spelled)
+
+    @property
+    def empty(self) -> int:
+        return self.published - self.filled - self.explained
+
+
+def side_by_side(table: Table) -> Table:
+    """Move each published column to the right of ours, under the same group heading."""
+    ours = {column.key: column for column in table.columns if not column.published}
+    moved: dict[str, list[Column]] = {}
+    others, names = [], {}
+    for column in table.columns:
+        key = column.beside or column.key.removeprefix(PREFIX).replace("published", "ours")
+        if not column.published or key not in ours:
+            others.append(replace(column, beside=""))
+            continue
+        moved.setdefault(key, []).append(replace(column, group=ours[key].group, beside=key))
+        if column.group and ours[key].group and column.group not in (ours[key].group, "Paper"):
+            names[ours[key].group] = column.group
+    notes = [f"Under {own}, the published figures are for {name}." for own, name in names.items()]
+    columns = [each for column in others for each in (column, *moved.get(column.key, ()))]
+    return replace(table, columns=columns, notes=[*table.notes, *notes])
+
+
+def published_pairs(tables: Iterable[Table]) -> Iterator[Pair]:
+    """Every published figure in the rows of tables that have passed `side_by_side`.
+
+    If some tables have the paper's numbers, only those count: the others repeat their figures.
+    """
+    tables = [table for table in tables if any(column.published for column in table.columns)]
+    for table in [table for table in tables if table.name.startswith("table_")] or tables:
+        by_key = {column.key: column for column in table.columns}
+        for column in filter(lambda column: column.published, table.columns):
+            ours = by_key.get(column.beside, column)
+            for row in table.rows:
+                if is_number(figure := row.get(column.key)):
+                    yield Pair(table, ours, row.get(column.beside), figure)
