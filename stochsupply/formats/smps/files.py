@@ -4,12 +4,15 @@ from os import PathLike
 from pathlib import Path
 
 from stochsupply.errors import InputError
+from stochsupply.formats.text import read_text
 
 FilePath = str | PathLike[str]
 
-CORE_SUFFIXES = (".cor", ".core", ".mps")
+MPS_SUFFIXES = (".cor", ".core", ".mps")
+CORE_SUFFIXES = (*MPS_SUFFIXES, ".lp")
 TIME_SUFFIXES = (".tim", ".time")
 STOCH_SUFFIXES = (".sto", ".stoch")
+_LIST_SUFFIX = ".smps"
 
 
 def unzipped(path: Path) -> Path:
@@ -18,8 +21,9 @@ def unzipped(path: Path) -> Path:
 
 
 def is_smps(path: FilePath) -> bool:
-    """Whether the name ends like that of a core, time or stoch file."""
-    return unzipped(Path(path)).suffix.lower() in CORE_SUFFIXES + TIME_SUFFIXES + STOCH_SUFFIXES
+    """Whether the name ends like that of a core, time or stoch file, or of a list of the three."""
+    suffixes = (*CORE_SUFFIXES, *TIME_SUFFIXES, *STOCH_SUFFIXES, _LIST_SUFFIX)
+    return unzipped(Path(path)).suffix.lower() in suffixes
 
 
 def smps_files(
@@ -28,7 +32,7 @@ def smps_files(
     """Find the three files of an SMPS program.
 
     Args:
-        core: The core file.
+        core: The core file, or a `.smps` file that lists all three.
         time_file: The time file. By default it is looked for beside the core, under its name.
         stoch_file: The stoch file, likewise.
 
@@ -39,6 +43,9 @@ def smps_files(
         InputError: A file is missing, or two could be meant.
     """
     core = Path(core)
+    if unzipped(core).suffix.lower() == _LIST_SUFFIX:
+        core, listed_time, listed_stoch = _listed(core)
+        time_file, stoch_file = time_file or listed_time, stoch_file or listed_stoch
     if unzipped(core).suffix.lower() in TIME_SUFFIXES + STOCH_SUFFIXES:
         raise InputError(
             f"{core} is not a core file: give the one that ends in {' or '.join(CORE_SUFFIXES)}"
@@ -51,6 +58,23 @@ def smps_files(
         Path(time_file) if time_file else _beside(core, "time", TIME_SUFFIXES),
         Path(stoch_file) if stoch_file else _beside(core, "stoch", STOCH_SUFFIXES),
     )
+
+
+def _listed(path: Path) -> list[Path]:
+    """The core, time and stoch files. Their endings tell them apart or, failing that, the order."""
+    lines = [line.strip() for line in read_text(path).split("\n")]
+    names = [line for line in lines if line and line[0] not in "*#"]
+    if len(names) != 3:
+        raise InputError(
+            f"{path}: expected the names of a core, a time and a stoch file, one in each line, "
+            f"but found {len(names)} lines"
+        )
+    files = [path.parent / name for name in names]
+    kinds = [
+        [file for file in files if unzipped(file).suffix.lower() in suffixes]
+        for suffixes in (CORE_SUFFIXES, TIME_SUFFIXES, STOCH_SUFFIXES)
+    ]
+    return [found[0] for found in kinds] if all(kinds) else files
 
 
 def _beside(core: Path, kind: str, suffixes: tuple[str, ...]) -> Path:

@@ -1,6 +1,7 @@
 """The time file: the stage of each row and column of the core."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -29,16 +30,26 @@ class _Line(NamedTuple):
 
 def read_periods(records: Records, core: Core) -> Periods:
     sections: dict[str, list[_Line]] = {"PERIODS": [], "ROWS": [], "COLUMNS": []}
-    for is_header, fields in records.read(sections, {}):
+    for is_header, fields in records.read([*sections, "COLS"], {}):
         if is_header:
             continue
-        if records.section == "PERIODS" and len(fields) not in (1, 3):
-            raise records.expected("a column, a row and a period", fields)
-        if records.section != "PERIODS" and len(fields) != 2:
+        if records.section == "PERIODS":
+            sections["PERIODS"].append(_Line(records.line, fields))
+        elif len(fields) < 2:
             raise records.expected("a name and a period", fields)
-        sections[records.section].append(_Line(records.line, fields))
-    starts = sections["PERIODS"]
+        else:
+            section = "ROWS" if records.section == "ROWS" else "COLUMNS"
+            sections[section].append(_with_period(_Line(records.line, fields), 1))
     explicit = bool(sections["ROWS"] or sections["COLUMNS"])
+    starts = []
+    for line in sections["PERIODS"]:
+        if len(line.fields) == 2 and not explicit:
+            found = " ".join(line.fields)[:80]
+            cause = f"expected a column, a row and a period in PERIODS, found '{found}'"
+            raise records.error(cause, line.number)
+        whole = " ".join(line.fields).strip("'")
+        named_only = any(whole == other.fields[1].strip("'") for other in sections["COLUMNS"])
+        starts.append(_with_period(line, 0 if named_only or len(line.fields) < 3 else 2))
     names = _period_names(records, starts or sections["COLUMNS"], listed=bool(starts))
     if explicit:
         needed = [sense != "N" for sense in core.senses]
@@ -50,6 +61,13 @@ def read_periods(records: Records, core: Core) -> Periods:
     periods = Periods(names, rows, columns)
     _check_staircase(records, core, periods, starts[-1].number if starts else None)
     return periods
+
+
+def _with_period(line: _Line, start: int) -> _Line:
+    """The line with its fields from `start` on as one period's name, which may hold blanks."""
+    first, *rest = line.fields[start:]
+    name = " ".join([first, *takewhile(lambda word: word[0] != "$", rest)])
+    return _Line(line.number, [*line.fields[:start], name])
 
 
 def _period_names(records: Records, lines: list[_Line], listed: bool) -> list[str]:

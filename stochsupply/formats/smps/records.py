@@ -2,8 +2,10 @@
 
 import logging
 import math
+import re
 from collections.abc import Callable, Collection, Iterator, Mapping
 from difflib import get_close_matches
+from itertools import product
 from pathlib import Path
 from typing import TypeVar
 
@@ -23,6 +25,7 @@ _TITLES = ("NAME", "TIME", "STOCH")
 _ENDS = ("ENDATA", "ENDDATA")
 # In these sections a single word is data, indented or not.
 _LISTS_OF_WORDS = ("OBJSENSE", "OBJNAME", "PERIODS")
+_DOLLAR, _LONE_DOLLAR = re.compile(r"(?<!\S)\$.*"), re.compile(r"(?<!\S)\$(?!\S).*")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _FIXED_GAPS = ((0, 1), (3, 4), (12, 14), (22, 24), (36, 39), (47, 49), (61, 72))
 
@@ -47,8 +50,9 @@ def is_number(field: str) -> bool:
 class Records:
     """One pass over a file. `line` is the number of the line being read."""
 
-    def __init__(self, path: Path, lines: list[str], fixed: bool) -> None:
+    def __init__(self, path: Path, lines: list[str], fixed: bool, dollars: bool = False) -> None:
         self.path, self._lines, self._fixed = path, lines, fixed
+        self._comment = _DOLLAR if dollars else _LONE_DOLLAR
         self.line = 0
         self.name = ""
         """What the file calls the problem."""
@@ -68,13 +72,13 @@ class Records:
         started = False
         for number, text in enumerate(self._lines, 1):
             self.line = number
+            if "$" in text:
+                text = self._comment.sub("", text)
             fields = text.split()
             if not fields or text[0] == "#":
                 continue
             if fields[0][0] == "*":
                 self.comments[number] = text
-                continue
-            if "$" in text and "$" in fields and not (fields := fields[: fields.index("$")]):
                 continue
             word, indented = fields[0].upper(), text[0].isspace()
             if word in _TITLES and not (started and (indented or _is_data(fields))):
@@ -143,6 +147,8 @@ class Records:
 
 def _is_data(fields: Fields) -> bool:
     """Tells `RHS row 5` from the header `RHS`, as indentation cannot be trusted to."""
+    if fields[0].upper() == "PERIODS":  # it may be followed by their number
+        return False
     return any(is_number(field) for field in reversed(fields[1:]))
 
 
@@ -153,12 +159,16 @@ def _fixed_fields(text: str) -> Fields:
     return [field for start, end in _FIXED_FIELDS if (field := text[start:end].strip())]
 
 
-def parse_file(path: Path, parse: Callable[[Records], T]) -> T:
-    """Parse a file as free format or, failing that, as fixed, where names may hold blanks."""
-    lines = read_text(path, MOST_BYTES).removesuffix("\n").split("\n")
+def parse_file(path: Path, parse: Callable[[Records], T], text: str | None = None) -> T:
+    """Parse a file as free format or, failing that, as fixed, where names may hold blanks.
+
+    A word that starts with `$` is a name or, failing that, the start of a comment.
+    """
+    text = read_text(path, MOST_BYTES) if text is None else text
+    lines = text.removesuffix("\n").split("\n")
     failures: list[tuple[int, InputError]] = []
-    for fixed in (False, True):
-        records = Records(path, lines, fixed)
+    for dollars, fixed in product((False, True) if "$" in text else (False,), (False, True)):
+        records = Records(path, lines, fixed, dollars)
         try:
             parsed = parse(records)
         except UnsupportedError:

@@ -110,6 +110,7 @@ class _StochReader:
         """`name row value [period] probability`, or two numbers that describe a distribution."""
         bounds = self.random.bounds(fields)
         rest = bounds[1] if bounds else fields[2:]
+        rest = self._with_period(rest, 1)
         if len(rest) not in (2, 3):
             raise self.records.expected("a name, a row, a number, a period and a number", fields)
         parameters = bounds[0] if bounds else [self.random.entry(fields[0], fields[1])]
@@ -162,6 +163,7 @@ class _StochReader:
             raise self.records.expected("a name, then rows with their values", fields)
 
     def _block_outcome(self, fields: Fields) -> None:
+        fields = self._with_period(fields, 2)
         if len(fields) not in (3, 4):
             raise self.records.expected("BL, a block, a period and a probability", fields)
         if len(fields) == 4:
@@ -171,6 +173,9 @@ class _StochReader:
         self._open_outcome(block, fields[-1], 0 if block.outcomes else None)
 
     def _scenario(self, fields: Fields) -> None:
+        fields = self._with_period(fields, 4)
+        if len(fields) == 6 and is_number(fields[5]):
+            fields = fields[:5]  # SCIP's bound on the scenario's cost, which only speeds it up
         if len(fields) not in (4, 5) or not is_number(fields[3]):
             raise self.records.expected("SC, a name, a parent, a probability and a period", fields)
         name, parent_name = fields[1].strip("'\""), fields[2].strip("'\"")
@@ -182,6 +187,14 @@ class _StochReader:
             self._period(fields[4])
         self.scenarios.add(name)
         self._open_outcome(block, fields[3], parent)
+
+    def _with_period(self, fields: Fields, start: int) -> Fields:
+        """The fields, with the words of a period such as `Stage 2` at `start` joined into one."""
+        for name in self.periods.names:
+            end = start + name.count(" ") + 1
+            if " " in name and " ".join(fields[start:end]).strip("'\"").lower() == name.lower():
+                return [*fields[:start], name, *fields[end:]]
+        return fields
 
     def _period(self, name: str) -> None:
         """Periods need not be named as in the time file, but only one can follow the first."""

@@ -24,7 +24,7 @@ from stochsupply.formats.mps import (
     record,
     safe_names,
 )
-from stochsupply.formats.smps.files import CORE_SUFFIXES, FilePath
+from stochsupply.formats.smps.files import MPS_SUFFIXES, FilePath
 from stochsupply.program import Indices, LinearModel, TwoStageProgram, Vector
 
 
@@ -40,8 +40,8 @@ def write_smps(program: TwoStageProgram, path: FilePath) -> None:
         UnsupportedError: The program has too many scenarios to list.
     """
     path = Path(path)
-    if path.suffix.lower() not in CORE_SUFFIXES:
-        raise InputError(f"{path}: the name of a core file ends in {' or '.join(CORE_SUFFIXES)}")
+    if path.suffix.lower() not in MPS_SUFFIXES:
+        raise InputError(f"{path}: the name of a core file ends in {' or '.join(MPS_SUFFIXES)}")
     time_file, stoch_file = path.with_suffix(".tim"), path.with_suffix(".sto")
     first, second = _first_stage(program), _SecondStage(program)
     core = _core(program, first, second.model)
