@@ -44,6 +44,7 @@ INTERNAL = {
     "Published": "read counterpart",
     "Study": "frame tables_and_figures verdicts",
     "Subject": "built",
+    "Scenarios": "matched",
 }
 
 INTRODUCTION = """\

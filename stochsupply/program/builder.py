@@ -3,67 +3,32 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stochsupply.errors import InputError
+from stochsupply.program.axes import Axes, declared, is_pandas
 from stochsupply.program.expression import NONE, Constraint, Expression
 from stochsupply.program.hints import Hints
-from stochsupply.program.labels import Axis, BlockNames, Labels
-from stochsupply.program.linear import Indices, LinearModel, Mask, Vector
+from stochsupply.program.labels import Axis, Block, BlockNames, Labels
+from stochsupply.program.linear import Indices, LinearModel, Mask
 from stochsupply.program.randomness import RandomEntries, Randomness, random_matrix
 from stochsupply.program.scenarios import Sampler, Scenarios
+from stochsupply.program.terms import Terms
 from stochsupply.program.two_stage import TwoStageProgram
 
 _log = logging.getLogger(__name__)
 
 
-class _Terms(NamedTuple):
-    """Terms `factor * parameter * variable`, each in a row or other numbered place.
-
-    A variable is numbered `2 * column + stage`, with stages 0 and 1.
-    """
-
-    places: Indices
-    parameters: Indices
-    variables: Indices
-    factors: Vector
-
-    @classmethod
-    def of(cls, name: str, expression: Expression | ArrayLike, places: Indices) -> _Terms:
-        spread = Expression.of(expression).broadcast_to(places.shape)
-        place = np.broadcast_to(places[..., None], spread.factors.shape)
-        used = (spread.factors != 0) & (place != NONE)
-        if np.isnan(spread.factors[used]).any():
-            raise InputError(f"'{name}' holds a NaN")
-        return cls(
-            place[used], spread.parameters[used], spread.variables[used], spread.factors[used]
-        )
-
-    @classmethod
-    def joined(cls, parts: Sequence[_Terms]) -> _Terms:
-        empty = cls.of("", 0.0, np.zeros(0, dtype=np.intp))
-        return cls(*(np.concatenate(arrays) for arrays in zip(empty, *parts, strict=True)))
-
-    def where(self, chosen: Mask) -> _Terms:
-        places, parameters, variables, factors = self
-        return _Terms(places[chosen], parameters[chosen], variables[chosen], factors[chosen])
-
-    def of_stage(self, stage: int) -> _Terms:
-        """The terms with a variable of this stage, which they then name by column."""
-        terms = self.where((self.variables != NONE) & (self.variables % 2 == stage))
-        return terms._replace(variables=terms.variables // 2)
-
-    def vector(self, size: int, parameters: int) -> tuple[Vector, RandomEntries]:
-        fixed, random = self.where(self.parameters == NONE), self.where(self.parameters != NONE)
-        return (
-            np.bincount(fixed.places, fixed.factors, minlength=size).astype(float),
-            RandomEntries.from_terms(random.places, random.parameters, random.factors, parameters),
-        )
+def _mask(where: ArrayLike, shape: tuple[int, ...], labels: Axes) -> Mask:
+    if is_pandas(where):
+        where = Expression.of(where)._aligned(labels).factors[..., 0]
+        if np.isnan(where).any():
+            raise InputError("the mask `where` holds a NaN")
+    return np.broadcast_to(np.asarray(where, dtype=bool), shape)
 
 
 @dataclass
@@ -75,9 +40,9 @@ class Stage:
     _names: BlockNames = field(default_factory=BlockNames)
     _row_names: BlockNames = field(default_factory=BlockNames)
     _integer: list[bool] = field(default_factory=list)
-    _lower: list[_Terms] = field(default_factory=list)
-    _upper: list[_Terms] = field(default_factory=list)
-    _terms: list[_Terms] = field(default_factory=list)
+    _lower: list[Terms] = field(default_factory=list)
+    _upper: list[Terms] = field(default_factory=list)
+    _terms: list[Terms] = field(default_factory=list)
     _at_least: list[bool] = field(default_factory=list)
     _at_most: list[bool] = field(default_factory=list)
 
@@ -94,7 +59,8 @@ class Stage:
 
         Args:
             name: A name that no other variable or constraint of the model has.
-            axes: For each axis, its length or a list of labels. With none, there is one variable.
+            axes: For each axis, its length, a list of labels or a pandas Index. With none, there
+                is one variable.
             lower: Lower bounds. In the second stage they may hold random parameters.
             upper: Upper bounds, likewise.
             integer: Whether the variables must be whole numbers.
@@ -104,27 +70,29 @@ class Stage:
             The variables, as an expression that indexes and sums like a numpy array.
 
         Raises:
-            InputError: The name is taken, or a bound holds a NaN, a variable or, in the first
-                stage, a random parameter.
+            InputError: The name is taken, the labels of a bound or a mask are not those of the
+                axes, or a bound holds a NaN, a variable or, in the first stage, a random parameter.
         """
-        shape = tuple(len(axis) if isinstance(axis, Sequence) else int(axis) for axis in axes)
-        columns = self._allot(name, shape, where, len(self._integer))
+        shape, labels = declared(axes)
+        lower, upper = (Expression.of(bound)._aligned(labels) for bound in (lower, upper))
+        columns = self._allot(name, _mask(where, shape, labels), len(self._integer))
         present = columns != NONE
         self._integer += [integer] * int(present.sum())
         for bounds, bound in ((self._lower, lower), (self._upper, upper)):
-            bounds.append(self._checked(name, _Terms.of(name, bound, columns)))
+            bounds.append(self._checked(name, Terms.of(name, bound, columns)))
             if np.any(bounds[-1].variables != NONE):
                 raise InputError(f"a bound of '{name}' holds a variable: write it as a constraint")
-        self._names.add(name, axes, present)
+        self._names.add(Block(name, labels, present))
         variables = np.where(present, 2 * columns + self._number, NONE)[..., None]
-        return Expression(present[..., None] * 1.0, np.full(variables.shape, NONE), variables)
+        factors, parameters = present[..., None] * 1.0, np.full(variables.shape, NONE)
+        return Expression(factors, parameters, variables, labels if any(labels) else ())
 
     def binaries(self, name: str, *axes: Axis, where: ArrayLike = True) -> Expression:
         """Declare an array of variables that are 0 or 1.
 
         Args:
             name: A name that no other variable or constraint of the model has.
-            axes: For each axis, its length or a list of labels.
+            axes: For each axis, its length, a list of labels or a pandas Index.
             where: A mask. Variables outside it do not exist, and count as zero in expressions.
 
         Returns:
@@ -147,21 +115,22 @@ class Stage:
             InputError: The name is taken, a coefficient is NaN, or a first-stage row holds a
                 random parameter or a second-stage variable.
         """
-        rows = self._allot(name, constraint.body.shape, where, len(self._at_least))
+        shape, labels = constraint.body.shape, constraint.body._axes
+        rows = self._allot(name, _mask(where, shape, labels), len(self._at_least))
         count = int((rows != NONE).sum())
-        self._row_names.add(name, rows.shape, rows != NONE)
-        self._terms.append(self._checked(name, _Terms.of(name, constraint.body, rows)))
+        self._row_names.add(Block(name, labels, rows != NONE))
+        self._terms.append(self._checked(name, Terms.of(name, constraint.body, rows)))
         self._at_least += [constraint.at_least] * count
         self._at_most += [constraint.at_most] * count
 
-    def _allot(self, name: str, shape: tuple[int, ...], where: ArrayLike, start: int) -> Indices:
+    def _allot(self, name: str, present: Mask, start: int) -> Indices:
         if name in self._blocks:
             raise InputError(f"the name '{name}' is used twice")
-        present = np.broadcast_to(np.asarray(where, dtype=bool), shape)
-        self._blocks[name] = np.where(present, start + present.cumsum().reshape(shape) - 1, NONE)
+        numbers = start + present.cumsum().reshape(present.shape) - 1
+        self._blocks[name] = np.where(present, numbers, NONE)
         return self._blocks[name]
 
-    def _checked(self, name: str, terms: _Terms) -> _Terms:
+    def _checked(self, name: str, terms: Terms) -> Terms:
         if self._number == 0 and (
             np.any(terms.parameters != NONE) or terms.of_stage(1).places.size
         ):
@@ -171,17 +140,17 @@ class Stage:
             )
         return terms
 
-    def _model(self, costs: _Terms, count: int) -> tuple[LinearModel, dict[str, RandomEntries]]:
+    def _model(self, costs: Terms, count: int) -> tuple[LinearModel, dict[str, RandomEntries]]:
         columns, rows = len(self._integer), len(self._at_least)
-        terms = _Terms.joined(self._terms)
+        terms = Terms.joined(self._terms)
         own, constants = terms.of_stage(self._number), terms.where(terms.variables == NONE)
         sides = constants._replace(factors=-constants.factors)
         at_least, at_most = np.array(self._at_least, bool), np.array(self._at_most, bool)
         costs = costs.of_stage(self._number)
         arrays = {
             "cost": costs._replace(places=costs.variables).vector(columns, count),
-            "lower": _Terms.joined(self._lower).vector(columns, count),
-            "upper": _Terms.joined(self._upper).vector(columns, count),
+            "lower": Terms.joined(self._lower).vector(columns, count),
+            "upper": Terms.joined(self._upper).vector(columns, count),
             "row_lower": sides.where(at_least[sides.places]).vector(rows, count),
             "row_upper": sides.where(at_most[sides.places]).vector(rows, count),
             "matrix": random_matrix(
@@ -212,25 +181,37 @@ class Builder:
         self.first = Stage(0, self.blocks)
         self.second = Stage(1, self.blocks)
         self._parameters = 0
+        self._random: list[Block] = []
         self._objective: Expression | None = None
         self._maximise = False
 
-    def random(self, *shape: int) -> Expression:
+    def random(self, *shape: str | Axis) -> Expression:
         """Declare an array of random parameters.
 
         A scenario is one flat vector: these arrays, each flattened, in the order declared.
 
         Args:
-            shape: The length of each axis. With none, there is one parameter.
+            shape: First a name, if the scenarios come from a table with named columns. Then, for
+                each axis, its length, a list of labels or a pandas Index. With no axis, there is
+                one parameter.
 
         Returns:
             An expression to use in the second stage's coefficients, costs, bounds and
             right-hand sides.
+
+        Raises:
+            InputError: Other random parameters have the name.
         """
-        size = int(np.prod(shape, dtype=int))
-        parameters = np.arange(self._parameters, self._parameters + size).reshape(*shape, 1)
+        name = shape[0] if shape and isinstance(shape[0], str) else ""
+        if name and any(block.name == name for block in self._random):
+            raise InputError(f"the name '{name}' is used twice")
+        lengths, labels = declared(shape[1:] if name else shape)
+        self._random.append(Block(name, labels, np.broadcast_to(True, lengths)))
+        size = int(np.prod(lengths, dtype=int))
+        parameters = np.arange(self._parameters, self._parameters + size).reshape(*lengths, 1)
         self._parameters += size
-        return Expression(np.ones(parameters.shape), parameters, np.full(parameters.shape, NONE))
+        absent = np.full(parameters.shape, NONE)
+        return Expression(np.ones(absent.shape), parameters, absent, labels if any(labels) else ())
 
     def minimise(self, cost: Expression) -> None:
         """Set the objective. A second objective replaces the first, and a warning is logged.
@@ -267,7 +248,8 @@ class Builder:
         """Turn what has been declared into a program. Give `scenarios`, `distribution` or both.
 
         Args:
-            scenarios: The scenarios on which the program is solved.
+            scenarios: The scenarios on which the program is solved, or a DataFrame of them, as
+                `Scenarios.table` takes it.
             distribution: Draws one scenario from a `numpy.random.Generator`, for sampling.
             hints: What you know of the model's structure, such as branching priorities.
 
@@ -275,13 +257,18 @@ class Builder:
             The program, for `solve`.
 
         Raises:
-            InputError: Neither is given, a scenario has the wrong number of parameters, a
+            InputError: Neither is given, a scenario lacks a parameter or has too many, a
                 first-stage cost is random, or two first-stage variables have the same name.
         """
+        if scenarios is not None:
+            table = (
+                Scenarios.table(cast(ArrayLike, scenarios)) if is_pandas(scenarios) else scenarios
+            )
+            scenarios = table.matched(self._random)
         self._check(scenarios, distribution)
         count = self._parameters
         objective = 0.0 if self._objective is None else self._objective
-        costs = _Terms.of("the objective", objective, np.zeros((), dtype=np.intp))
+        costs = Terms.of("the objective", objective, np.zeros((), dtype=np.intp))
         if np.any(costs.of_stage(0).parameters != NONE):
             raise InputError(
                 "a first-stage variable has a random cost: use the mean, "
@@ -290,7 +277,7 @@ class Builder:
         first, _ = self.first._model(costs, count)
         second, random = self.second._model(costs, count)
         constant, random["offset"] = costs.where(costs.variables == NONE).vector(1, count)
-        links = _Terms.joined(self.second._terms).of_stage(0)
+        links = Terms.joined(self.second._terms).of_stage(0)
         shape = (second.rows, first.columns)
         technology, random["technology"] = random_matrix(
             links.places, links.variables, links.parameters, links.factors, shape, count
@@ -307,7 +294,13 @@ class Builder:
             name=self.name,
             blocks=dict(self.blocks),
             hints=hints or Hints(),
-            labels=Labels(self.first._row_names, self.second._names, self.second._row_names),
+            labels=Labels(
+                self.first._row_names,
+                self.second._names,
+                self.second._row_names,
+                self.first._names,
+                tuple(self._random),
+            ),
         )
 
     def _check(self, scenarios: Scenarios | None, distribution: Sampler | None) -> None:

@@ -5,13 +5,16 @@ from __future__ import annotations
 import hashlib
 import json
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from stochsupply.errors import InputError
+from stochsupply.program.axes import is_pandas
+from stochsupply.program.labels import Block
 from stochsupply.program.linear import Indices, Vector
 
 Sampler = Callable[[np.random.Generator], Vector]
@@ -37,6 +40,38 @@ def keyed_seed(*key: object) -> np.random.SeedSequence:
     return np.random.SeedSequence(int.from_bytes(digest[:16], "big"))
 
 
+def checked_probabilities(
+    probabilities: Any, count: int, names: Sequence[Hashable] | None = None
+) -> Vector:
+    """The probabilities of `count` scenarios. A dict or a Series is matched to their `names`."""
+    if names is not None and hasattr(probabilities, "keys"):
+        given = list(probabilities.keys())
+        if len(given) == count and set(given) == set(names) and len(set(given)) == count:
+            probabilities = [probabilities[name] for name in names]
+        elif isinstance(probabilities, Mapping) or any(isinstance(key, str) for key in given):
+            odd = sorted(map(str, set(given) ^ set(names)))
+            if odd:
+                raise InputError(f"the scenarios and their probabilities differ in '{odd[0]}'")
+    if isinstance(probabilities, Mapping):
+        raise InputError("these scenarios have no names, so give their probabilities as a list")
+    if probabilities is None:
+        probabilities = np.full(count, 1 / count)
+    weights = np.asarray(probabilities, dtype=float)
+    if weights.shape != (count,):
+        raise InputError(f"{count} scenarios have {weights.size} probabilities")
+    if not np.all(weights >= 0):
+        raise InputError("a probability is negative or not a number")
+    if abs(weights.sum() - 1) > PROBABILITY_TOLERANCE + 1e-12:
+        raise InputError(f"the probabilities sum to {weights.sum():.6g}, not to 1")
+    if abs(weights.sum() - 1) > _ROUNDING:
+        _log.warning(
+            "the probabilities of the scenarios sum to %.10g; they are used as written. "
+            "Divide them by their sum if they are meant to sum to 1",
+            weights.sum(),
+        )
+    return weights
+
+
 @dataclass(frozen=True)
 class Scenarios:
     """A finite distribution. Probabilities are used as given, even if their sum is slightly off."""
@@ -44,16 +79,23 @@ class Scenarios:
     probabilities: Vector
     outcome: Callable[[int], Vector]
     """The random parameters of the scenario with this index."""
+    names: Sequence[Hashable] | None = None
+    """What their table calls the scenarios, if it names them."""
+    _match: Callable[[Sequence[Block]], Callable[[int], Vector]] | None = None
+    """For a table with named columns: the outcomes in the order of a model's parameters."""
 
     @classmethod
-    def table(cls, values: ArrayLike, probabilities: ArrayLike | None = None) -> Scenarios:
+    def table(cls, values: ArrayLike, probabilities: ArrayLike | str | None = None) -> Scenarios:
         """Scenarios from a table.
 
         Args:
             values: One row for each scenario. A row holds the model's `random` arrays, each
-                flattened, in the order in which they were declared.
+                flattened, in the order in which they were declared. Or a DataFrame, wide or long,
+                whose columns are matched by name if the model names its random parameters. Its
+                columns `scenario` and `probability` are not parameters.
             probabilities: One for each row; equal by default. If their sum is within 1 % of one
-                but is not one, they are used as given and a warning is logged.
+                but is not one, they are used as given and a warning is logged. For a DataFrame,
+                this may be the name of a column.
 
         Returns:
             The scenarios, for `Builder.build`.
@@ -62,28 +104,19 @@ class Scenarios:
             InputError: There is no row, a value is NaN, or the probabilities are negative, are
                 not one for each row, or have a sum more than 1 % away from one.
         """
+        if is_pandas(values) and hasattr(values, "columns"):
+            from stochsupply.program.scenario_table import frame_scenarios
+
+            return frame_scenarios(values, probabilities)
+        if isinstance(probabilities, str):
+            raise InputError(f"only a DataFrame can have a column '{probabilities}'")
         rows = np.asarray(values, dtype=float)
         if rows.ndim == 0 or not len(rows):
             raise InputError("a program needs at least one scenario")
         rows = rows.reshape(len(rows), rows.size // len(rows))
         if np.isnan(rows).any():
             raise InputError(f"scenario {np.isnan(rows).any(axis=1).argmax() + 1} holds a NaN")
-        if probabilities is None:
-            probabilities = np.full(len(rows), 1 / len(rows))
-        weights = np.asarray(probabilities, dtype=float)
-        if weights.shape != (len(rows),):
-            raise InputError(f"{len(rows)} scenarios have {weights.size} probabilities")
-        if not np.all(weights >= 0):
-            raise InputError("a probability is negative or not a number")
-        if abs(weights.sum() - 1) > PROBABILITY_TOLERANCE + 1e-12:
-            raise InputError(f"the probabilities sum to {weights.sum():.6g}, not to 1")
-        if abs(weights.sum() - 1) > _ROUNDING:
-            _log.warning(
-                "the probabilities of the scenarios sum to %.10g; they are used as written. "
-                "Divide them by their sum if they are meant to sum to 1",
-                weights.sum(),
-            )
-        return cls(weights, rows.__getitem__)
+        return cls(checked_probabilities(probabilities, len(rows)), rows.__getitem__)
 
     @classmethod
     def drawn(cls, sampler: Sampler, count: int, seed: np.random.SeedSequence) -> Scenarios:
@@ -106,6 +139,14 @@ class Scenarios:
 
     def __len__(self) -> int:
         return len(self.probabilities)
+
+    def matched(self, parameters: Sequence[Block]) -> Scenarios:
+        """The scenarios with their table's columns matched to a model's random parameters."""
+        return (
+            Scenarios(self.probabilities, self._match(parameters), self.names)
+            if self._match
+            else self
+        )
 
     def values(self, indices: Iterable[int] | None = None) -> Vector:
         """List the random parameters of some scenarios.
@@ -136,7 +177,14 @@ class Scenarios:
             Those scenarios, in that order.
         """
         weights = self.probabilities[indices] if probabilities is None else probabilities
-        return Scenarios(weights, lambda index: self.outcome(int(indices[index])))
+        names = None if self.names is None else [self.names[index] for index in indices]
+
+        def kept(outcome: Callable[[int], Vector]) -> Callable[[int], Vector]:
+            return lambda index: outcome(int(indices[index]))
+
+        match = self._match
+        rematch = None if match is None else lambda parameters: kept(match(parameters))
+        return Scenarios(weights, kept(self.outcome), names, rematch)
 
     def sampler(self) -> Sampler:
         """Draws from these scenarios by their probabilities."""

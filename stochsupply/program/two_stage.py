@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -126,7 +127,7 @@ class TwoStageProgram:
         Returns:
             A copy of the program with these scenarios.
         """
-        return replace(self, listed=scenarios)
+        return replace(self, listed=scenarios.matched(self.labels.parameters))
 
     def sampled(self, count: int, seed: np.random.SeedSequence) -> TwoStageProgram:
         """Replace the scenarios by random draws.
@@ -151,6 +152,26 @@ class TwoStageProgram:
             The values by name, as in `Result.first_stage`.
         """
         return dict(zip(self.names, decision.tolist(), strict=True))
+
+    def labelled(self, name: str, values: Any) -> Any:
+        """Look up the values of one array of variables, with the labels of its axes.
+
+        Args:
+            name: The array's name, without an index.
+            values: For first-stage variables, a `Result` or its `first_stage`. For second-stage
+                variables, what `evaluate` returns.
+
+        Returns:
+            In the first stage: a number for one variable, a DataFrame for two axes, and otherwise
+            a Series. In the second stage: a DataFrame with a row for each scenario and a column
+            for each element, or a Series for one variable.
+
+        Raises:
+            InputError: No variable has the name, or `values` lacks those of its stage.
+        """
+        from stochsupply.program.labelled_values import labelled_values
+
+        return labelled_values(name, values, self.names, self.labels)
 
     def decision(self, values: Mapping[str, float]) -> Vector:
         """Turn values by name into a decision vector.
