@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from stochsupply.errors import StochSupplyError
+    from stochsupply.formats.models import from_models
+    from stochsupply.formats.scenario_file import read_scenarios
     from stochsupply.methods import solve
     from stochsupply.program import Builder, Result, Scenarios, Status, TwoStageProgram
 
@@ -16,10 +18,17 @@ __all__ = [
     "Status",
     "StochSupplyError",
     "TwoStageProgram",
+    "from_models",
+    "read_scenarios",
     "solve",
 ]
 
-_HOMES = {"StochSupplyError": "errors", "solve": "methods"}
+_HOMES = {
+    "StochSupplyError": "errors",
+    "from_models": "formats.models",
+    "read_scenarios": "formats.scenario_file",
+    "solve": "methods",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -129,7 +129,7 @@ class _Stages:
         rows, columns = np.flatnonzero(in_rows).tolist(), np.flatnonzero(in_columns).tolist()
         matrix, in_matrix = self._matrix(in_rows, in_columns, random)
         technology, in_technology = self._matrix(in_rows, ~in_columns, random)
-        sides = np.array([self._sides(row) for row in rows], dtype=float).reshape(-1, 2)
+        sides = np.array([core.sides(row) for row in rows], dtype=float).reshape(-1, 2)
         model = LinearModel(
             cost=self.sign * self._vector(Kind.ENTRY, core.objective, columns) + 0.0,
             lower=self._vector(Kind.LOWER, -1, columns),
@@ -146,15 +146,6 @@ class _Stages:
 
     def _vector(self, kind: Kind, row: int, columns: list[int]) -> Vector:
         return np.array([self.core[Element(kind, row, column)] for column in columns], dtype=float)
-
-    def _sides(self, row: int) -> tuple[float, float]:
-        sense = self.core.senses[row]
-        rhs, width = self.core[Element(Kind.RHS, row)], self.core[Element(Kind.RANGE, row)]
-        if math.isinf(rhs):
-            return -math.inf, math.inf
-        if sense == "L" or (sense == "E" and width < 0):
-            return rhs - abs(width), rhs
-        return rhs, rhs + abs(width)
 
     def _matrix(
         self, rows: Mask, columns: Mask, random: dict[int, Element]

@@ -77,6 +77,16 @@ class Core:
     def __contains__(self, element: Element) -> bool:
         return (element.row, element.column) in self.numbers[element.kind]
 
+    def sides(self, row: int) -> tuple[float, float]:
+        """The least and the greatest value of a row."""
+        sense = self.senses[row]
+        rhs, width = self[Element(Kind.RHS, row)], self[Element(Kind.RANGE, row)]
+        if math.isinf(rhs):
+            return -math.inf, math.inf
+        if sense == "L" or (sense == "E" and width < 0):
+            return rhs - abs(width), rhs
+        return rhs, rhs + abs(width)
+
     def infinity(self, element: Element) -> tuple[float, ...]:
         """The infinite values that make sense at this place: those that lift a limit."""
         if element.kind is Kind.RANGE:
