@@ -31,6 +31,9 @@ class SamplingOptions(Options):
     exact_scenarios: int = tuning(
         10_000, "a list of up to this many scenarios is evaluated in full, not sampled", ge=0
     )
+    reference_size: int = tuning(
+        0, "scenarios of a separate sample that gives the paired gap its reference", ge=0, le=_MOST
+    )
     repair_rounds: int = tuning(5, "the most attempts to repair an infeasible candidate", ge=0)
     repair_scenarios: int = tuning(50, "how many failed scenarios a repair may add", ge=1)
     replication_share: float = tuning(

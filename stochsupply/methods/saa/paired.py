@@ -3,14 +3,14 @@
 A sample with a high optimal cost is costly for any decision, so the difference between the two
 varies far less than either. The candidate was chosen from these samples, which would bias that
 difference. The first replication's decision is independent of the other samples, so it serves as a
-reference instead.
+reference instead, as does the solution of a separate sample.
 """
 
 import numpy as np
 
 from stochsupply.clock import Deadline
 from stochsupply.methods.evaluation import expected_cost
-from stochsupply.methods.saa.candidate import Evaluation
+from stochsupply.methods.saa.candidate import Evaluation, SampleSolver
 from stochsupply.methods.saa.estimate import Estimate
 from stochsupply.methods.saa.options import SamplingOptions
 from stochsupply.methods.saa.samples import draw, recourse_costs
@@ -22,12 +22,19 @@ def paired_gap(
     options: SamplingOptions,
     results: list[Result],
     found: Evaluation,
+    solve: SampleSolver,
     deadline: Deadline,
 ) -> Estimate | None:
     """The reference's gap minus its excess cost over the candidate; None if that is unknown."""
-    if len(results) < 3 or results[0].objective is None:
+    if len(results) < 3:
         return None
-    reference = program.decision(results[0].first_stage)
+    solved = results[0]
+    if options.reference_size:
+        sample = draw(program, options.reference_size, options.seed, "reference")
+        solved = solve(sample, options.within(deadline.remaining / 2).time_limit)
+    if solved.objective is None:
+        return None
+    reference = program.decision(solved.first_stage)
 
     def recourse(sample: TwoStageProgram) -> Vector | None:
         costs = recourse_costs(sample, reference, options, deadline.remaining)

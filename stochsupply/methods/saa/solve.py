@@ -83,7 +83,8 @@ def sample_average(
         return findings.result(Status.NO_SOLUTION, reason)
     _report(program, options, found, bound, findings)
     if options.paired_gap:
-        _report_paired(paired_gap(program, options, results, found, deadline), options, findings)
+        gap = paired_gap(program, options, results, found, solve, deadline)
+        _report_paired(gap, options, findings)
 
     if both:
         found = on_listed(program, found.decision, options, whole.remaining) or found
@@ -205,7 +206,7 @@ def _report_paired(gap: Estimate | None, options: SamplingOptions, findings: _Fi
     if gap is None:
         findings.sentences.append(
             "The paired gap was not estimated. It needs three replications, enough time, and a "
-            "decision from the first replication that is feasible in all samples."
+            "reference decision that is feasible in all samples."
         )
         return
     most = gap.gap_limit(options.confidence)

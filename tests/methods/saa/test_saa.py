@@ -54,6 +54,19 @@ def test_the_intervals_narrow_as_the_samples_grow():
     assert "estimate from 2,000 fresh scenarios" in result.message
 
 
+def test_a_reference_from_a_large_sample_narrows_the_paired_gap_and_still_covers():
+    program, errors, covered = uniform_newsvendor(), [], 0
+    sizes = {"replications": 10, "sample_size": 3, "evaluation_size": 100, "paired_gap": True}
+    for seed in range(8):
+        usual, own = (solve(program, "saa", seed=seed, reference_size=n, **sizes) for n in (0, 300))
+        assert own.first_stage == usual.first_stage
+        errors.append([result.metrics["paired_gap_error"] for result in (usual, own)])
+        covered += BEST_PROFIT - profit(own.first_stage["order"]) <= own.metrics["paired_gap_high"]
+    usual, own = np.mean(errors, axis=0)
+    assert own < usual
+    assert covered >= 7
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_on_listed_scenarios_the_objective_is_exact(seed):
     program = random_program(seed, "mixed" if seed % 2 else "binary", integer_recourse=seed > 7)
