@@ -1,8 +1,10 @@
 """The LP file format, which HiGHS reads for us."""
 
+import os
 import re
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import highspy
 import numpy as np
@@ -11,36 +13,28 @@ from stochsupply.errors import InputError, UnsupportedError
 from stochsupply.program.named_model import NamedModel
 
 # HiGHS refuses the brackets in Gurobi's names, such as x[a,1], so it is given stand-ins.
-_AWKWARD = re.compile(r"\[(?<=[^\s+:-]\[)[^\s\[\]^*]*\]|[^\x00-\x7f\s]+")
-_STAND_IN = re.compile(r"~~(\d+)~")
+_AWKWARD = re.compile(r"(\[(?<=[^\s+:-]\[)[^\s\[\]^*]*\]|[^\x00-\x7f]+)")
+_STAND_IN = re.compile(r"(~~\d+~)")
 _COMPLAINT = re.compile(r"^(ERROR|WARNING): +(.*)\n(?: *--> .*?:(\d+):\d+$)?", re.MULTILINE)
 _KINDS = highspy.HighsVarType
 
 
 def read_lp(text: str, source: str) -> NamedModel:
     """The model in the text of an LP file. `source` is what messages call the file."""
-    hidden: dict[str, int] = {}
-    plain = _AWKWARD.sub(lambda found: f"~~{hidden.setdefault(found[0], len(hidden))}~", text)
-    parts = list(hidden)
+    pieces = _AWKWARD.split(text) if "[" in text or not text.isascii() else [text]
+    stand_ins = {part: f"~~{k}~" for k, part in enumerate(dict.fromkeys(pieces[1::2]))}
+    pieces[1::2] = map(stand_ins.__getitem__, pieces[1::2])
+    originals = {stand_in: part for part, stand_in in stand_ins.items()}
 
     def restored(names: list[str]) -> list[str]:
-        if not (parts and names):
+        if not (originals and names):
             return names
-        return _STAND_IN.sub(lambda found: parts[int(found[1])], "\n".join(names)).split("\n")
+        parts = _STAND_IN.split("\n".join(names))
+        parts[1::2] = [originals.get(part, part) for part in parts[1::2]]
+        return "".join(parts).split("\n")
 
-    highs = highspy._core._Highs()
-    with tempfile.TemporaryDirectory() as folder:
-        # HiGHS tells the format by the file's ending.
-        copy, log = Path(folder, "model.lp"), Path(folder, "log")
-        copy.write_text(plain, encoding="utf-8")
-        highs.setOptionValue("log_to_console", False)
-        highs.setOptionValue("log_file", str(log))
-        highs.setOptionValue("small_matrix_value", 1e-12)
-        highs.setOptionValue("large_matrix_value", 1e20)
-        status = highs.readModel(str(copy))
-        highs.setOptionValue("log_file", "")
-        report = restored([log.read_text(encoding="utf-8", errors="replace")])
-    _check("\n".join(report), status == highspy.HighsStatus.kError, source)
+    highs, report, failed = _read("".join(pieces))
+    _check("\n".join(restored([report])), failed, source)
     lp = highs.getLp()
     kinds = lp.integrality_ or [_KINDS.kContinuous] * lp.num_col_
     if highs.getHessianNumNz():
@@ -64,6 +58,25 @@ def read_lp(text: str, source: str) -> NamedModel:
         maximise=lp.sense_ == highspy.ObjSense.kMaximize,
         omits_columns=True,
     )
+
+
+def _read(text: str) -> tuple[Any, str, bool]:
+    """HiGHS with the model in it, what it printed, and whether it failed."""
+    highs, printed = highspy._core._Highs(), []
+    highs.setOptionValue("log_to_console", False)
+    highs.setOptionValue("small_matrix_value", 1e-12)
+    highs.setOptionValue("large_matrix_value", 1e20)
+    highs.setCallback(lambda _, message, *rest: printed.append(message), None)
+    highs.startCallback(highspy.cb.HighsCallbackType.kCallbackLogging)
+    # HiGHS reads only files, and tells their format by the ending.
+    handle, copy = tempfile.mkstemp(".lp")
+    try:
+        with os.fdopen(handle, "wb") as stream:
+            stream.write(text.encode())
+        failed = highs.readModel(copy) == highspy.HighsStatus.kError
+    finally:
+        Path(copy).unlink()
+    return highs, "".join(printed), failed
 
 
 def _check(report: str, failed: bool, source: str) -> None:
