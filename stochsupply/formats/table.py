@@ -139,6 +139,9 @@ def _delimited(path: str | Path) -> tuple[str, _Lines]:
 
     # A file of one column has no delimiter, and counts as separated by commas.
     delimiter = max(_DELIMITERS, key=lambda mark: regularity(mark) or (mark == ",") / 2)
+    if delimiter == "," and all(map(readings, [x for x in text.split("\n") if x.strip()][1:])):
+        first = next(_split(text, ",", path, strict=True), (0, []))[1]
+        delimiter = "\t" if len(first) == 1 else ","  # one column, which may have decimal commas
     return delimiter, dict(_split(text, delimiter, path, strict=True))
 
 

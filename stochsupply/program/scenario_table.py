@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import logging
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
@@ -17,6 +18,8 @@ from stochsupply.program.scenarios import Scenarios, checked_probabilities
 SCENARIO = ("scenario", "scenarios", "scenario id", "scenario name")
 PROBABILITY = ("probability", "probabilities", "prob")
 _TOTALS = ("total", "totals", "sum", "grand total")
+
+_log = logging.getLogger(__name__)
 
 
 class _FrameCells:
@@ -110,7 +113,8 @@ def table_scenarios(
     try:
         weights = checked_probabilities(probabilities, len(firsts), names or range(len(firsts)))
     except InputError as error:
-        raise InputError(f"{cells.source}: {error}") from None
+        how = "one in each row" if len(firsts) == rows else "by the names in the column 'scenario'"
+        raise InputError(f"{cells.source}: {error} ({len(firsts)} scenarios, {how})") from None
 
     others = [k for k in range(len(cells.header)) if k not in (key, chance)]
     columns = ParameterColumns(cells, others, owners, names, weighted=probabilities is not None)
@@ -121,7 +125,14 @@ def table_scenarios(
 
     def match(parameters: Sequence[Block]) -> Callable[[int], Vector]:
         by_name = not unnamed and any(block.name or any(block.axes) for block in parameters)
-        return (columns.by_name(parameters) if by_name else in_order()).__getitem__
+        values = columns.by_name(parameters) if by_name else in_order()
+        if len(values) > 3 and values[-1].any() and np.allclose(values[-1], values[:-1].sum(0)):
+            _log.warning(
+                "%s: the last row is the sum of the others, and is read as a scenario. "
+                "Delete it if it holds totals",
+                cells.source,
+            )
+        return values.__getitem__
 
     return Scenarios(weights, lambda index: in_order()[index], names, match)
 

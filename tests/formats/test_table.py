@@ -78,6 +78,10 @@ def test_errors_name_the_cell(tmp_path, text, message):
         read(tmp_path, text).numbers(1)
 
 
+def test_one_column_with_decimal_commas(tmp_path):
+    assert read(tmp_path, "demand\n10\n12,5\n").numbers(0).tolist() == [10, 12.5]
+
+
 def test_a_workbook_with_notes_and_an_offset_table(tmp_path):
     rows = [["Plan"], [], [None, "name", "value"], [None, 7, 1.5], [], [None, "b", "2,5"]]
     table = read_table(workbook(tmp_path, notes=[["version", 2]], plan=rows), KEYWORDS)

@@ -87,6 +87,11 @@ def test_probabilities_under_another_name():
         built(table)
 
 
+def test_a_row_that_looks_like_totals_gets_a_warning(caplog):
+    built(frame("bread,cake,price\n1,2,3\n4,5,6\n1,1,1\n6,8,10\n"))
+    assert "the last row is the sum of the others" in caplog.text
+
+
 def test_two_axes_with_the_same_labels_need_their_names():
     table = frame("scenario,to,from,trips\n1,a,a,1\n1,a,b,2\n1,b,a,3\n1,b,b,4\n")
     model = Builder()
