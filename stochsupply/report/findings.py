@@ -44,26 +44,7 @@ def findings(outcome: Outcome, claims: Sequence[Claim], coverage: Coverage) -> l
 
 def notices(outcome: Outcome) -> list[str]:
     """What a reader must know before trusting the figures."""
-    done, failed, found = len(outcome.runs), len(outcome.failures), []
-    if done < outcome.planned:
-        waiting = outcome.planned - done - failed
-        rest = [f"{failed:,} failed"] * bool(failed) + [f"{waiting:,} did not run yet"] * bool(
-            waiting
-        )
-        have = Counter(run.experiment for run in outcome.runs)
-        short = [
-            f"{name} ({have[name]:,} of {count:,})"
-            for name, count in outcome.planned_by_experiment.items()
-            if have[name] < count
-        ]
-        found.append(
-            f"These results are partial: {done:,} of {outcome.planned:,} runs are done "
-            f"({100 * done // outcome.planned} %). Of the others, {listed(rest)}. "
-            + f"Runs are missing from {listed(short)}. "
-            * bool(short)
-            + "Quick runs go first, so the averages so far favour the easy instances, and "
-            "verdicts may still change."
-        )
+    found = [_partial(outcome)] if len(outcome.runs) < outcome.planned else []
     if outcome.profile == "quick":
         found.append("The quick profile is only a trial on a few small instances. Do not cite it.")
     return found
@@ -149,8 +130,25 @@ def seeks_proof(run: Run, outcome: Outcome) -> bool:
     return (run.experiment, run.label) not in outcome.without_proof
 
 
+def _partial(outcome: Outcome) -> str:
+    done, failed = len(outcome.runs), len(outcome.failures)
+    sentences = [
+        f"These results are partial: {done:,} of {outcome.planned:,} runs are done "
+        f"({100 * done // outcome.planned} %)."
+    ]
+    if failed:
+        sentences.append(f"Of the others, {failed:,} failed.")
+    have = Counter(run.experiment for run in outcome.runs)
+    if short := {name: n for name, n in outcome.planned_by_experiment.items() if have[name] < n}:
+        counts = [f"{name} has {have[name]:,} of {count:,}" for name, count in short.items()]
+        sentences.append(f"Of the unfinished experiments, {listed(counts)}.")
+    if done + failed < outcome.planned:
+        sentences.append("Quick runs go first, so the averages so far favour the easy instances.")
+    return " ".join([*sentences, "Averages and verdicts may still change."])
+
+
 def _rival(label: str, own: Sequence[Run], others: dict[str, list[Run]]) -> str:
-    """A comparison with the method that proved most of the same instances."""
+    """A comparison with the method that proved most of the same instances, and did so fastest."""
     ours = {(run.experiment, run.instance): run for run in own}
     shared = {}
     for name, runs in others.items():
@@ -160,7 +158,12 @@ def _rival(label: str, own: Sequence[Run], others: dict[str, list[Run]]) -> str:
             shared[name] = [(ours[case], run) for case, run in theirs.items() if case in ours]
     if not shared:
         return ""
-    name = max(shared, key=lambda name: len(_proved(run for _, run in shared[name])))
+
+    def strength(name: str) -> tuple[int, float]:
+        proved = _proved(run for _, run in shared[name])
+        return len(proved), -sum(run.result.seconds for run in proved)
+
+    name = max(shared, key=strength)
     pairs = shared[name]
     first, second = (len(_proved(side)) for side in zip(*pairs, strict=True))
     sentence = (

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby, takewhile
+from string import ascii_uppercase
 from typing import NamedTuple
 
 from stochsupply.problems import Column, Table
@@ -13,7 +14,10 @@ UNBROKEN = 16
 """A cell of up to this many characters stays on one line."""
 
 # In pixels, for a window of 1,280 and the widest of the usual fonts. report.css must agree.
-_PAGE, _PADDING, _LETTER, _BOLD_LETTER, _PROSE = 1200, 15, 8.4, 9.2, 200
+_PAGE, _PADDING, _PROSE, _LONG = 1210, 15, 200, 150
+_LETTERS = dict.fromkeys(ascii_uppercase + "=+<>#&~±≤≥×", 10.0) | dict.fromkeys("mwMW%@", 12.8)
+_LETTERS |= dict.fromkeys("fijlrtI .,:;|()-'/", 4.9)
+_OTHER_LETTER, _BOLD = 8.3, 1.13
 _MOST_UNFOLDED = 10
 
 
@@ -62,7 +66,9 @@ def headings(table: Table) -> list[Heading]:
     for block in _blocks(table.columns):
         titles = [column.title.removesuffix(PUBLISHED_SUFFIX) for column in block]
         if len(block) == 1 or titles[0].lower() == "ours":
-            found += [Heading(column.title, [column], False) for column in block]
+            # A column that is headed "Paper" needs no further label.
+            plain = titles if len(block) > 1 else [block[0].title]
+            found += [Heading(title, [c], False) for title, c in zip(plain, block, strict=True)]
         elif len(set(titles)) == 1:
             found.append(Heading(titles[0], block, True))
         else:
@@ -73,7 +79,7 @@ def headings(table: Table) -> list[Heading]:
 def wraps(table: Table, column: Column) -> bool:
     """Whether a column holds sentences or long names, which may be broken anywhere."""
     texts = [cell for row in table.rows if isinstance(cell := row.get(column.key), str)]
-    return any(len(text) > 40 or _longest_word(text) > 24 for text in texts)
+    return any(len(text) > 40 or any(len(word) > 24 for word in text.split()) for text in texts)
 
 
 def key_columns(table: Table) -> list[Column]:
@@ -88,11 +94,17 @@ def key_columns(table: Table) -> list[Column]:
     return [*table.columns[:1], *takewhile(names_row, table.columns[1:])]
 
 
+def label_span(table: Table) -> int:
+    """The number of key columns that the label of a footer row, such as "avg", may spread over."""
+    others = key_columns(table)[1:]
+    return 1 + len(list(takewhile(lambda column: not _has_cells(table.footer, column), others)))
+
+
 def _parts(table: Table) -> list[Table]:
     keys, rows = key_columns(table), (*table.rows, *table.footer)
     figures = list(table.columns[len(keys) :])
     keys = [column for column in keys if _has_cells(rows, column)] or keys
-    widths = _widths(table)
+    widths = _widths(replace(table, columns=[*keys, *figures]))
 
     def width(columns: Sequence[Column]) -> float:
         return sum(widths[column.key] for column in columns)
@@ -129,24 +141,36 @@ def _blocks(columns: Sequence[Column]) -> Iterator[list[Column]]:
 
 def _widths(table: Table) -> dict[str, float]:
     """The least width of each column, when its heading and its longer cells are wrapped."""
-    widths = {}
+    widths, labelled = {}, table.columns[: label_span(table)]
     for title, columns, paired in headings(table):
         for column in columns:
-            word = max(_longest_word(title) / len(columns), len("paper") * paired)
             alone = sum(other.group == column.group for other in table.columns) == 1
-            needs = [_BOLD_LETTER * max(word, _longest_word(column.group) * alone)]
+            words = (_widest_word(title) / len(columns), _widest_word(column.group) * alone)
+            needs = [_BOLD * max(words), _widest_word("paper") * paired]
             if wraps(table, column):
                 needs.append(_PROSE)
             else:
-                for rows, letter in ((table.rows, _LETTER), (table.footer, _BOLD_LETTER)):
-                    texts = (shown(row.get(column.key), column) for row in rows)
-                    needs += [letter * max(min(len(t), UNBROKEN), _longest_word(t)) for t in texts]
+                needs += [_cell_width(shown(row.get(column.key), column)) for row in table.rows]
+            for row in table.footer:
+                if column in labelled:
+                    label = _BOLD * _cell_width(shown(row.get(labelled[0].key), labelled[0]))
+                    needs.append(label / len(labelled) - _PADDING * (len(labelled) > 1))
+                else:
+                    needs.append(_BOLD * _cell_width(shown(row.get(column.key), column)))
             widths[column.key] = max(needs) + _PADDING
     return widths
 
 
-def _longest_word(text: str) -> int:
-    return max(map(len, text.split()), default=0)
+def _cell_width(text: str) -> float:
+    return _width(text) if len(text) <= UNBROKEN else max(_LONG, _widest_word(text))
+
+
+def _widest_word(text: str) -> float:
+    return max(map(_width, text.split()), default=0.0)
+
+
+def _width(text: str) -> float:
+    return sum(_LETTERS.get(letter, _OTHER_LETTER) for letter in text)
 
 
 def _has_cells(rows: Sequence[Mapping[str, Cell]], column: Column) -> bool:

@@ -144,7 +144,14 @@ class Overview:
             contents, problem = paper.contents, paper.outcome.problem
             yield f"## {prose(paper.folder)}"
             yield from map(
-                prose, filter(None, [paper.summary, problem.citation if problem else ""])
+                prose,
+                filter(
+                    None,
+                    [
+                        paper.summary[:1].upper() + paper.summary[1:],
+                        problem.citation if problem else "",
+                    ],
+                ),
             )
             yield "\n".join(f"- {prose(sentence)}" for sentence in contents.findings)
             links = "\n".join(

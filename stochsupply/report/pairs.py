@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from stochsupply.problems import Column, Table
-from stochsupply.report.cells import is_empty, is_number
+from stochsupply.report.cells import is_empty, is_number, listed
 from stochsupply.study.output import Cell
 from stochsupply.study.published import PREFIX
 
@@ -59,7 +59,8 @@ def side_by_side(table: Table) -> Table:
         moved.setdefault(key, []).append(replace(column, group=ours[key].group, beside=key))
         if column.group and ours[key].group and column.group not in (ours[key].group, "Paper"):
             names[ours[key].group] = column.group
-    notes = [f"Under {own}, the published figures are for {name}." for own, name in names.items()]
+    renamed = listed([f"for {name} under {own}" for own, name in names.items()])
+    notes = [f"The published figures are {renamed}."] * bool(names)
     columns = [each for column in others for each in (column, *moved.get(column.key, ()))]
     return replace(table, columns=columns, notes=[*table.notes, *notes])
 

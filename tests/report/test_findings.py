@@ -65,8 +65,8 @@ def test_a_partial_run_says_what_is_missing():
     partial = replace(outcome(), profile="full", planned_by_experiment={"main": 10, "../Sweep": 2})
     (notice,) = notices(partial)
     assert notice.startswith(
-        "These results are partial: 9 of 12 runs are done (75 %). Of the others, 1 failed and 2 "
-        "did not run yet. Runs are missing from main (7 of 10)."
+        "These results are partial: 9 of 12 runs are done (75 %). Of the others, 1 failed. Of the "
+        "unfinished experiments, main has 7 of 10. Quick runs go first"
     )
     assert notices(replace(partial, planned=9)) == []
 

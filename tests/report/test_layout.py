@@ -29,7 +29,7 @@ def test_a_published_column_moves_beside_ours_and_keeps_the_papers_name():
         *("auto_t", "published_auto_t", "published_memory"),
     ]
     assert table.columns[5].group == "Auto"
-    assert table.notes == ["Under Auto, the published figures are for CPLEX."]
+    assert table.notes == ["The published figures are for CPLEX under Auto."]
 
 
 def test_a_cell_is_filled_only_by_a_figure():
@@ -42,7 +42,7 @@ def test_a_cell_is_filled_only_by_a_figure():
     found = Coverage.of(pairs)
     assert (found.published, found.filled, found.explained, found.empty) == (7, 2, 1, 4)
     ((series,),) = (panel.series for panel in parity(pairs).panels)
-    assert (series.x, series.y) == ((5,), (0.0,))
+    assert (series.x, series.y) == ([5], [0.0])
 
 
 def test_a_wide_table_is_split_between_methods_and_repeats_its_keys():
