@@ -38,7 +38,16 @@ def test_nor_without_the_second_proof_that_only_small_programs_get(kind, monkeyp
         assert not faults(case, attempt(case, AUTO)), turn
 
 
-def test_a_continuous_decision_does_not_slip_past_a_jump_in_the_recourse():
-    case = draw(31419)
-    assert case.kind == "integer_recourse"
-    assert not faults(case, attempt(case, AUTO))
+@pytest.mark.parametrize(
+    ("seed", "kind", "route"),
+    [
+        pytest.param(31419, "integer_recourse", AUTO, id="a decision just past a jump in cost"),
+        pytest.param(2572, "rare_demand", AUTO, id="weighted costs below the tolerance"),
+        pytest.param(3585, "tiny_costs+random_data", "integer_master/highs", id="tiny cuts"),
+    ],
+)
+def test_traps_that_few_programs_have(seed, kind, route):
+    case = draw(seed)
+    result = attempt(case, route)
+    assert case.kind == kind and result.status == "optimal"
+    assert not faults(case, result, route)

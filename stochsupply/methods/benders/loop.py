@@ -22,6 +22,7 @@ def classical_loop(oracle: Oracle) -> None:
     ceiling = np.inf  # knapsack cuts remove only points that cost more than this
     gap, final_gap = options.master_gap, share * progress.gap
     oracle.metrics["master_solves"] = 0
+    latest = b""
     lean = options.lean_master
     tenders = find_tenders(oracle.program.technology[:, oracle.projection.kept]) if lean else None
     while not oracle.finished:
@@ -47,6 +48,9 @@ def classical_loop(oracle: Oracle) -> None:
         if found.values is not None:
             last = found.values[: master.model.columns]
             cuts = oracle.enforce(last)
+            # Cuts that the solver's tolerance lets the master ignore would come back for ever.
+            latest, previous = cuts.lower.tobytes() + cuts.matrix.data.tobytes(), latest
+            cuts = master.no_cuts() if latest == previous else cuts
         if len(cuts.lower):
             master.keep(cuts)
         elif confined:

@@ -13,6 +13,7 @@ from stochsupply.program.magnitudes import SPAN
 
 # A solver counts money in some unit, which must not be far above the objective.
 _COARSEST_UNIT = 10.0
+_FAINT = 1e-6
 _NEIGHBOURS = 12
 
 
@@ -31,6 +32,12 @@ def numerical_sign(progress: Progress) -> str:
     size = max(value for value in sizes if value < np.inf)
     if magnitudes.largest_cost > SPAN * size or program.cost_unit() > _COARSEST_UNIT * size:
         return "some costs are huge beside the objective"
+    # Weighted by a tiny probability, an ordinary cost is below the tolerance. That matters if
+    # the quantities are large enough to make up for it.
+    unit, probabilities = program.cost_unit(), program.scenarios.probabilities
+    faintest = magnitudes.typical_cost * probabilities[probabilities > 0].min(initial=1.0)
+    if faintest < _FAINT * unit and magnitudes.largest_quantity * unit > _COARSEST_UNIT * size:
+        return "a scenario is too unlikely for its large quantities to be weighed accurately"
     if progress.cut_unit > _COARSEST_UNIT * size:
         return "the Benders cuts are too steep beside the objective"
     return ""

@@ -52,6 +52,7 @@ class _Loop:
         self._master = parts.master.with_columns(parts.weights, -free, free)
         self._evaluator = Evaluator(progress.program, options, once=True)
         self._evaluated: set[bytes] = set()
+        self._last: Vector | None = None
         self._estimated = False
         """Every θ has a cut, so the master bounds the optimum."""
         self.rounds = self.nodes = 0
@@ -61,7 +62,10 @@ class _Loop:
         progress, own = self._progress, self._parts.master
         if progress.closed or (values := self._solve_master()) is None:
             return False
-        self.rounds += 1
+        if self._last is not None and np.array_equal(values, self._last):
+            # The last cuts were within the solver's tolerance, so more of them would not help.
+            return False
+        self.rounds, self._last = self.rounds + 1, values
         point = own.rounded(values[: own.columns])
         answer = self._parts.separate(point, progress.check_time())
         cuts = violated(answer.cuts, values) if self._estimated else answer.cuts

@@ -31,8 +31,9 @@ class Partition:
         kept[: first.columns] |= by_scenario
         passed = abs(whole.matrix) @ ~kept > 0
         self.master = whole.part(~passed, kept)
-        self.weights = scenarios.probabilities if by_scenario else np.ones(1)
-        """The weight of each block's cost in the objective."""
+        shares = scenarios.probabilities if by_scenario else np.ones(1)
+        self.weights = shares * program.cost_unit()
+        """What one unit of each block's cost adds to the objective."""
 
         def blocks(own: int, each: int) -> np.ndarray:
             return np.pad(np.arange(count).repeat(each), (own, 0)) * by_scenario
