@@ -4,10 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from stochsupply.analysis.evaluation import evaluate
+    from stochsupply.analysis.measures import value
     from stochsupply.errors import StochSupplyError
     from stochsupply.formats.models import from_models
     from stochsupply.formats.scenario_file import read_scenarios
     from stochsupply.methods import solve
+    from stochsupply.problems.loading import read
     from stochsupply.program import Builder, Result, Scenarios, Status, TwoStageProgram
 
 __version__ = "0.1.0"
@@ -18,9 +21,12 @@ __all__ = [
     "Status",
     "StochSupplyError",
     "TwoStageProgram",
+    "evaluate",
     "from_models",
+    "read",
     "read_scenarios",
     "solve",
+    "value",
 ]
 
 _HOMES = {
@@ -28,6 +34,9 @@ _HOMES = {
     "from_models": "formats.models",
     "read_scenarios": "formats.scenario_file",
     "solve": "methods",
+    "evaluate": "analysis.evaluation",
+    "value": "analysis.measures",
+    "read": "problems.loading",
 }
 
 

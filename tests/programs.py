@@ -102,3 +102,35 @@ def newsvendor(demands=(10, 20, 30), probabilities=None, integer=False):
     model.second.require("stock", sold <= order)
     model.maximise(4 * sold - order)
     return model.build(Scenarios.table(demands, probabilities))
+
+
+def farmer(profit=False, money=1.0, tons=1.0):
+    """Birge and Louveaux's farmer, section 1.1, with amounts multiplied by `money` and `tons`."""
+    model, crops = Builder("farmer"), ["wheat", "corn", "beets"]
+    acres = model.first.variables("acres", crops)
+    model.first.require("land", acres.sum() <= 500)
+    bought = model.second.variables("bought", crops, upper=np.array([np.inf, np.inf, 0]))
+    sold = model.second.variables("sold", crops, upper=tons * np.array([np.inf, np.inf, 6000]))
+    surplus = model.second.variables("surplus", crops, where=np.array([False, False, True]))
+    harvest = model.random(3) * acres
+    model.second.require(
+        "feed", harvest + bought - sold - surplus >= tons * np.array([200, 240, 0])
+    )
+    trade = np.array([238, 210, 0]) * bought - np.array([170, 150, 36]) * sold - 10 * surplus
+    cost = money * ((np.array([150, 230, 260]) * acres).sum() + trade.sum() / tons)
+    if profit:
+        model.maximise(-cost)
+    else:
+        model.minimise(cost)
+    return model.build(Scenarios.table(tons * np.outer([1.2, 1.0, 0.8], [2.5, 3, 20])))
+
+
+def must_cover(demands, most=np.inf):
+    """Build at 1 a unit, and deliver each demand in full."""
+    model = Builder("cover")
+    capacity = model.first.variables("capacity", upper=most)
+    made = model.second.variables("made")
+    model.second.require("limit", made <= capacity)
+    model.second.require("demand", made >= model.random())
+    model.minimise(capacity + 2 * made)
+    return model.build(Scenarios.table(demands))

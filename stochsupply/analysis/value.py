@@ -20,6 +20,8 @@ from stochsupply.solvers import get_solver
 
 # The rest of the time limit is for pricing the decision.
 _MEAN_VALUE_SHARE = 0.7
+# Metrics that tell an infinite figure from one that there was no time for.
+EEV_INFINITE, WS_UNBOUNDED = "eev_infinite", "ws_unbounded"
 
 
 class Interval(NamedTuple):
@@ -63,6 +65,7 @@ def solve_expected_value(
             return progress.result(unbounded=True, metrics=metrics)
         infeasible = "The mean-value decision is infeasible in some scenario, so EEV is infinite."
         message = "" if progress.offer(decision, cost) else infeasible
+        metrics |= {EEV_INFINITE: 1.0} if message else {}
     return progress.result(nodes=found.nodes, metrics=metrics, message=message)
 
 
@@ -98,7 +101,8 @@ def solve_wait_and_see(program: TwoStageProgram, options: Options) -> Result:
         return progress.result()
     if bound == -np.inf:
         cause = "A scenario is unbounded" if unbounded else "Time ran out"
-        return progress.result(message=f"{cause}, so there is no wait-and-see value.")
+        message = f"{cause}, so there is no wait-and-see value."
+        return progress.result(metrics={WS_UNBOUNDED: 1.0} if unbounded else {}, message=message)
     metrics = {}
     if attained < np.inf:
         metrics = {"ws_attained": program.sign * attained, "ws_gap": relative_gap(attained, bound)}

@@ -18,6 +18,8 @@ from stochsupply.experiments.warning_printer import WarningPrinter
 _COMMANDS = {
     "run": "run",
     "solve": "solve",
+    "evaluate": "evaluate",
+    "value": "value",
     "generate": "generate",
     "export": "export",
     "init": "init",

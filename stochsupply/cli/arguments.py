@@ -1,5 +1,6 @@
 """Arguments that several commands take."""
 
+import os
 from collections.abc import Callable, Iterable, Mapping
 from functools import wraps
 from pathlib import Path
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 F = TypeVar("F", bound=Callable[..., Any])
 
 FILE = click.Path(dir_okay=False, path_type=Path)
+LEVEL = click.FloatRange(0, 1, max_open=True)
 
 
 class ProgramFile(NamedTuple):
@@ -33,6 +35,14 @@ class ProgramFile(NamedTuple):
         own = get_problem(self.problem) if self.problem else None
         maximise = None if self.sense is None else self.sense == "max"
         return load_file(self.file, self.time_file, self.stoch_file, own, maximise=maximise)
+
+    def files(self, subject: "Subject") -> list[Path]:
+        """Those that `subject` was read from."""
+        from stochsupply.formats.smps import smps_files
+
+        if subject.problem:
+            return [self.file]
+        return [self.file, *smps_files(self.file, self.time_file, self.stoch_file)]
 
 
 def program_file(function: Callable[..., None]) -> Callable[..., None]:
@@ -65,6 +75,19 @@ formulation_option = click.option(
     help="The model as printed in the paper, or an equivalent one with a tighter relaxation.  "
     "[default: strong, unless the method has its own]",
 )
+solver_option = click.option(
+    "--solver", metavar="NAME", help="highs, scip or gurobi.  [default: highs]"
+)
+gap_option = click.option(
+    "--gap", type=float, metavar="G", help="Relative optimality gap.  [default: 1e-4]"
+)
+jobs_option = click.option("--jobs", type=int, metavar="N", help="CPUs to use.  [default: all]")
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON object and nothing else."
+)
+recourse_option = click.option(
+    "--recourse", type=FILE, metavar="OUT.csv", help="Write the second-stage values here."
+)
 
 
 def set_option(purpose: str) -> Callable[[F], F]:
@@ -82,6 +105,23 @@ def values_of(settings: Iterable[str], flags: Mapping[str, Any]) -> dict[str, An
             flag = key.lower().replace("_", "-")
             raise InputError(f"'{key}' is given twice, by --{flag} and by --set")
     return values | given
+
+
+def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None]) -> None:
+    """Refuse, before any long work, a file that cannot be written or would replace an input."""
+    sources, seen = [path for path in inputs if path and path.exists()], set()
+    for path in filter(None, outputs):
+        if path.exists() and any(map(path.samefile, sources)):
+            raise InputError(
+                f"{path} is one of the input files: choose another name for the output"
+            )
+        if (target := path.resolve()) in seen:
+            raise InputError(f"{path} is named for two outputs: choose another name for one")
+        seen.add(target)
+        if path.is_file() or not path.exists():
+            folder = next(parent for parent in target.parents if parent.exists())
+            if not (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK)):
+                raise InputError(f"{path}: cannot write it: {folder} is not a writable folder")
 
 
 def complete_problem(ctx: click.Context, parameter: click.Parameter, start: str) -> list[str]:

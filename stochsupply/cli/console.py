@@ -4,7 +4,7 @@ import os
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 
 INTERRUPTED = 130
@@ -29,22 +29,36 @@ def output_to_stderr() -> Iterator[None]:
 
 
 @contextmanager
-def exit_on_interrupt() -> Iterator[None]:
-    """Ctrl-C ends the process at once. The block must have nothing to tidy up.
+def exit_on_interrupt(last_words: Callable[[], str] = str) -> Iterator[None]:
+    """Ctrl-C prints `last_words` and ends the process. The block must have nothing to tidy up.
 
     Python would wait for a solver to return from C, and some solvers install a handler of
     their own. So the signal is blocked, and a thread waits for it instead.
     """
     if not hasattr(signal, "sigwait"):
-        yield
+        try:
+            yield
+        except KeyboardInterrupt:
+            if text := last_words():
+                print(text)
+            raise
         return
-    finished = threading.Event()
+    finished, stdout, encoding = threading.Event(), os.dup(1), sys.stdout.encoding
 
     def watch() -> None:
         signal.sigwait({signal.SIGINT})
-        if not finished.is_set():
+        if finished.is_set():
+            return
+        try:
+            # The interrupted work must not keep the interpreter from this thread for long.
+            sys.setswitchinterval(1e-4)
+            if text := last_words():
+                with os.fdopen(stdout, "w", encoding=encoding, errors="backslashreplace") as stream:
+                    print(text, file=stream)
+        finally:
             _end_children()
-            os.write(2, b"Interrupted.\n")
+            with suppress(OSError):
+                os.write(2, b"Interrupted.\n")
             os._exit(INTERRUPTED)
 
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
@@ -56,6 +70,7 @@ def exit_on_interrupt() -> Iterator[None]:
         finished.set()
         signal.pthread_kill(watcher.ident or 0, signal.SIGINT)
         watcher.join()
+        os.close(stdout)
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 

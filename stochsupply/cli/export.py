@@ -7,6 +7,7 @@ import click
 from stochsupply.cli.arguments import (
     FILE,
     ProgramFile,
+    check_outputs,
     formulation_option,
     program_file,
     set_option,
@@ -41,15 +42,9 @@ def command(
         raise InputError(f"{output}: end the name in .mps (extensive form) or .cor (SMPS)")
     setup = validated(Setup, values_of(settings, {"formulation": formulation}))
     subject = source.load()
-    read = source.file, source.time_file, source.stoch_file
-    sources = [source.file] if subject.problem else smps.smps_files(*read)
     beside = [".tim", ".sto", ".smps"] if write is smps.write_smps else []
     targets = [output, *map(output.with_suffix, beside)]
-    for target in targets:
-        if target.exists() and any(map(target.samefile, sources)):
-            raise InputError(
-                f"{target} is one of the input files: choose another name for the output"
-            )
+    check_outputs(targets, source.files(subject))
     write(setup.program(subject), output)
     sample = f": a sample of {setup.sample} scenarios (seed {setup.seed})" if setup.sample else ""
     click.echo(f"Wrote {', '.join(map(str, targets))}{sample}", err=True)

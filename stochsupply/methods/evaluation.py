@@ -11,8 +11,8 @@ from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.options import Options
 from stochsupply.methods.recourse import Recourse, integer_costs
 from stochsupply.methods.recourse.parallel import parallel_map
-from stochsupply.methods.recourse.verified import LEEWAY, RECOURSE_GAP, verified_cost
-from stochsupply.program import TwoStageProgram, Vector
+from stochsupply.methods.recourse.verified import LEEWAY, RECOURSE_GAP, STRICT_LEEWAY, verified_cost
+from stochsupply.program import Mask, TwoStageProgram, Vector
 from stochsupply.program.scaling import scaled
 from stochsupply.solvers import get_solver
 
@@ -82,15 +82,27 @@ class Evaluator:
 
     def admits(self, decision: Vector) -> bool:
         """Does it satisfy the first stage's own constraints?"""
-        if self.program.magnitudes.well_scaled:
-            return self.program.first.admits(decision)
-        return self.scaled.program.first.admits(decision / self.scaled.units, 10 * self._leeway)
+        return self.scaled.program.first.admits(decision / self.scaled.units, self._tolerance)
+
+    def admits_part(self, decision: Vector, rows: Mask, columns: Mask) -> bool:
+        """Does it satisfy these first-stage rows, and the bounds of these variables?"""
+        part = self.scaled.program.first.part(rows, columns)
+        return part.admits((decision / self.scaled.units)[columns], self._tolerance)
+
+    @property
+    def _tolerance(self) -> float:
+        return 1e-6 if self.program.magnitudes.well_scaled else 10 * self._leeway
 
     def cost(self, decision: Vector, time_limit: float = np.inf) -> float:
         """The expected cost of both stages: infinite if either is infeasible."""
         if not self.admits(decision):
             return np.inf
         return expected_cost(self.program, decision, self.recourse_costs(decision, time_limit))
+
+
+def strict_evaluator(program: TwoStageProgram, options: Options) -> Evaluator:
+    """One that prices a single decision, to the accuracy that an answer must have."""
+    return Evaluator(program, options, once=True, leeway=STRICT_LEEWAY)
 
 
 def expected_cost(program: TwoStageProgram, decision: Vector, recourse_costs: Vector) -> float:

@@ -1,5 +1,6 @@
 """The extensive form, handed whole to a MIP solver."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from stochsupply.methods.gate import gated
 from stochsupply.methods.method import Method
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.recourse.solutions import scenario_solutions
 from stochsupply.program import LinearModel, Result, Status, Vector
 from stochsupply.program.extensive import extensive_form, too_slow_to_build
 from stochsupply.program.linear import ACCURACY
@@ -27,9 +29,13 @@ def finish_by_extensive(progress: Progress, options: Options, **details: Any) ->
         details["message"] = reason
         return progress.result(**details)
     model = extensive_form(progress.program)
+    start = _with_recourse(progress, options) if model.integer.any() else None
     # Solvers measure their gaps in slightly different ways.
     settings = MipSettings(progress.remaining, 0.99 * options.gap, options.jobs)
-    found = get_solver(options.solver).solve_mip(model, replace(settings, report=progress.note))
+    settings = replace(settings, start=start, report=progress.note)
+    if progress.listener:
+        settings = replace(settings, keep=lambda point: progress.sight(point, model.value(point)))
+    found = get_solver(options.solver).solve_mip(model, settings)
     if found.status is Status.UNBOUNDED:
         return progress.result(unbounded=True, **details)
     progress.raise_bound(found.bound)
@@ -43,6 +49,19 @@ def finish_by_extensive(progress: Progress, options: Options, **details: Any) ->
         if progress.offer(decision, cost, exact, checked=True):
             progress.time_to_best = found_at
     return progress.result(nodes=found.nodes, **details)
+
+
+def _with_recourse(progress: Progress, options: Options) -> Vector | None:
+    """The user's start as a solution of the extensive form, if there is time to complete it."""
+    if progress.start is None:
+        return None
+    solver, seconds = get_solver(options.solver), progress.remaining / 3
+    with suppress(OutOfTime, SolverError):
+        found = scenario_solutions(progress.program, progress.start, solver, seconds)
+        parts = [each.values for each in found if each.values is not None]
+        if len(parts) == len(progress.program.scenarios):
+            return np.concatenate([progress.start, *parts])
+    return None
 
 
 def _evaluated(

@@ -8,6 +8,7 @@ import numpy as np
 from stochsupply.clock import Deadline
 from stochsupply.errors import SolverError
 from stochsupply.methods.options import Options
+from stochsupply.methods.watch import Incumbent
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 
 # Solvers work to this relative accuracy, so a smaller gap cannot be told from none.
@@ -44,6 +45,12 @@ class Progress:
         """A sign, seen by the method, that its bound may be false."""
         self.cut_unit = 0.0
         """The amount of money that counts as one in the method's cuts."""
+        self.start: Vector | None = None
+        """The user's own decision, which has been offered already."""
+        self.listener: Callable[[], None] | None = None
+        """Called when a bound or cost improves, if the solve is watched."""
+        self.incumbent: Incumbent | None = None
+        """The best decision seen, even if it is not priced yet. Other threads may read it."""
         self.take_noise_from(program)
         self._trace: list[tuple[float, float, float]] = []
 
@@ -102,8 +109,30 @@ class Progress:
             self.time_to_best = self.elapsed
         self.decision, self.cost = decision.copy(), cost
         self.exact, self.checked = exact, checked
+        # With integer recourse, a method may learn only at its end that a cost was not exact.
+        exact &= checked or not self.program.integer_recourse
+        self.incumbent = Incumbent(self.program, self.decision, cost, exact, checked)
         self.note(self.bound, cost)
         return True
+
+    def sight(self, values: Vector, cost: float) -> None:
+        """Note a solver's solution, which begins with the first stage and is not priced yet."""
+        if self.incumbent is None or cost < self.incumbent.cost:
+            first = self.program.first
+            self.incumbent = Incumbent(self.program, first.rounded(values[: first.columns]), cost)
+            if self.listener:
+                self.listener()
+
+    def relay(self, wider: "Progress") -> None:
+        """Pass on what is found for an equivalent program with further first-stage variables."""
+
+        def listen() -> None:
+            self.doubt, self.cut_unit = wider.doubt, wider.cut_unit
+            if wider.incumbent:
+                self.sight(wider.incumbent.decision, wider.incumbent.cost)
+            self.note(wider.noted_bound, np.inf)
+
+        wider.listener = listen if self.listener else None
 
     def raise_bound(self, bound: float) -> None:
         """Take a proved bound on the optimum; infinity proves the program infeasible."""
@@ -116,6 +145,13 @@ class Progress:
         before = self._trace[-1][1:] if self._trace else (-np.inf, np.inf)
         if (now := (max(bound, before[0]), min(cost, before[1]))) != before:
             self._trace.append((self.elapsed, *now))
+            if self.listener:
+                self.listener()
+
+    @property
+    def noted_bound(self) -> float:
+        """The best bound so far, including that of a solver which is still running."""
+        return self._trace[-1][1] if self._trace else -np.inf
 
     def first_noted(self, cost: float) -> float:
         """When a cost this low was first noted; now, if never."""

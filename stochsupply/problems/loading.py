@@ -41,8 +41,12 @@ class Subject:
             The program, for `solve`.
         """
         if self.problem is not None:
-            self.built[formulation] = self.problem.build(self.instance, formulation)
-            return self.built[formulation]
+            from stochsupply.problems.value_methods import with_value_methods
+
+            program = self.problem.build(self.instance, formulation)
+            program = with_value_methods(program, self.problem, self.instance, formulation)
+            self.built[formulation] = program
+            return program
         assert self.ready is not None
         return self.ready
 
@@ -90,6 +94,27 @@ def load_file(
                 "Only an SMPS program can be given another sense, so leave out --sense"
             )
     return subject
+
+
+def read(
+    path: str | Path, *, formulation: Formulation = "strong", maximise: bool | None = None
+) -> TwoStageProgram:
+    """Read a program from a file. `load_file` has further options.
+
+    Args:
+        path: An SMPS core, or an instance of one of the papers in YAML or JSON.
+        formulation: For an instance, `paper` is the model as printed and `strong` a tighter one.
+        maximise: Whether to maximise an SMPS program, whatever its core says.
+
+    Returns:
+        The program, for `solve`, `evaluate` and `value`.
+
+    Raises:
+        InputError: A file is missing or wrong, or the formulation is unknown.
+    """
+    if formulation not in ("paper", "strong"):
+        raise InputError(f"the formulation is 'paper' or 'strong', not {formulation!r}")
+    return load_file(path, maximise=maximise).program(formulation)
 
 
 def generated(problem: Problem[Any, Any], keys: Mapping[str, Any] | Schema, seed: int) -> Subject:

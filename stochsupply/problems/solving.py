@@ -14,6 +14,7 @@ from stochsupply.formats.conforming import keys_of
 from stochsupply.formats.syntax import Fault, folded
 from stochsupply.formats.validation import validated
 from stochsupply.methods import METHODS, Method, Options, Schema, get_method
+from stochsupply.methods.watch import follow
 from stochsupply.problems.loading import Subject
 from stochsupply.problems.problem import Formulation, Preset, Problem
 from stochsupply.program import Result, Status, TwoStageProgram, keyed_seed
@@ -82,7 +83,7 @@ class Choice:
         else:
             program = self.setup.program(subject)
             warn_of_range(program)
-            result = replace(self._run(program, deadline), maximise=program.maximise)
+            result = replace(self._run(follow(program), deadline), maximise=program.maximise)
         result = _delayed(result, max(deadline.elapsed - result.seconds, 0.0))
         if result.maximise is None:
             result = replace(result, maximise=self._sense(subject, result))

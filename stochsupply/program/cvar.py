@@ -62,26 +62,29 @@ def cvar(
     return threshold + sign * excess / (1 - alpha)
 
 
-def risk_averse(program: TwoStageProgram, alpha: float, weight: float) -> TwoStageProgram:
+def risk_averse(
+    program: TwoStageProgram, alpha: float, weight: float, *, name: str = _THRESHOLD
+) -> TwoStageProgram:
     """Give a finished program the objective `(1 - weight) * mean + weight * CVaR`.
 
     Args:
         program: Any program. The mean and the CVaR are those of its own objective.
         alpha: The level of the CVaR, from 0 to below 1.
         weight: The weight of the CVaR, from 0 to 1.
+        name: The name of the new first-stage variable.
 
     Returns:
         A new program, without hints. Its last first-stage variable, `value_at_risk`, is the value-
         at-risk of the second stage's part of the objective, in the program's own sense.
 
     Raises:
-        InputError: `alpha` or `weight` is out of range, or the name `value_at_risk` is taken.
+        InputError: `alpha` or `weight` is out of range, or `name` is taken.
     """
     _check_level(alpha)
     if not 0 <= weight <= 1:
         raise InputError(f"the weight of CVaR must be from 0 to 1, not {weight}")
-    if _THRESHOLD in program.names:
-        raise InputError(f"{program.name} already has a variable '{_THRESHOLD}'")
+    if name in program.names:
+        raise InputError(f"{program.name} already has a variable '{name}'")
     second, random, free = program.second, program.randomness, np.array([np.inf])
 
     # The new row is `cost @ y - excess - threshold <= -offset`. Every cost that is random needs
@@ -118,7 +121,7 @@ def risk_averse(program: TwoStageProgram, alpha: float, weight: float) -> TwoSta
                 random.row_upper, replace(offset, positions=offset.positions + second.rows)
             ),
         ),
-        names=(*program.names, _THRESHOLD),
+        names=(*program.names, name),
         # Hints speak of the old first stage and the old costs.
         hints=Hints(),
     )

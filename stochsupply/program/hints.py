@@ -1,9 +1,11 @@
 """What a model's author knows that helps the general methods. Every hint is optional."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from stochsupply.program.linear import Indices, Mask, Vector
+from stochsupply.program.result import Result
 
 
 @dataclass(frozen=True)
@@ -65,3 +67,8 @@ class Hints:
     at least `constants[k] + slopes[k] @ x` for all feasible linking variables x, in their order
     in the first stage. They join the integer L-shaped cuts. It may raise `OutOfTime`.
     """
+
+    value_methods: Mapping[str, Callable[[Any, Mapping[str, Any]], Result | None]] = field(
+        default_factory=dict, hash=False
+    )
+    """The problem's own methods for `value`, by name. They are added when an instance is read."""

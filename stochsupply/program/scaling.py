@@ -25,6 +25,10 @@ class Scaled:
     program: TwoStageProgram
     units: Vector
     """A first stage of the scaled program, times this, is one of the original."""
+    second_units: Vector | float = 1.0
+    """The same for a second stage."""
+    row_factors: Vector | float = 1.0
+    """The second-stage rows were multiplied by these."""
 
 
 def scaled(program: TwoStageProgram) -> Scaled:
@@ -58,7 +62,7 @@ def scaled(program: TwoStageProgram) -> Scaled:
         randomness=replace(program.randomness, **random),
         hints=_scaled_hints(program.hints, units),
     )
-    return Scaled(result, units)
+    return Scaled(result, units, columns, rows)
 
 
 def with_data(matrix: sparse.csr_array, data: Vector) -> sparse.csr_array:

@@ -109,6 +109,8 @@ def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
             gurobi.setAttr("Start", loaded.variables, settings.start.tolist())
 
         def listen(where: int) -> None:
+            if where == GRB.Callback.MIPSOL and settings.keep:
+                settings.keep(np.array(gurobi.cbGetSolution(loaded.variables)))
             if where == GRB.Callback.MIP and settings.report:
                 bound = gurobi.cbGet(GRB.Callback.MIP_OBJBND)
                 best = gurobi.cbGet(GRB.Callback.MIP_OBJBST)

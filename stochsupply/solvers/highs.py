@@ -1,6 +1,5 @@
 """HiGHS: re-solvable LPs and MIPs."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -154,11 +153,8 @@ class HighsLP:
         return np.fromiter(numbers, float, len(numbers))
 
 
-def solve_mip(
-    model: LinearModel, settings: MipSettings, keep: Callable[[Vector], None] | None = None
-) -> MipSolution:
-    """`keep` is given each improving solution, if the settings ask for reports."""
-    strict = settings.strict
+def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
+    strict, keep = settings.strict, settings.keep
     unit = strict.cost_unit if strict else cost_unit(model.cost)
     highs = _load(model, unit, strict is not None)
     if strict:

@@ -43,7 +43,8 @@ def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
         timer.start()
         try:
             with suppress(BrokenPipeError):
-                pickle.dump((model, replace(settings, report=None), deadline), child.stdin)
+                silent = replace(settings, report=None, keep=None)
+                pickle.dump((model, silent, deadline), child.stdin)
                 child.stdin.flush()
             best, finished = _follow(child.stdout, settings)
         finally:
@@ -66,6 +67,8 @@ def _follow(messages: IO[bytes], settings: MipSettings) -> tuple[MipSolution, bo
                     best = replace(best, bound=bound)
                 case ("solution", objective, values):
                     best = replace(best, status=Status.FEASIBLE, objective=objective, values=values)
+                    if settings.keep:
+                        settings.keep(values)
                 case ("finished", solution):
                     return solution, True
                 case ("failed", cause):
@@ -97,9 +100,9 @@ def serve() -> None:
         def keep(values: Vector) -> None:
             send("solution", model.value(values), values)
 
-        settings = replace(settings, time_limit=deadline - time(), report=report)
+        settings = replace(settings, time_limit=deadline - time(), report=report, keep=keep)
         try:
-            send("finished", highs.solve_mip(model, settings, keep))
+            send("finished", highs.solve_mip(model, settings))
         except SolverError as error:
             send("failed", str(error))
     os._exit(0)

@@ -54,6 +54,8 @@ class MipSettings:
     report: Callable[[float, float], None] | None = None
     """Called now and then with the bound and the best objective."""
     strict: Strict | None = None
+    keep: Callable[[Vector], None] | None = None
+    """Called with each improving solution, if there is a `report` too."""
     lean: bool = False
     """HiGHS and SCIP skip presolve, and add no cuts of their own below the root."""
 

@@ -89,7 +89,7 @@ class RefinedLP:
         # The solver saw no solution, or no end. Neither is believed without evidence.
         if (point := self._feasible_point(lower, upper, deadline)) is None:
             return MipSolution(Status.INFEASIBLE, bound=np.inf)
-        if self._has_ray(lower, upper, deadline):
+        if improving_ray(replace(model, lower=lower, upper=upper), deadline) is not None:
             return MipSolution(Status.UNBOUNDED)
         low, high = np.minimum(low, point), np.maximum(high, point)
         if found := self._refine(point, low, high, deadline, solvable=True):
@@ -200,31 +200,32 @@ class RefinedLP:
         allowed = self._forgiving @ np.abs(point) + self._leeway * self._least_quantity
         return point if found.objective <= np.abs(elastic.row_duals) @ allowed else None
 
-    def _has_ray(self, lower: Vector, upper: Vector, deadline: Deadline) -> bool:
-        """Is there a direction that no bound or row limits, and in which the cost falls?"""
-        model = self._model
-
-        def cone(bounds: Vector, free: float) -> Vector:
-            return np.where(np.isfinite(bounds), 0.0, free)
-
-        rays = replace(
-            model.relaxed(),
-            lower=cone(lower, -1.0),
-            upper=cone(upper, 1.0),
-            row_lower=cone(model.row_lower, -np.inf),
-            row_upper=cone(model.row_upper, np.inf),
-            offset=0.0,
-        )
-        found = RefinedLP(rays)._auxiliary(rays.lower, rays.upper, deadline)
-        assert found.values is not None
-        return bool(found.objective < -1e-12 * np.abs(model.cost) @ np.abs(found.values))
-
     def _auxiliary(self, lower: Vector, upper: Vector, deadline: Deadline) -> MipSolution:
         """Solve an LP that has an optimum by construction."""
         low, high = np.append(lower, self._model.row_lower), np.append(upper, self._model.row_upper)
         if found := self._refine(np.zeros(len(low), _WIDE), low, high, deadline, solvable=True):
             return found
         raise SolverError("HiGHS could not tell whether an LP is feasible and bounded")
+
+
+def improving_ray(model: LinearModel, deadline: Deadline) -> Vector | None:
+    """A direction that no bound or row limits, and in which the cost falls; None if none does."""
+
+    def cone(bounds: Vector, free: float) -> Vector:
+        return np.where(np.isfinite(bounds), 0.0, free)
+
+    rays = replace(
+        model.relaxed(),
+        lower=cone(model.lower, -1.0),
+        upper=cone(model.upper, 1.0),
+        row_lower=cone(model.row_lower, -np.inf),
+        row_upper=cone(model.row_upper, np.inf),
+        offset=0.0,
+    )
+    found = RefinedLP(rays)._auxiliary(rays.lower, rays.upper, deadline)
+    assert found.values is not None
+    falls = found.objective < -1e-12 * np.abs(model.cost) @ np.abs(found.values)
+    return found.values if falls else None
 
 
 def _least(values: Vector) -> float:

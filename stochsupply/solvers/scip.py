@@ -9,7 +9,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 
 from stochsupply import clock
 from stochsupply.errors import SolverError
-from stochsupply.program import LinearModel, Status
+from stochsupply.program import LinearModel, Status, Vector
 from stochsupply.program.linear import cost_unit
 from stochsupply.solvers.protocols import MipSettings, MipSolution
 from stochsupply.solvers.unbounded import unbounded_or_infeasible
@@ -65,6 +65,11 @@ def unscaled(scip: Any, value: float, unit: float) -> float:
     return float(np.copysign(np.inf, value)) if scip.isInfinity(abs(value)) else value * unit
 
 
+def _best_values(scip: Any, variables: list[Any]) -> Vector:
+    best = scip.getBestSol()
+    return np.array([scip.getSolVal(best, variable) for variable in variables])
+
+
 def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
     strict = settings.strict
     unit = strict.cost_unit if strict else cost_unit(model.cost)
@@ -89,15 +94,25 @@ def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
         for variable, value in zip(variables, settings.start.tolist(), strict=True):
             scip.setSolVal(start, variable, value)
         scip.addSol(start)
+    errors: list[BaseException] = []
     if report := settings.report:
 
-        def listen(_scip: Any, _event: Any) -> None:
-            best = scip.getSolObjVal(scip.getBestSol()) * unit if scip.getNSols() else np.inf
-            report(unscaled(scip, scip.getDualbound(), unit), best)
+        def listen(_scip: Any, event: Any) -> None:
+            # An exception would not reach the caller, so it is kept for later.
+            try:
+                if settings.keep and event.getType() == pyscipopt.SCIP_EVENTTYPE.BESTSOLFOUND:
+                    settings.keep(_best_values(scip, variables))
+                best = scip.getSolObjVal(scip.getBestSol()) * unit if scip.getNSols() else np.inf
+                report(unscaled(scip, scip.getDualbound(), unit), best)
+            except BaseException as error:
+                errors.append(error)
+                scip.interruptSolve()
 
         events = pyscipopt.SCIP_EVENTTYPE
         scip.attachEventHandlerCallback(listen, [events.BESTSOLFOUND, events.NODESOLVED])
     status = optimize(scip)
+    if errors:
+        raise errors[0]
 
     if status in ("unbounded", "inforunbd"):
         left = replace(settings, time_limit=settings.time_limit - scip.getSolvingTime())
@@ -109,8 +124,7 @@ def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
     bound, nodes = unscaled(scip, scip.getDualbound(), unit), scip.getNTotalNodes()
     if not scip.getNSols():
         return MipSolution(Status.NO_SOLUTION, bound=bound, nodes=nodes)
-    best = scip.getBestSol()
-    values = np.array([scip.getSolVal(best, variable) for variable in variables])
+    values = _best_values(scip, variables)
     objective = model.value(values)
     verdict = Status.FEASIBLE if status == "timelimit" else Status.OPTIMAL
     return MipSolution(verdict, objective, min(bound, objective), values, nodes)

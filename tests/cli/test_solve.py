@@ -132,7 +132,8 @@ def test_ctrl_c_does_not_wait_for_c_code(start):
             assert select.select([process.stderr], [], [], 120)[0]
             assert process.stderr.readline() == "solving\n"
             process.send_signal(signal.SIGINT)
-            assert process.communicate(timeout=60) == ("", "Interrupted.\n")
+            output, errors = process.communicate(timeout=60)
         finally:
             process.kill()
-    assert process.returncode == 130
+    assert (process.returncode, errors) == (130, "Interrupted.\n")
+    assert json.loads(output)["status"] == "no_solution"

@@ -32,12 +32,12 @@ def test_a_scenario_that_overruns_its_ration_gets_one_more_turn(failures, monkey
     model.second.require("demand", bought + model.first.binaries("gift") >= model.random())
     model.minimise(bought)
     recourse = Recourse(model.build(stochsupply.Scenarios.table([1.5, 2.5])), get_solver("highs"))
-    decision, calls, solved = np.zeros(1), count(), integer._solved
+    decision, calls, solved = np.zeros(1), count(), integer.solve_integer
 
     def slow(*arguments):
         return MipSolution(Status.NO_SOLUTION) if next(calls) < failures else solved(*arguments)
 
-    monkeypatch.setattr(integer, "_solved", slow)
+    monkeypatch.setattr(integer, "solve_integer", slow)
     arguments = recourse, decision, recourse.solve(decision, check=True), 0.0
     if failures > 1:
         with pytest.raises(OutOfTime):

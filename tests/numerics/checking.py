@@ -69,7 +69,7 @@ def attempt(case, route, time_limit=20.0):
     program = build(case)
     try:
         with _early_simplex(case):
-            return solve(program, method, time_limit=time_limit, **options)
+            return solve(program, method, time_limit=time_limit, explain=False, **options)
     except Exception as error:
         refused = isinstance(error, UnsupportedError) and _may_refuse(case, route, str(error))
         return None if refused else error

@@ -91,6 +91,7 @@ def solve_partially(
         return finish_by_extensive(progress, options)
     widened = with_retained(program, retained, get_solver(options.solver))
     own = Progress(widened, options, progress.deadline.start)
+    progress.relay(own)
     found = decompose(own, options.model_copy(update={"retain": 0}))
     progress.doubt, progress.cut_unit = own.doubt, own.cut_unit
     progress.raise_bound(own.bound)

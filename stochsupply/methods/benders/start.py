@@ -28,6 +28,9 @@ def find_start(progress: Progress, solver: Solver) -> Start | None:
     if solve_in_time(lp, progress.check_time()) is Status.OPTIMAL:
         point = lp.values()[: program.first.columns]
         size = max(abs(lp.objective() - program.first.value(point)), abs(lp.objective()))
+        # A tree gains more from the user's start as its cutoff.
+        if progress.start is not None and not program.first.integer.any():
+            point = progress.start
         return Start(point, 2.0 ** round(math.log2(max(size, program.cost_unit()) / 1024)))
     lp = solver.load_lp(replace(program.first, cost=np.zeros(program.first.columns)))
     if solve_in_time(lp, progress.check_time()) is Status.OPTIMAL:

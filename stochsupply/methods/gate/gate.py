@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import wraps
 from typing import Any, Generic, TypeVar
@@ -10,11 +11,12 @@ import numpy as np
 
 from stochsupply.clock import OutOfTime
 from stochsupply.errors import SolverError, UnsupportedError
-from stochsupply.methods.evaluation import Evaluator
+from stochsupply.methods.evaluation import strict_evaluator
 from stochsupply.methods.gate.conditioning import with_capped_penalties, with_small_big_m
 from stochsupply.methods.gate.signs import has_better_neighbour, numerical_sign
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import UNPROVED_RECOURSE, Progress
+from stochsupply.methods.watch import Incumbent, Standing, start_of, watch_of
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form, too_slow_to_build
 from stochsupply.program.scaling import Scaled
@@ -32,8 +34,6 @@ _TINY, _SMALL = 200, 1_500
 _FEW_NODES, _MOST_NODES, _COLUMNS_IN_ALL_NODES = 20, 300, 300_000
 # Verifying a model takes this many times as long to set up as building it does.
 _SETUP = 10.0
-# Rows may be missed by this share of their terms.
-_LEEWAY = 1e-9
 _CLAIMS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 _REFUTED = "a decision is better than the method's bound allows"
 _STALLED = "the method could not close the gap within its solver's tolerances"
@@ -68,7 +68,7 @@ class _Gate(Generic[O]):
         self._progress = Progress(program, options)
         """Only what has passed the checks."""
         self._well_scaled = program.magnitudes.well_scaled
-        self._evaluator = Evaluator(program, options, once=True, leeway=_LEEWAY)
+        self._evaluator = strict_evaluator(program, options)
         self._scaled = self._evaluator.scaled
         self._progress.take_noise_from(self._scaled.program)
         self._columns = program.first.columns + len(program.scenarios) * program.second.columns
@@ -77,8 +77,38 @@ class _Gate(Generic[O]):
         self._doubt = ""
         """Why the method's answer is not a proof."""
         self._unbounded = self._stopped = self._verified = False
+        self._watch, self._start = watch_of(program), start_of(program)
+        self._running: tuple[Progress, Vector] | None = None
+        """The progress of the method while it runs, and the units of its first stage."""
 
     def run(self, search: Search[O], rescale: bool) -> Result:
+        if self._watch is None:
+            return self._run(search, rescale)
+        if self._start:
+            self._progress.offer(self._start.decision, self._start.cost, checked=True)
+        with self._watch.reading(self._standing):
+            return self._run(search, rescale)
+
+    def _standing(self) -> Standing:
+        """What could be said if the solve ended now. Other threads call this."""
+        progress, running, bound = self._progress, self._running, self._bound
+        known = [progress.incumbent] if progress.incumbent else []
+        if running:
+            inner, units = copy(running[0]), running[1]
+            inner.bound = inner.noted_bound
+            if own := inner.incumbent:
+                inner.decision, inner.cost = own.decision, own.cost
+                decision = self._program.first.rounded(own.decision * units)
+                # The cost on a rescaled or capped form is not believed until it is priced.
+                known.append(own if self._well_scaled else Incumbent(self._program, decision))
+            if not (inner.doubt or numerical_sign(inner) or inner.refutes(inner.cost, inner.bound)):
+                bound = max(bound, inner.bound)
+        # An infinite bound, and any on a small badly scaled program, still awaits its second proof.
+        if bound == np.inf or not (self._well_scaled or self._columns > _SMALL):
+            bound = -np.inf
+        return Standing(max(bound, progress.bound), tuple(known))
+
+    def _run(self, search: Search[O], rescale: bool) -> Result:
         for form, units in self._forms(rescale):
             own = self._attempt(search, form, units)
             if self._proved or self._stopped or not self._exact or self._columns <= _SMALL:
@@ -110,7 +140,13 @@ class _Gate(Generic[O]):
         if not self._well_scaled:
             options = options.within(progress.elapsed + _METHOD_SHARE * progress.remaining)
         inner = Progress(form, options, progress.deadline.start)
+        self._running = inner, units
         try:
+            if self._watch:
+                inner.listener = self._watch.changed
+            if self._start:
+                inner.start = self._start.decision / units
+                inner.offer(inner.start, self._start.cost, checked=True)
             own = search(inner, options)
         except SolverError as error:
             own, inner.doubt = Result(Status.NO_SOLUTION), str(error)
@@ -121,6 +157,7 @@ class _Gate(Generic[O]):
             self._bound = max(self._bound, inner.bound)
         if progress.refutes(progress.cost, self._bound):
             self._bound, self._doubt = -np.inf, _REFUTED
+        self._running = None
         return own
 
     def _price(self, inner: Progress, units: Vector, claimed: bool) -> float | None:
@@ -139,7 +176,7 @@ class _Gate(Generic[O]):
                     return None
                 if claimed:
                     inner.doubt = "its decision could not be priced again in time"
-        if np.isfinite(cost) and progress.offer(decision, cost, exact):
+        if np.isfinite(cost) and progress.offer(decision, cost, exact, checked=True):
             progress.time_to_best = inner.time_to_best
         return cost
 

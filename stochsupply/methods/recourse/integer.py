@@ -61,7 +61,7 @@ def integer_costs(
         found = MipSolution(Status.NO_SOLUTION)
         if left > 0:
             model = program.recourse_model(scenarios.outcome(scenario), decision)
-            found = _solved(model, recourse.solver, MipSettings(left, gap, small=True))
+            found = solve_integer(model, recourse.solver, MipSettings(left, gap, small=True))
         if found.status in (Status.NO_SOLUTION, Status.FEASIBLE):
             if not share_time:
                 raise OutOfTime
@@ -80,7 +80,7 @@ def integer_costs(
     return whole
 
 
-def _solved(model: LinearModel, solver: Solver, settings: MipSettings) -> MipSolution:
+def solve_integer(model: LinearModel, solver: Solver, settings: MipSettings) -> MipSolution:
     """The MIP's solution, where an infeasibility that is only rounding does not count."""
     deadline, found = Deadline(settings.time_limit), solver.solve_mip(model, settings)
     if found.status is Status.INFEASIBLE:

@@ -18,6 +18,7 @@ from stochsupply.methods.saa.estimate import Estimate
 from stochsupply.methods.saa.options import SaaOptions, SamplingOptions
 from stochsupply.methods.saa.paired import paired_gap
 from stochsupply.methods.saa.samples import draw
+from stochsupply.methods.watch import note_step, start_of
 from stochsupply.program import Result, Status, TwoStageProgram
 
 
@@ -68,6 +69,8 @@ def sample_average(
         return findings.result(Status.INFEASIBLE, reason)
     bound = _bound(program, options, results, findings)
     decisions = [program.decision(r.first_stage) for r in results if r.objective is not None]
+    if start := start_of(program):
+        decisions.append(start.decision)
     if not decisions:
         return findings.result(Status.NO_SOLUTION, "No sample gave a decision.")
 
@@ -120,6 +123,7 @@ def _replicated(
         # An interval needs two replications, so the first gets only half the time.
         share = left if done else left / 2
         results.append(solve(sample, share if share < np.inf else None))
+        note_step(f"{done + 1} of {options.replications} samples solved", program, results[-1])
         if results[-1].status is Status.INFEASIBLE:
             break
     return results

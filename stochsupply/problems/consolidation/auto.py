@@ -3,6 +3,7 @@
 from stochsupply.clock import Deadline
 from stochsupply.methods import Method
 from stochsupply.methods.auto import solve_auto
+from stochsupply.methods.watch import follow
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.model import paper_model, strong_model
@@ -20,8 +21,8 @@ def solve(
     if infeasibility_reason(data):
         return Result(Status.INFEASIBLE)
     if formulation == "paper":
-        return solve_auto(paper_model(data), options.within(deadline.remaining))
-    return solve_by_search(data, strong_model(data), options.within(deadline.remaining))
+        return solve_auto(follow(paper_model(data)), options.within(deadline.remaining))
+    return solve_by_search(data, follow(strong_model(data)), options.within(deadline.remaining))
 
 
 AUTO = Method(

@@ -12,6 +12,7 @@ from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Method, Options
 from stochsupply.methods.benders import MulticutOptions, solve_benders
 from stochsupply.methods.extensive import EXTENSIVE, solve_extensive
+from stochsupply.methods.watch import follow
 from stochsupply.problems.consolidation.cuts import CutName, ThesisCuts
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.hints import hinted_model
@@ -41,10 +42,12 @@ def solve_with_cuts(
     program = hinted_model(data, formulation)
     cuts = ThesisCuts(data, options.cuts, options.repaired, get_solver(options.solver))
     program = replace(program, hints=replace(program.hints, integer_cuts=cuts))
-    result = solve_benders(program, options.within(deadline.remaining))
+    valid = options.repaired or options.cuts in ("L", "1")
+    left = options.within(deadline.remaining)
+    result = solve_benders(follow(program) if valid else program, left)
     if cuts.sharper:
         result = replace(result, metrics=result.metrics | {"cut_1_used": fmean(cuts.sharper)})
-    if options.repaired or options.cuts in ("L", "1"):
+    if valid:
         return result
     return replace(
         result,

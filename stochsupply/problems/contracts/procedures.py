@@ -5,12 +5,14 @@ from dataclasses import replace
 from pydantic import Field
 
 from stochsupply.analysis.out_of_sample import cost_distribution, out_of_sample
+from stochsupply.analysis.value import solve_expected_value
 from stochsupply.clock import Deadline
 from stochsupply.methods import Method, Options, solve
 from stochsupply.methods.benders import BendersOptions, solve_benders
 from stochsupply.methods.options import tuning
 from stochsupply.methods.progress import SMALLEST_GAP
 from stochsupply.methods.saa import SamplingOptions, sample_average
+from stochsupply.methods.watch import follow
 from stochsupply.problems.contracts.data import Data
 from stochsupply.problems.contracts.formulations import build
 from stochsupply.problems.contracts.inequalities import with_demand_covered, with_valid_inequalities
@@ -50,12 +52,19 @@ class MeanValueOptions(Options):
 
 
 def _by_switches(
-    program: TwoStageProgram, data: Data, options: Switches, time_limit: float | None
+    program: TwoStageProgram,
+    data: Data,
+    options: Switches,
+    time_limit: float | None,
+    whole: bool = False,
 ) -> Result:
+    """`whole` says that the program is that of the instance, and not of a sample."""
     if options.valid_inequalities:
         program = with_valid_inequalities(program)
     if options.cover_demand:
         program = with_demand_covered(program, data)
+    elif whole:
+        follow(program)
     classical = BendersOptions(
         **options.common(time_limit=time_limit),
         groups=None if options.multicut else 1,
@@ -88,7 +97,7 @@ def _unproved(result: Result) -> Result:
 def accelerated(instance: ContractsInstance, formulation: Formulation, options: Switches) -> Result:
     deadline, program = Deadline(options.time_limit), build(instance, formulation)
     data, left = Data(instance), options.within(deadline.remaining)
-    return _by_switches(program, data, options, left.time_limit)
+    return _by_switches(program, data, options, left.time_limit, whole=True)
 
 
 def saa_accelerated(
@@ -97,12 +106,25 @@ def saa_accelerated(
     deadline = Deadline(options.time_limit)
     program, data = build(instance, formulation), Data(instance)
     result = sample_average(
-        program,
+        follow(program),
         options.within(deadline.remaining),
         lambda sample, time_limit: _by_switches(sample, data, options, time_limit),
     )
     caveat = _RESTRICTED if options.cover_demand else ""
     return replace(result, message=f"{result.message} {caveat}".strip())
+
+
+def _at_the_mean(instance: ContractsInstance, formulation: Formulation) -> TwoStageProgram:
+    """The strong model's parameters are not linear in the data, so their mean would not do."""
+    certain = instance.model_copy(update={"variability": Variability(), "scenarios": 1})
+    return build(certain, formulation)
+
+
+def expected_value(
+    instance: ContractsInstance, formulation: Formulation, options: Options
+) -> Result:
+    mean = _at_the_mean(instance, formulation).scenarios.outcome(0)
+    return solve_expected_value(build(instance, formulation), options, mean)
 
 
 def mean_value(
@@ -113,9 +135,7 @@ def mean_value(
     def timed(share: float = 1.0) -> Options:
         return Options(**options.common()).within(share * deadline.remaining)
 
-    # The strong model's parameters are not linear in the data, so their mean would not do.
-    certain = instance.model_copy(update={"variability": Variability(), "scenarios": 1})
-    plan = solve(build(certain, formulation), "extensive", **timed(0.5).common())
+    plan = solve(_at_the_mean(instance, formulation), "extensive", **timed(0.5).common())
     if plan.objective is None:
         return Result(Status.NO_SOLUTION, message="Time ran out on the mean-value problem.")
     program = build(instance, formulation)
@@ -166,5 +186,14 @@ PROCEDURES = (
         mean_value,
         takes_instance=True,
         seeks_proof=False,
+    ),
+    Method(
+        "expected_value",
+        "that plan on the instance's own scenarios alone (EEV)",
+        Options,
+        expected_value,
+        takes_instance=True,
+        seeks_proof=False,
+        defaults={"gap": SMALLEST_GAP},
     ),
 )

@@ -10,6 +10,7 @@ from stochsupply.analysis.value import WAIT_AND_SEE, solve_expected_value
 from stochsupply.methods import Method, Options
 from stochsupply.methods.benders import MULTICUT, MulticutOptions, solve_benders
 from stochsupply.methods.extensive import EXTENSIVE
+from stochsupply.methods.watch import follow
 from stochsupply.problems.food.data import Data
 from stochsupply.problems.food.formulations import HullBound, build
 from stochsupply.problems.food.instance import FoodInstance
@@ -35,9 +36,10 @@ def solve_fast(program: TwoStageProgram, options: Options) -> Result:
 
 
 def _with_hull(instance: FoodInstance, formulation: Formulation, options: HullOptions) -> Result:
-    result = solve_benders(build(instance, formulation, options.hull_bound), options)
+    program = build(instance, formulation, options.hull_bound)
     if options.hull_bound == "widened":
-        return result
+        return solve_benders(follow(program), options)
+    result = solve_benders(program, options)
     return replace(
         result,
         status=Status.FEASIBLE if result.first_stage else Status.NO_SOLUTION,
