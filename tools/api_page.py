@@ -103,7 +103,7 @@ _PROSE_RETURNS = {"returns_multiple_items": False, "returns_named_value": False}
 
 
 def _parameters(item: Any) -> list[Any]:
-    return [p for p in item.parameters if p.name not in ("self", "cls")]
+    return [p for p in item.parameters if p.name not in ("self", "cls") and p.name[0] != "_"]
 
 
 def _has_own_constructor(item: Any) -> bool:

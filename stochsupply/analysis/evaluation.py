@@ -1,6 +1,6 @@
 """What a given decision costs in each scenario, and what the second stage then does."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -10,7 +10,7 @@ import numpy as np
 from stochsupply.analysis.out_of_sample import CostDistribution
 from stochsupply.analysis.risk import Risk
 from stochsupply.errors import InputError, UnsupportedError
-from stochsupply.methods.decisions import Decision, checked_decision, scenario_list
+from stochsupply.methods.decisions import Decision, checked_decision, scenario_list, scenario_names
 from stochsupply.methods.evaluation import expected_cost, strict_evaluator
 from stochsupply.methods.fixed_charge import FixedChargeRecourse
 from stochsupply.methods.options import Options, checked_options
@@ -27,9 +27,10 @@ Part = Literal["recourse", "duals"]
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """One decision in all of a program's scenarios, which are numbered from one.
+    """One decision in all of a program's scenarios. `evaluate` makes this object.
 
-    All figures are in the program's own units and sense. `evaluate` makes this object.
+    Scenarios go by their names or, if they have none, by their numbers from one. All figures are in
+    the program's own units and sense.
     """
 
     status: Status
@@ -38,8 +39,8 @@ class Evaluation:
     """The expected cost, or profit, of both stages. None unless the decision is feasible."""
     first_stage: dict[str, float]
     """The decision, with its integer variables rounded."""
-    infeasible: list[int]
-    """The numbers of the scenarios that have no feasible recourse."""
+    infeasible: list[Hashable]
+    """The scenarios that have no feasible recourse."""
     message: str
     """Why there is no objective; empty if there is one."""
     _program: TwoStageProgram = field(repr=False)
@@ -81,7 +82,7 @@ class Evaluation:
         costs = self._costs
         statuses = np.where(costs > 0, Status.INFEASIBLE.value, Status.UNBOUNDED.value)
         columns = {
-            "scenario": np.arange(1, len(costs) + 1),
+            "scenario": list(scenario_names(self._program)),
             "probability": self.distribution.probabilities,
             "status": np.where(np.isfinite(costs), Status.FEASIBLE.value, statuses),
             "second_stage": self._program.sign * costs + 0.0,
@@ -118,7 +119,7 @@ class Evaluation:
                 rows.append(values)
         scenarios = np.repeat(np.array(chosen, dtype=int), len(names))
         columns = {
-            "scenario": scenarios + 1,
+            "scenario": pd.Series(list(scenario_names(program))).take(scenarios).to_numpy(),
             "probability": program.scenarios.probabilities[scenarios],
             title: np.tile(np.array(names, dtype=object), len(chosen)),
             "value": np.array(rows, dtype=float).ravel(),
@@ -187,10 +188,11 @@ def _summarised(
     status, message = Status.FEASIBLE, ""
     if not np.isfinite(cost):
         status = Status.INFEASIBLE if cost > 0 else Status.UNBOUNDED
-        where = scenario_list(np.flatnonzero(costs == cost))
+        where = scenario_list(program, np.flatnonzero(costs == cost))
         message = f"With this decision, the second stage is {status} in {where}."
     objective = None if message else program.sign * cost + 0.0
-    infeasible = (np.flatnonzero(costs == np.inf) + 1).tolist()
+    names = scenario_names(program)
+    infeasible = [names[at] for at in np.flatnonzero(costs == np.inf).tolist()]
     public = status, objective, program.named(decision), infeasible, message
     return Evaluation(*public, program, decision, costs, options)
 

@@ -188,7 +188,7 @@ class _Steps:
             if isfinite(cost):
                 self._watch.start = Incumbent(program, decision, cost, True, True)
             elif cost == inf:
-                where = scenario_list(np.flatnonzero(costs == inf))
+                where = scenario_list(program, np.flatnonzero(costs == inf))
                 self.sentences.append(
                     f"The mean-value decision is infeasible in {where}, so EEV is infinite."
                 )

@@ -1,6 +1,7 @@
 """`stochsupply evaluate`."""
 
 import json
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -68,6 +69,7 @@ def command(
         from stochsupply.formats.second_stage import write_second_stage
         from stochsupply.formats.validation import validated
         from stochsupply.methods import Options
+        from stochsupply.methods.decisions import scenario_names
         from stochsupply.problems.decisions import load_decision
         from stochsupply.problems.solving import Setup
         from stochsupply.program.magnitudes import warn_of_range
@@ -83,33 +85,34 @@ def command(
         paths = {part: path for part, path in wanted.items() if path}
         found = write_second_stage(program, checked, options, paths)
         message = f"{found.message} {setup.caveat}".strip()
-        text = _as_json(found, level) if as_json else _readable(found, level, message)
+        names = scenario_names(program)
+        text = _as_json(found, names, level) if as_json else _readable(found, names, level, message)
     if as_json and message:
         click.echo(message, err=True)
     click.echo(text)
 
 
-def _as_json(found: "Evaluation", level: float) -> str:
+def _as_json(found: "Evaluation", names: Sequence[Hashable], level: float) -> str:
     from dataclasses import asdict
 
     from stochsupply.cli.summary import finite_or_none
 
     spread = found.distribution
-    pairs = zip(spread.probabilities.tolist(), spread.values.tolist(), strict=True)
+    rows = zip(names, spread.probabilities.tolist(), spread.values.tolist(), strict=True)
     fields = {
         "status": found.status.value,
         "objective": found.objective,
         "risk": None if found.objective is None else asdict(found.risk(level)),
         "infeasible": found.infeasible,
         "scenarios": [
-            {"scenario": number, "probability": probability, "objective": finite_or_none(value)}
-            for number, (probability, value) in enumerate(pairs, 1)
+            {"scenario": name, "probability": probability, "objective": finite_or_none(value)}
+            for name, probability, value in rows
         ],
     }
-    return json.dumps(fields)
+    return json.dumps(fields, default=str)
 
 
-def _readable(found: "Evaluation", level: float, message: str) -> str:
+def _readable(found: "Evaluation", names: Sequence[Hashable], level: float, message: str) -> str:
     from stochsupply.cli.summary import aligned, columns, figure
 
     spread, facts = found.distribution, {"Status": found.status.value}
@@ -128,8 +131,10 @@ def _readable(found: "Evaluation", level: float, message: str) -> str:
     table = ""
     if len(spread.values) <= _MOST_LISTED:
         rows = [("Scenario", "Probability", "Objective" if spread.maximise else "Cost")]
-        for at, value in enumerate(spread.values):
-            shown = "infeasible" if at + 1 in found.infeasible else figure(value)
-            rows.append((str(at + 1), f"{spread.probabilities[at]:.6g}", shown))
+        for name, probability, value in zip(
+            names, spread.probabilities, spread.values, strict=True
+        ):
+            shown = "infeasible" if name in found.infeasible else figure(value)
+            rows.append((str(name), f"{probability:.6g}", shown))
         table = columns(rows)
     return "\n\n".join(filter(None, [aligned(facts), table, message]))

@@ -9,8 +9,10 @@ from pathlib import Path
 from stochsupply.analysis.evaluation import Evaluation, Part, evaluated, part_names, part_values
 from stochsupply.formats.atomic import atomic_text
 from stochsupply.methods import Options
+from stochsupply.methods.decisions import scenario_names
 from stochsupply.methods.recourse.solutions import ScenarioSolution
 from stochsupply.program import TwoStageProgram, Vector
+from stochsupply.program.labels import label_text
 
 
 def write_second_stage(
@@ -18,6 +20,7 @@ def write_second_stage(
 ) -> Evaluation:
     """Evaluate a checked decision, and write these tables. Each file appears only when complete."""
     columns = {part: part_names(program, part) for part in paths}
+    names = scenario_names(program)
     with ExitStack() as files:
         writers = {
             part: csv.writer(files.enter_context(atomic_text(path)), lineterminator="\n")
@@ -30,7 +33,7 @@ def write_second_stage(
             probability = repr(float(program.scenarios.probabilities[scenario]))
             for part, writer in writers.items():
                 if (values := part_values(program, found, part)) is not None:
-                    same = repeat(scenario + 1), repeat(probability)
+                    same = repeat(label_text(names[scenario])), repeat(probability)
                     writer.writerows(zip(*same, columns[part][1], values.tolist(), strict=False))
 
         return evaluated(program, decision, options, take if paths else None)

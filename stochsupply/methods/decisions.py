@@ -1,7 +1,7 @@
 """Check a first stage that a user gives by name."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from stochsupply.errors import InputError, suggest
 from stochsupply.methods.evaluation import Evaluator, strict_evaluator
 from stochsupply.methods.options import Options
 from stochsupply.program import Result, TwoStageProgram, Vector, keyed_seed
+from stochsupply.program.labels import label_text
 
 Decision = Mapping[str, float] | Result
 """The first-stage values by name, or the result of a solve."""
@@ -42,10 +43,18 @@ def enumerated(items: Iterable[object], most: int = 10) -> str:
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
-def scenario_list(indices: Iterable[int]) -> str:
-    """Such as "scenarios 1 and 3". Users count scenarios from one."""
-    numbers = [index + 1 for index in indices]
-    return f"scenario{'s' * (len(numbers) > 1)} {enumerated(numbers)}"
+def scenario_names(program: TwoStageProgram) -> Sequence[Hashable]:
+    """The scenarios' own names, or else their numbers from one."""
+    names = program.scenarios.names
+    return range(1, len(program.scenarios) + 1) if names is None else names
+
+
+def scenario_list(program: TwoStageProgram, indices: Iterable[int]) -> str:
+    """Such as "scenarios 1 and 3", or "scenario 'dry'"."""
+    names = scenario_names(program)
+    chosen = [names[index] for index in indices]
+    texts = (f"'{name}'" if isinstance(name, str) else label_text(name) for name in chosen)
+    return f"scenario{'s' * (len(chosen) > 1)} {enumerated(texts)}"
 
 
 def _vector(program: TwoStageProgram, first_stage: Any) -> Vector:

@@ -27,7 +27,7 @@ def priced_start(program: TwoStageProgram, start: Decision, options: Options) ->
     costs = strict_evaluator(program, options).recourse_costs(decision)
     cost = expected_cost(program, decision, costs)
     if cost == np.inf:
-        where = scenario_list(np.flatnonzero(costs == np.inf))
+        where = scenario_list(program, np.flatnonzero(costs == np.inf))
         _log.warning("the start is infeasible in %s, so it is not used", where)
     return Incumbent(program, decision, cost, True, True) if np.isfinite(cost) else None
 

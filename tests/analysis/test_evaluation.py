@@ -36,7 +36,7 @@ def test_the_farmers_sales_and_prices_are_the_textbooks_in_any_units(profit, mon
             amounts, abs=1e-9
         )
     # One more ton for the cattle is one less to sell or, after a bad harvest, one more to buy.
-    corn = np.multiply(by_scenario(found.duals, "feed[2]"), tons / unit)
+    corn = np.multiply(by_scenario(found.duals, "feed[corn]"), tons / unit)
     assert corn[[0, 2]] == pytest.approx([150, 210])
     assert found.risk(0.7).cvar / unit == pytest.approx(-48_820)
 
@@ -137,3 +137,11 @@ def test_integer_recourse_has_values_but_no_duals():
 def test_a_wrong_decision_is_refused_by_name(decision, cause, tons):
     with pytest.raises(InputError, match=cause):
         evaluate(farmer(tons=tons), decision)
+
+
+def test_scenarios_keep_their_names():
+    program = must_cover(pd.DataFrame({"scenario": ["dry", "wet"], "demand": [10, 30]}), most=25)
+    found = evaluate(program, {"capacity": 20})
+    assert (found.infeasible, found.recourse.scenario.tolist()) == (["wet"], ["dry"])
+    assert program.labelled("made", found).to_dict() == {"dry": 10}
+    assert "feasible in scenario 'wet'." in solve(program).message

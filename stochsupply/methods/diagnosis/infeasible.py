@@ -31,7 +31,7 @@ def why_infeasible(program: TwoStageProgram, deadline: Deadline) -> str:
     opening = "The first stage is infeasible by itself."
     if len(scenarios):
         ending = " together" if len(scenarios) > 1 else ""
-        opening = f"No decision is feasible in {scenario_list(scenarios)}{ending}."
+        opening = f"No decision is feasible in {scenario_list(program, scenarios)}{ending}."
     cause = ""
     with suppress(OutOfTime, SolverError):
         kept = search.subsystem(scenarios)
@@ -182,7 +182,7 @@ def _requirements(program: TwoStageProgram, scenarios: Indices, kept: LinearMode
         if index < sizes[0]:
             return f"'{first(index)}'"
         copy, place = divmod(index - sizes[0], sizes[1])
-        where = f" in scenario {scenarios[copy] + 1}" if len(scenarios) > 1 else ""
+        where = f" in {scenario_list(program, [scenarios[copy]])}" if len(scenarios) > 1 else ""
         return f"'{second(place)}'{where}"
 
     def column(index: int) -> str:

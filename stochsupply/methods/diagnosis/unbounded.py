@@ -66,7 +66,7 @@ def _described(
             if moved.any() and (index < size or everywhere):
                 moves.append(f"'{name}' {verb}" + " in every scenario" * (index >= size))
             elif moved.any():
-                moves.append(f"'{name}' {verb} in {scenario_list(scenarios[moved])}")
+                moves.append(f"'{name}' {verb} in {scenario_list(program, scenarios[moved])}")
     return (
         f"The objective improves without limit as {enumerated(moves, _MOST_NAMED)}. "
         f"No bound or row prevents that. {'' if search.minimal else NOT_MINIMAL}"
