@@ -30,6 +30,6 @@ def command(folder: Path, out: Path, problem: str | None) -> None:
         publish(source, manifest, Store(out), lambda name: stored_problem(name, problem))
         # The report is made from what was written, which also shows that it can be read.
         outcome = collect(Store.existing(out), manifest, found)
-        write_report(outcome, out, tidy=(out / "runs.csv").exists())
+        write_report(outcome, out, published=True)
     failed = f" {len(outcome.failures)} failed." * bool(outcome.failures)
     click.echo(f"{len(outcome.runs)} of {outcome.planned} runs are published in {out}.{failed}")

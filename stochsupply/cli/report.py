@@ -30,7 +30,7 @@ def command(folder: Path, out: Path | None, problem: str | None) -> None:
     with Store(out).writing() if (out / "store").exists() else nullcontext():
         manifest = store.manifest()
         outcome = collect(store, manifest, stored_problem(manifest.problem, problem))
-        write_report(outcome, out)
+        write_report(outcome, out, published=store.is_published and out == folder)
     click.echo(f"{len(outcome.runs)} of {outcome.planned} runs are in {out / 'report.html'}.")
     for cause in dict.fromkeys(store.damaged.values()):
         click.echo(f"Left out: {cause}. Run the config again to replace it.", err=True)

@@ -105,6 +105,11 @@ class Store:
         """Whether a run or a merge has stored results here, beside any that were published."""
         return any((self._root / "results").glob("*.json"))
 
+    @property
+    def is_published(self) -> bool:
+        """Whether it is as `publish` left it."""
+        return bool(self._archives.files) and not self.has_own_results
+
     def manifest(self) -> Manifest:
         try:
             manifest = self._read(self._root / "manifest.json", Manifest)

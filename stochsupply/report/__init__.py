@@ -23,13 +23,19 @@ _PASSING = (
 )
 
 
-def write_report(outcome: Outcome, folder: Path, figures: bool = True, tidy: bool = False) -> None:
+def write_report(
+    outcome: Outcome, folder: Path, figures: bool = True, published: bool = False
+) -> None:
     """Write `runs.csv`, `tables/`, `tables.tex`, `figures/` and `report.html`.
 
-    Figures take most of the time, so a run in progress leaves them out. With `tidy`, all other
-    tables and figures in the folder are removed.
+    Args:
+        outcome: The runs to report.
+        folder: Where to write.
+        figures: Whether to draw them. They take most of the time, so a run in progress does not.
+        published: Whether the folder is a published one. That has no long tables by instance, and
+            keeps no table or figure from an earlier report.
     """
-    written = set()
+    written, had_report = set(), (folder / "runs.csv").exists()
 
     def write(name: str, text: str) -> None:
         # All of it can be made again from the store, so it need not wait for the disk.
@@ -37,7 +43,7 @@ def write_report(outcome: Outcome, folder: Path, figures: bool = True, tidy: boo
         written.add(folder / name)
 
     write("runs.csv", runs_csv(outcome))
-    contents = Contents.of(outcome)
+    contents = Contents.of(outcome, brief=published)
     for table in contents.tables:
         write(f"tables/{table.name}.csv", csv_table(table))
         if table is contents.claims_table:
@@ -56,7 +62,7 @@ def write_report(outcome: Outcome, folder: Path, figures: bool = True, tidy: boo
     for name, drawing in drawings.items():
         write(f"figures/{name}.svg", drawing)
     write("report.html", page(outcome, contents, drawings))
-    patterns = ("tables/*", "figures/*") if tidy else _PASSING
+    patterns = ("tables/*", "figures/*") if published and had_report else _PASSING
     for stale in {path for pattern in patterns for path in folder.glob(pattern)} - written:
         if stale.suffix in (".csv", ".md", ".tex", ".svg"):
             stale.unlink(missing_ok=True)

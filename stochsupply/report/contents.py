@@ -38,7 +38,8 @@ class Contents:
     general_figures: Sequence[Figure]
 
     @classmethod
-    def of(cls, outcome: Outcome) -> Contents:
+    def of(cls, outcome: Outcome, brief: bool = False) -> Contents:
+        """A `brief` report leaves out the long tables by instance, which repeat `runs.csv`."""
         problem, runs = outcome.problem, outcome.runs
         made = list(map(_presented, problem.exhibits(runs))) if problem else []
         claims = list(problem.claims(runs)) if problem else []
@@ -59,7 +60,9 @@ class Contents:
             claims=claims,
             claims_table=noted(general_tables.claims(claims)) if claims else None,
             paper_tables=paper_tables,
-            general_tables=[_named(table, names) for table in general_tables.results(outcome)],
+            general_tables=[
+                _named(table, names) for table in general_tables.results(outcome, brief)
+            ],
             failures_table=noted(general_tables.failures(outcome)) if outcome.failures else None,
             paper_figures=[_named(e, names) for e in made if isinstance(e, Figure)],
             general_figures=[_named(e, names) for e in general_figures.figures(outcome)],

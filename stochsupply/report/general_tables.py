@@ -7,6 +7,7 @@ from dataclasses import asdict, replace
 from stochsupply.experiments.outcome import Outcome, spelled
 from stochsupply.problems import Claim, Column, Runs, Table
 from stochsupply.report import verdicts
+from stochsupply.report.cells import listed
 from stochsupply.report.conditions import conditions
 from stochsupply.study import GAP, OBJECTIVE, PROVED, RUNS, SECONDS, Comparison, Frame, Measure
 from stochsupply.study.frames import Select, Values, each, shared, to_frame
@@ -14,6 +15,7 @@ from stochsupply.study.measures import complete_mean
 from stochsupply.study.output import Cell
 
 _MOST_METHODS_ACROSS = 8
+_MOST_BRIEF_RUNS = 150
 _RESULT = (
     Measure("Status", "status", "{}_status"),
     OBJECTIVE.but(format=".8g"),
@@ -49,17 +51,19 @@ def experiments(outcome: Outcome) -> dict[str, Frame]:
     return dict(list(runs.groupby("experiment", sort=False)))
 
 
-def results(outcome: Outcome) -> Iterator[Table]:
+def results(outcome: Outcome, brief: bool = False) -> Iterator[Table]:
     by_experiment = experiments(outcome)
-    yield _summary(by_experiment, outcome)
+    long = [name for name, runs in by_experiment.items() if brief and len(runs) > _MOST_BRIEF_RUNS]
+    yield _summary(by_experiment, outcome, long)
     for name, runs in by_experiment.items():
         stated = conditions(outcome, Runs(runs.run))
         if len({run.parameters.get("seed") for run in runs.run} - {None}) > 1:
             yield _over_seeds(name, runs, stated)
-        yield _methods_by_instances(name, runs, stated)
+        if name not in long:
+            yield _methods_by_instances(name, runs, stated)
 
 
-def _summary(by_experiment: dict[str, Frame], outcome: Outcome) -> Table:
+def _summary(by_experiment: dict[str, Frame], outcome: Outcome, long: Sequence[str]) -> Table:
     failed = Counter((failure.experiment, failure.label) for failure in outcome.failures)
     rows: list[dict[str, Cell]] = []
     for name, runs in by_experiment.items():
@@ -82,7 +86,8 @@ def _summary(by_experiment: dict[str, Frame], outcome: Outcome) -> Table:
         "solution. A method with no solution at all is ignored. For a run that was stopped by its "
         "time limit, the mean uses the time until it stopped."
     )
-    notes = [note, conditions(outcome, outcome.runs)]
+    left_out = f"For the single runs of {listed(long)}, see runs.csv."
+    notes = [note, *[left_out] * bool(long), conditions(outcome, outcome.runs)]
     return Table("summary", "Summary by method", columns, rows, notes=notes)
 
 

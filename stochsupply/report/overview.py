@@ -59,7 +59,10 @@ class Overview:
     @classmethod
     def of(cls, outcomes: Mapping[str, Outcome], absent: Sequence[str] = ()) -> Overview:
         """`outcomes` has each paper's runs under the name of its folder."""
-        return cls([Paper(name, one, Contents.of(one)) for name, one in outcomes.items()], absent)
+        return cls(
+            [Paper(name, one, Contents.of(one, brief=True)) for name, one in outcomes.items()],
+            absent,
+        )
 
     def notices(self) -> list[str]:
         papers: dict[str, list[str]] = {}

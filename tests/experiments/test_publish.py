@@ -12,6 +12,7 @@ import pytest
 from stochsupply.errors import StochSupplyError
 from stochsupply.experiments import archives, sources
 from stochsupply.experiments.store import Store
+from stochsupply.report import general_tables
 from tests.experiments.running import OWN, ROOT, altered, config, invoke, rows, written
 
 pytestmark = pytest.mark.usefixtures("inline")
@@ -216,6 +217,16 @@ def test_tables_of_an_earlier_publication_are_removed(tmp_path, published):
     (published / "tables/table_99.csv").touch()
     publish(tmp_path)
     assert files(published, "tables/*").keys() == files(tmp_path / "run", "tables/*").keys()
+
+
+def test_long_tables_by_instance_are_written_only_elsewhere(tmp_path, published, monkeypatch):
+    monkeypatch.setattr(general_tables, "_MOST_BRIEF_RUNS", 2)
+    publish(tmp_path)
+    invoke("report", published, *OWN)
+    assert not files(published, "tables/experiment_*")
+    assert "single runs of main, see runs.csv" in (published / "tables/summary.md").read_text()
+    invoke("report", published, "--out", tmp_path / "whole", *OWN)
+    assert len(rows(tmp_path / "whole", "tables/experiment_main.csv")) == 3
 
 
 @pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
