@@ -36,6 +36,8 @@ class LabelledAxis:
     """The names of a MultiIndex's levels."""
     default: bool = False
     """Whether the labels are only the 0, 1, ... that pandas gives to rows without labels."""
+    keyed: bool = False
+    """Whether a number in brackets is a label, as it is for a Series with this index."""
 
     @classmethod
     def of(cls, labels: Any, origin: Origin = Origin.INDEX) -> LabelledAxis:
@@ -44,7 +46,8 @@ class LabelledAxis:
         default = type(labels).__name__ == "RangeIndex" and labels.name is None
         default = default and (labels.start, labels.step) == (0, 1)
         levels = tuple(labels.names) if getattr(labels, "nlevels", 1) > 1 else ()
-        return cls(tuple(labels.tolist()), origin, labels.name, levels, default)
+        keyed = origin is Origin.INDEX and labels.dtype.kind in "iu" and not default
+        return cls(tuple(labels.tolist()), origin, labels.name, levels, default, keyed)
 
     @functools.cached_property
     def places(self) -> dict[Hashable, int]:

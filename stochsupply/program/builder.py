@@ -260,6 +260,7 @@ class Builder:
             InputError: Neither is given, a scenario lacks a parameter or has too many, a
                 first-stage cost is random, or two first-stage variables have the same name.
         """
+        table = None
         if scenarios is not None:
             table = (
                 Scenarios.table(cast(ArrayLike, scenarios)) if is_pandas(scenarios) else scenarios
@@ -282,6 +283,8 @@ class Builder:
         technology, random["technology"] = random_matrix(
             links.places, links.variables, links.parameters, links.factors, shape, count
         )
+        if scenarios is not None and scenarios is not table:
+            self._check_finite(scenarios, random)
         return TwoStageProgram(
             first=replace(first, offset=float(constant[0])),
             second=second,
@@ -302,6 +305,17 @@ class Builder:
                 tuple(self._random),
             ),
         )
+
+    def _check_finite(self, table: Scenarios, random: dict[str, RandomEntries]) -> None:
+        """An infinite number in a table can stand only for a missing limit."""
+        parts = ("cost", "matrix", "technology", "offset")
+        used = np.unique(np.concatenate([random[part].effect.indices for part in parts]))
+        for scenario, place in np.argwhere(np.isinf(table.values()[:, used]))[:1]:
+            name = [name for block in self._random for name in block.names()][used[place]]
+            raise InputError(
+                f"the random parameter '{name or used[place] + 1}' is infinite in scenario "
+                f"{scenario + 1}, but it is a cost or a coefficient"
+            )
 
     def _check(self, scenarios: Scenarios | None, distribution: Sampler | None) -> None:
         if scenarios is not None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -68,7 +68,7 @@ class Expression:
 
     @property
     def loc(self) -> _ByLabel:
-        """Selects by label, also where labels are numbers: `x.loc[2025]`, `x.loc[:, "bread"]`."""
+        """Selects by label alone, and never by position: `x.loc[2025]`, `x.loc[:, "bread"]`."""
         return _ByLabel(self)
 
     @property
@@ -80,7 +80,22 @@ class Expression:
     def _axes(self) -> Axes:
         return self._labels or (None,) * len(self.shape)
 
+    def __iter__(self) -> Iterator[Expression]:
+        places = self._places()
+        return (
+            (self._gathered(part, self._labels[1:]) for part in places) if self.shape else iter(())
+        )
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        # numpy's own `dot` would take the whole expression for one number.
+        if function is np.dot and len(arguments) == 2:
+            left, right = map(Expression.of, arguments)
+            return left @ right if left.shape and right.shape else left * right
+        return function.__wrapped__(*arguments, **options)
+
     def __getitem__(self, key: Any) -> Expression:
+        if len(labelled.data_axes(key)) == 2:
+            key = Expression.of(key)._aligned(self._labels).factors[..., 0] != 0
         return (
             self._taken(*resolved(key, self._labels, False)) if self._labels else self._taken(key)
         )

@@ -12,12 +12,13 @@ from stochsupply.program.axes import Axes, LabelledAxis, Origin, data_axes, orde
 def resolved(key: Any, axes: Axes, by_label: bool) -> tuple[Any, Axes]:
     """The key as numpy takes it, and the axes of the result; none if they cannot be told.
 
-    Text is always a label. A number is a place, unless `by_label` is set.
+    Text is always a label. A number is a place, unless `by_label` is set or the axis was
+    declared with a pandas Index of numbers.
     """
     parts = key if isinstance(key, tuple) else (key,)
     if len(axes) == 1 and len(parts) > 1 and not any(p is None or p is ... for p in parts):
         parts, by_label = (key,), True  # one label of a MultiIndex
-    if any(getattr(part, "ndim", 0) > 1 for part in parts):
+    if any(_is_nested(part) for part in parts):
         return key, ()
     spare = len(axes) - sum(part is not None and part is not ... for part in parts)
     dots = next((k for k, part in enumerate(parts) if part is ...), len(parts))
@@ -39,6 +40,11 @@ def resolved(key: Any, axes: Axes, by_label: bool) -> tuple[Any, Axes]:
     return tuple(places), tuple(left) if plain else ()
 
 
+def _is_nested(part: Any) -> bool:
+    inner = part[0] if isinstance(part, list) and part else None
+    return getattr(part, "ndim", 0) > 1 or isinstance(inner, list | np.ndarray)
+
+
 def _places(part: Any, axis: LabelledAxis | None, by_label: bool) -> Any:
     if part is None or isinstance(part, slice):
         if by_label and part != slice(None):
@@ -52,7 +58,7 @@ def _places(part: Any, axis: LabelledAxis | None, by_label: bool) -> Any:
     if kind == "b":
         moved = order(own[0], axis) if (own := data_axes(part)) else None
         return np.asarray(part) if moved is None else np.asarray(part)[moved]
-    if kind in "iu" and not by_label:
+    if kind in "iu" and not (by_label or (axis and axis.keyed)):
         return part if not many or len(part) else np.zeros(0, dtype=np.intp)
     if axis is None:
         raise InputError(f"this axis has no labels, so {part!r} cannot be looked up")

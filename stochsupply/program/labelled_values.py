@@ -18,7 +18,7 @@ def labelled_values(name: str, source: Any, first: Sequence[str], labels: Labels
     if found := _elements(name, labels.first_columns or first):
         return _first_stage(name, *found, getattr(source, "first_stage", source))
     if found := _elements(name, labels.second_columns):
-        return _second_stage(name, *found, getattr(source, "recourse", source))
+        return _second_stage(name, *found[:2], getattr(source, "recourse", source))
     known = {re.split(r"[\[(]", full)[0] for full in (*first, *labels.second_columns)}
     raise InputError(f"the program has no variable '{name}'; {suggest(name, known)}")
 
@@ -68,7 +68,7 @@ def _first_stage(name: str, names: list[str], index: Any, matrix: bool, values: 
     return series.unstack(fill_value=0.0).reindex(index=index.unique(0), columns=index.unique(1))
 
 
-def _second_stage(name: str, names: list[str], index: Any, matrix: bool, recourse: Any) -> Any:
+def _second_stage(name: str, names: list[str], index: Any, recourse: Any) -> Any:
     if not isinstance(recourse, pd.DataFrame) or recourse.empty:
         raise InputError(
             f"'{name}' is in the second stage: give what `evaluate` returns for a feasible decision"

@@ -69,7 +69,7 @@ def frame_scenarios(frame: Any, probabilities: Any) -> Scenarios:
     if column is not None:
         names = cells.columns[column].tolist()
     else:
-        names = None if index == list(range(len(index))) else index
+        names = index if frame.index.is_unique and index != list(range(len(index))) else None
     unnamed = frame.columns.tolist() == list(range(frame.shape[1]))
     return table_scenarios(cells, len(frame), probabilities, names, frame.shape[1], unnamed)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import logging
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence, ValuesView
 from dataclasses import dataclass
 from typing import Any
 
@@ -56,7 +56,11 @@ def checked_probabilities(
         raise InputError("these scenarios have no names, so give their probabilities as a list")
     if probabilities is None:
         probabilities = np.full(count, 1 / count)
-    weights = np.asarray(probabilities, dtype=float)
+    try:
+        listed = isinstance(probabilities, Iterator | ValuesView)
+        weights = np.asarray(list(probabilities) if listed else probabilities, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("the probabilities must be numbers") from None
     if weights.shape != (count,):
         raise InputError(f"{count} scenarios have {weights.size} probabilities")
     if not np.all(weights >= 0):
@@ -133,7 +137,7 @@ class Scenarios:
 
         def outcome(index: int) -> Vector:
             own = np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, int(index)))
-            return sampler(np.random.default_rng(own))
+            return np.asarray(sampler(np.random.default_rng(own)), dtype=float)
 
         return cls(np.full(count, 1 / count), outcome)
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from stochsupply import Builder, Scenarios, solve
+from stochsupply import Builder, Scenarios, evaluate, solve
 from stochsupply.errors import InputError
 
 SITES = pd.Index(["a", "b", "c"], name="site")
@@ -38,6 +38,7 @@ def test_a_series_is_aligned_on_either_side(x):
     assert value(np.sum(COST * x)) == value(sum(COST * x)) == 321
     assert value(np.array([1, 10, 100]) @ x) == value(pd.Series([1, 10, 100]) @ x) == 321
     assert value(RATE @ x + pd.Series({2031: 100, 2030: 0})) == [22, 128]
+    assert value(np.dot(COST, x)) == value(np.dot(x, [1, 10, 100])) == 321
     assert COST @ COST == 10101
 
 
@@ -48,7 +49,7 @@ def test_axes_are_found_by_their_labels(flow):
     assert value(flow.sum("year") * COST) == value(np.sum(flow, axis=1) * COST) == [3, 70, 1100]
     assert value(flow - flow.sum("year")) == [[-2, -1], [-4, -3], [-6, -5]]
     assert value(COST @ flow) == value(flow.T @ COST) == [531, 642]
-    assert value(flow[:, None, 0] * COST) == [[1], [30], [500]]
+    assert value(flow[:, None, 2031] * COST) == [[1], [30], [500]]
 
 
 def test_equal_axes_are_told_apart_by_name():
@@ -62,7 +63,9 @@ def test_selection_by_label(x, flow):
     assert value(x[["c", "a"]] * COST[["a", "c"]]) == [300, 1]
     assert value(x[COST > 5] * COST[COST > 5]) == [20, 300]
     assert value(flow.loc[:, 2030] * COST) == [2, 40, 600]
-    assert value(flow.loc["b", 2031]) == value(flow["b", 0]) == 3
+    assert value(flow.loc["b", 2031]) == value(flow["b", 2031]) == 3
+    assert value(flow[RATE > 4]) == value(list(flow)[2]) == [5, 6]
+    assert value(x[[[0], [2]]]) == [[1], [3]]
     arcs = pd.DataFrame({"origin": ["c", "c", "a"], "toll": [1, 2, 3]}, index=["p", "q", "r"])
     assert value(x[arcs.origin] * arcs.toll[::-1]) == [3, 6, 3]
     assert value(x[1:] - x[:-1]) == [1, 1]
@@ -94,6 +97,12 @@ def test_only_variables_over_an_index_are_aligned_with_each_other():
     assert value(u + v) == [16, 18]
 
 
+def test_a_number_is_a_label_only_on_an_index_of_numbers():
+    stage = Builder().first
+    x, y = stage.variables("x", pd.Index([1, 2])), stage.variables("y", range(1, 3))
+    assert [value(part) for part in (x[1], x[1:], sum(x), y[1], y.loc[1])] == [1, [2], 3, 4, 3]
+
+
 def test_bounds_masks_and_results_have_labels():
     model = Builder()
     flow = model.first.variables("flow", SITES, YEARS, upper=RATE, where=COST > 5)
@@ -110,6 +119,8 @@ def test_bounds_masks_and_results_have_labels():
     pd.testing.assert_series_equal(program.labelled("load", result.first_stage), expected)
     assert result.first_stage["load[a,2]"] == 7
     assert program.labels.first_row(0) == "cap[b,1]"
+    expected = pd.DataFrame([[1.0, 2.0]], pd.Index([1], name="scenario"), YEARS)
+    pd.testing.assert_frame_equal(program.labelled("late", evaluate(program, result)), expected)
     with pytest.raises(InputError, match="'late' is in the second stage"):
         program.labelled("late", result)
     with pytest.raises(InputError, match="did you mean 'flow'"):

@@ -92,6 +92,15 @@ def test_a_row_that_looks_like_totals_gets_a_warning(caplog):
     assert "the last row is the sum of the others" in caplog.text
 
 
+def test_only_a_limit_may_be_infinite():
+    model = Builder()
+    sold = model.second.variables("sold", upper=model.random("demand"))
+    model.maximise(model.random("price") * sold)
+    assert len(model.build(frame("demand,price\ninf,1\n")).scenarios) == 1
+    with pytest.raises(InputError, match="'price' is infinite in scenario 2"):
+        model.build(frame("demand,price\n1,1\n1,inf\n"))
+
+
 def test_two_axes_with_the_same_labels_need_their_names():
     table = frame("scenario,to,from,trips\n1,a,a,1\n1,a,b,2\n1,b,a,3\n1,b,b,4\n")
     model = Builder()

@@ -31,6 +31,9 @@ def read_lp_core(text: str, source: str, maximise: bool | None) -> Core:
             raise InputError(f"{source}: the row '{name}' is declared twice")
         # The format gives a row one side only, which may be infinite.
         sense = "E" if lower == upper else "L" if math.isinf(lower) else "G"
+        if math.isinf(lower) and math.isinf(upper):
+            sign = re.search(rf"(?<!\S){re.escape(name)}\s*:[^<>]*([<>])", text)
+            sense = "G" if sign and sign[1] == ">" else "L"
         core[Element(Kind.RHS, core.rows.add(name))] = float(upper if sense == "L" else lower)
         core.senses.append(sense)
     for column, name in enumerate(model.columns):

@@ -94,6 +94,12 @@ def test_an_lp_core_with_explicit_periods(tmp_path, period):
     assert (program.names, program.labels.second_column(1)) == (("X(é)",), "Z[a-1,2]")
 
 
+def test_a_row_keeps_its_sense_if_the_core_leaves_it_unlimited(tmp_path):
+    core = LP_CORE.replace(">= 4", ">= -1e30")
+    program = toy.read(tmp_path, core=core, time=EXPLICIT, stoch=BLOCKS)
+    assert toy.optimum(program) == pytest.approx(toy.OPTIMUM + 15)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "error", "message"),
     [
