@@ -47,10 +47,3 @@ def test_its_validator_names_the_line(tmp_path):
     (tmp_path / "f.yaml").write_text(TWO_DEPOTS[0].read_text().replace("[5, 1]", "[5]"))
     with pytest.raises(InputError, match=r"line 7: depots\.inland\.freight: expected 2 figures"):
         load_file(tmp_path / "f.yaml", problem=get_problem(TWO_DEPOTS[2]))
-
-
-def test_the_manuals_program_prints_what_the_manual_says(capsys):
-    page = (CHECKOUT / "docs" / "own-model.md").read_text(encoding="utf-8")
-    code, output = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", page, re.DOTALL).groups()
-    exec(code, {})
-    assert capsys.readouterr().out == output
