@@ -1,7 +1,7 @@
 """The paper's claims.
 
 Our data are partly assumed. So no level of cost counts as reproduced, and a direction needs runs
-in three settings of those data, on a network of the paper's size.
+in three settings of those data.
 """
 
 from collections.abc import Callable
@@ -12,16 +12,18 @@ import numpy as np
 from stochsupply.methods.saa import Estimate
 from stochsupply.problems.contracts import measures
 from stochsupply.problems.contracts.measures import MILLION, advantage, evaluated, main_level
-from stochsupply.problems.contracts.tables import timed
-from stochsupply.study import Cause, Check, Finding, Level, Measure, Race, Scope, above
+from stochsupply.study import Cause, Check, Finding, Level, Measure, Race, Range, Scope, above
 from stochsupply.study.frames import Frame, Select, Values, column, rival
-from stochsupply.study.measures import complete_mean
+from stochsupply.study.output import Quantity
 
 FULL_SIZE, ASSUMED = Select(**measures.SIZE), Scope.ASSUMED_DATA
+TIMES, LADDER = FULL_SIZE.where(experiment="times"), Select(experiment="ladder")
 IN_EACH = (
-    "Its 95 % interval must lie above zero in every setting of the assumed data. The claim is not "
-    "reproduced if that is so in none, and rests on the assumptions if it is so in some."
+    "The claim is reproduced if the 95 % interval of that difference lies above zero in every "
+    "setting of the assumed data, and not reproduced if it lies at or below zero in every setting. "
+    "If the settings contradict one another, the answer depends on data that the paper omits."
 )
+OTHER_SOLVER = "We ran HiGHS where the paper ran CPLEX, and on assumed prices and capacities."
 
 
 def _three_settings(runs: Frame) -> Finding | None:
@@ -37,64 +39,86 @@ def _cost_level(runs: Frame) -> Finding:
     return Finding(evidence, cause=Cause.MISSING_DATA)
 
 
-def _in_each(figure: Callable[[Frame], Estimate | None], rule: str) -> Check:
+def _in_each(figure: Callable[[Frame], Estimate | None], rule: str, reported: str) -> Check:
     def judge(runs: Frame) -> Finding:
-        found = {name: x for name, own in runs.groupby("setting") if (x := figure(own))}
+        found = {str(name): x for name, own in runs.groupby("setting") if (x := figure(own))}
         parts = [f"{x.mean:.3f} ± {x.half_width():.3f} ({name})" for name, x in found.items()]
-        evidence = f"In millions, by setting: {'; '.join(parts)}."
+        evidence = f"The difference in millions, by setting: {'; '.join(parts)}."
+        ours = [Quantity(name, x.mean, *x.interval()) for name, x in found.items()]
         if lack := _three_settings(runs[runs.setting.isin(found)]):
-            return Finding(f"{evidence} {lack.evidence}") if found else Finding()
-        positive = {x.interval()[0] > 0 for x in found.values()}
-        return Finding(evidence, positive.pop() if len(positive) == 1 else None, Cause.MISSING_DATA)
+            return Finding(f"{evidence} {lack.evidence}", quantities=ours) if found else Finding()
+        holds = [above(0).holds(each.low, each.high) for each in ours]
+        if True in holds and False in holds:
+            split = f"It holds in {holds.count(True)} and fails in {holds.count(False)} of them."
+            return Finding(f"{evidence} {split}", None, Cause.MISSING_DATA, ours)
+        return Finding(evidence, None if None in holds else holds[0], quantities=ours)
 
-    return Check(judge, rule=f"{rule} {IN_EACH}", runs=FULL_SIZE, scope=ASSUMED)
+    return Check(judge, rule=f"{rule} {IN_EACH}", runs=FULL_SIZE, scope=ASSUMED, reported=reported)
 
 
-def _against_mean_value(measure: str, title: str) -> dict[str, Check]:
+def _against_mean_value(measure: str, place: str, reported: str) -> dict[str, Check]:
     def smallest(runs: Frame) -> Estimate | None:
         found = filter(None, (advantage(runs, measure, at) for at in measures.VARIABILITIES))
         return min(found, key=lambda estimate: estimate.interval()[0], default=None)
 
-    lower = f"The stochastic solution's cost has a lower {title} than the mean-value solution's"
+    title, ours = measures.MEASURES[measure], "The stochastic solution's"
     return {
-        f"{lower} (Table 6, Figures 3 to 5).": _in_each(
+        f"{ours} cost has a lower {title} than the mean-value solution's ({place}).": _in_each(
             smallest,
-            "Both solutions are evaluated on the same scenarios, at each level of variability. We "
-            "show the advantage at the level where the lower end of its interval is lowest.",
+            f"We subtract its {title} from the mean-value solution's, on the same scenarios, and "
+            "take the level of variability that is least favourable to the claim.",
+            reported,
         ),
-        f"Its advantage in {title} grows with variability (Section 6.3).": _in_each(
-            lambda runs: advantage(runs, measure, "high", base="low"),
-            "We subtract the advantage at low variability from the one at high variability.",
+        f"{ours} advantage in the {title} of cost grows with variability (Sections 6.3 and 7).": (
+            _in_each(
+                lambda runs: advantage(runs, measure, "high", base="low"),
+                "We subtract its advantage over the mean-value solution at low variability from "
+                "the one at high variability.",
+                "Its value and its robustness are said to increase. No numbers are printed.",
+            )
         ),
     }
 
 
 def _fall_in_gap(runs: Frame) -> Estimate | None:
+    own = Select(variability=main_level(runs), metric_paired_gap_estimate=Range())(runs)
+    if column(own, "sample_size").nunique() < 2:
+        return None
+    own = own.sort_values(["sample_size", "metric_replications"])
+    first, *_, last = map(measures.paired_gap, own.drop_duplicates("sample_size", keep="last").run)
     # Nested samples make the two errors partly cancel, which the interval takes no credit for.
-    gaps = list(filter(None, map(measures.paired_gap, evaluated(runs, main_level(runs)).values())))
-    return gaps[0].minus(gaps[-1]) if len(gaps) > 1 else None
+    return first.minus(last) if first and last else None
 
 
-def _largest_samples(runs: Frame) -> Frame:
-    own = timed(FULL_SIZE.where(label=("benders", "extensive"))(runs))
-    return own[own.scenarios == own.groupby("setting").scenarios.transform("max")]
+def _largest_samples(timed: Select) -> Callable[[Frame], Frame]:
+    def select(runs: Frame) -> Frame:
+        own = timed.where(label=("benders", "extensive"))(runs)
+        return own[own.scenarios == own.groupby("setting").scenarios.transform("max")]
+
+    return select
 
 
-def _gain(fast: str, slow: str) -> Level:
-    def gain(all_runs: Frame) -> Values:
-        runs = timed(all_runs)
-        # An N at which either method was stopped has no finite ratio, and is left out.
-        logs = runs.assign(log=np.log(runs.seconds.where(runs.proved, np.inf)))
-        both = logs.assign(log=rival(logs, slow, "log") - logs.log)[logs.label == fast]
-        both = both[both.instance.isin(runs.instance[runs.label == slow])]
-        ratios = np.exp(both.groupby(["setting", "scenarios"]).log.agg(complete_mean).astype(float))
-        by_setting = ratios[ratios.between(0, np.inf, "neither")].groupby("setting")
-        return (by_setting.last() / by_setting.first())[by_setting.size() > 1]
+def _gain(fast: str, slow: str, reported: str) -> Level:
+    def gain(runs: Frame) -> Values:
+        # An N at which either method was stopped has no ratio, and is left out.
+        proved = runs[runs.proved]
+        ratios = proved.assign(ratio=rival(proved, slow, "seconds") / proved.seconds)
+        ratios = ratios[(ratios.label == fast) & np.isfinite(ratios.ratio)].sort_values("scenarios")
+        cases = ratios.groupby(["setting", "variability", "draw"]).ratio
+        return (cases.last() / cases.first())[cases.size() > 1]
 
-    title = "The speed-up at the largest N that both finish, divided by that at the smallest,"
-    rule = "Each setting of the assumed data is one case, and the mean is geometric."
-    measure = Measure(title, gain)
-    return Level(measure, above(1), geometric=True, runs=FULL_SIZE, rule=rule, scope=ASSUMED)
+    return Level(
+        Measure("The speed-up at the largest N that both finish over that at the smallest", gain),
+        above(1),
+        geometric=True,
+        runs=TIMES,
+        reduced=LADDER,
+        requires=_three_settings,
+        rule="A case is one draw of the scenarios in one setting, and the mean is geometric.",
+        scope=ASSUMED,
+        explanation=OTHER_SOLVER,
+        reported=reported,
+    )
 
 
 def _validity(runs: Frame) -> Finding:
@@ -111,34 +135,57 @@ def _validity(runs: Frame) -> Finding:
 Assuming = partial(Check, scope=ASSUMED)
 Racing = partial(Race, requires=_three_settings, scope=ASSUMED)
 EXACT_MIXTURES = measures.ACCELERATION.where(cover_demand=False, **measures.SIZE)
+PLOTTED = "It is lower at all three levels of variability. No numbers are printed."
+GROWTH = "The speed-up grows 3.9-fold, from 1.02 at N = 10 to 3.94 at N = 60."
 CLAIMS = {
     "The stochastic solution costs 350 million on average (Table 6).": Assuming(
         _cost_level,
         runs=measures.main_setting,
         rule="It cannot be judged: we assumed the prices, and set their level from this figure.",
+        reported="350 million at N = 60.",
     ),
-    **_against_mean_value("mean", "mean"),
-    **_against_mean_value("deviation", "standard deviation"),
-    **_against_mean_value("var", "VaR"),
-    **_against_mean_value("cvar", "CVaR"),
-    "The SAA gap falls as N grows (Table 6).": _in_each(
-        _fall_in_gap, "We subtract the paired gap at the largest N from the one at the smallest."
+    **_against_mean_value("mean", "Table 6, Figure 4", "350 against 398 million."),
+    **_against_mean_value("deviation", "Table 6", "11 against 28 million."),
+    **_against_mean_value("var", "Figure 5", PLOTTED),
+    **_against_mean_value("cvar", "Figure 5", PLOTTED),
+    "The SAA gap falls as the sample size N grows (Table 6).": _in_each(
+        _fall_in_gap,
+        "We subtract the gap on common random numbers at the largest N from the one at the "
+        "smallest. For each N we use the run with the most replications.",
+        "It falls from 20.34 million at N = 30 to 0.11 million at N = 60.",
     ),
     "Accelerated Benders is faster than the extensive form (Table 5: 3.9 times at N = 60).": Racing(
-        "benders", "extensive", published=3.9, runs=_largest_samples
+        "benders",
+        "extensive",
+        published=3.9,
+        runs=_largest_samples(TIMES),
+        reduced=_largest_samples(LADDER),
+        explanation=OTHER_SOLVER,
+        reported="753 against 2,965 seconds at N = 60, a ratio of 3.9.",
     ),
     "Accelerated Benders gains on the extensive form as N grows (Table 5).": _gain(
-        "benders", "extensive"
+        "benders", "extensive", GROWTH
     ),
     "On our strong model, Benders (auto) gains on the extensive form as N grows (Table 5).": _gain(
-        "auto", "extensive_strong"
+        "auto", "extensive_strong", f"{GROWTH} That is on the model as printed."
     ),
-    "Knapsack cuts with valid inequalities are the best mixture (Figure 2).": Racing(
-        winner="multi-cut + VI + k", loser=None, across="mixture", runs=EXACT_MIXTURES
+    "Knapsack cuts with valid inequalities are the best mixture for Benders (Figure 2).": Racing(
+        winner="multi-cut + VI + k",
+        loser=None,
+        across="mixture",
+        runs=EXACT_MIXTURES,
+        explanation="The valid inequalities (20) and (21) are sums of the model's own rows, and a "
+        "knapsack cut follows from the master's cuts and the best cost. Neither raises the bound. "
+        "The paper's mixture also has (17) to (19), which we leave out because they are not valid. "
+        "The table of mixtures gives their effect.",
+        reported="This mixture converges fastest. No numbers are printed.",
     ),
     "The inequalities (17) to (19) are valid (Section 5.3.2).": Assuming(
         _validity,
         rule="One instance refutes this if the bound with these inequalities exceeds the cost of a "
         "solution without them. No number of runs can confirm it.",
+        explanation="Their proof drops the outsourced units from (2-9). So they force the "
+        "contracts to cover all demand, even where outsourcing some of it is cheaper.",
+        reported="The paper states this as a proposition, with a proof in its appendix.",
     ),
 }

@@ -13,17 +13,14 @@ from stochsupply.study import Frame
 from stochsupply.study.output import Figure, Panel, Series
 
 _MONEY = "Millions of dollars"
-_LEGEND = (
-    "VI stands for the inequalities (20) and (21), tr for the trust region and k for knapsack "
-    "cuts. A run with the inequalities (17) to (19) proves no bound, so it has no gap."
-)
 
 
 def figures(all_runs: Frame) -> Iterator[Figure]:
     """The figures of the main setting."""
     runs = measures.main_setting(all_runs)
     notes = ["The paper gives no numbers for this figure.", measures.assumptions(runs)]
-    yield Figure("figure_02", "Acceleration techniques", _acceleration(runs), [_LEGEND, *notes])
+    legend = ["This is one instance. The table of mixtures has all.", measures.MIXTURE_LEGEND]
+    yield Figure("figure_02", "Acceleration techniques", _acceleration(runs), legend + notes)
     yield Figure("figure_03", "Total cost out of sample", [_histogram(runs)], notes)
     found = [measures.advantage(runs, "mean", level) for level in VARIABILITIES]
     bars = [Series("VSS", VARIABILITIES, [vss.mean if vss else None for vss in found])]

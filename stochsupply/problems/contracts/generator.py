@@ -21,26 +21,35 @@ _DEVIATIONS = {"low": (0.2, 0.05), "medium": (0.3, 0.1), "high": (0.4, 0.15)}
 class Assumptions(Schema):
     """What the paper takes from Xu and Nozick (2009) without printing it."""
 
-    price_low: float = Field(300, ge=0, le=1e6, description="assumed: least long-term unit price")
-    price_high: float = Field(340, ge=0, le=1e6, description="assumed: greatest such price")
+    price_low: float = Field(
+        300, ge=0, le=1e6, description="assumed: the lowest long-term unit price"
+    )
+    price_high: float = Field(
+        340, ge=0, le=1e6, description="assumed: the highest long-term unit price"
+    )
     level_discount: float = Field(
         0.005,
         ge=0,
         le=0.2,
-        description="assumed: share off that price for each level after the first",
+        description="assumed: the share taken off the unit price for each level after the first",
     )
     exercise_factor: float = Field(
-        1.15, ge=0, le=100, description="assumed: an option's exercise price over that price"
+        1.15,
+        ge=0,
+        le=100,
+        description="assumed: an option's exercise price, as a multiple of the unit price",
     )
     engagement_low: float = Field(
-        40_000, ge=0, le=1e12, description="assumed: least cost of engaging a supplier"
+        40_000, ge=0, le=1e12, description="assumed: the lowest cost of engaging a supplier"
     )
-    engagement_high: float = Field(47_000, ge=0, le=1e12, description="assumed: greatest such cost")
+    engagement_high: float = Field(
+        47_000, ge=0, le=1e12, description="assumed: the highest cost of engaging a supplier"
+    )
     capacity_low: float = Field(
-        4_000, ge=0, le=1e9, description="assumed: least mean weekly capacity of a supplier"
+        4_000, ge=0, le=1e9, description="assumed: the lowest mean weekly capacity of a supplier"
     )
     capacity_high: float = Field(
-        12_000, ge=0, le=1e9, description="assumed: greatest such capacity"
+        12_000, ge=0, le=1e9, description="assumed: the highest mean weekly capacity of a supplier"
     )
     most_suppliers: int = Field(5, ge=0, description="assumed: β, the most suppliers to engage")
     spot_price: float = Field(600, ge=0, le=1e9, description="assumed: mean price of outsourcing")
@@ -54,12 +63,14 @@ class Assumptions(Schema):
 
 
 class ContractsKeys(Assumptions):
-    scenarios: int = Field(60, ge=1, le=100_000, description="N")
-    variability: Literal["low", "medium", "high"] = Field("medium", description="of Table 7")
-    suppliers: int = Field(9, ge=1, le=100, description="of the non-strategic part")
-    customers: int = Field(2, ge=1, le=200, description="who share the demand evenly")
-    periods: int = Field(52, ge=1, le=260, description="weeks")
-    draw: int = Field(1, ge=0, description="another number redraws the scenarios alone")
+    scenarios: int = Field(60, ge=1, le=100_000, description="N, the number of scenarios")
+    variability: Literal["low", "medium", "high"] = Field(
+        "medium", description="a category of the paper's Table 7"
+    )
+    suppliers: int = Field(9, ge=1, le=100, description="the suppliers of the non-strategic part")
+    customers: int = Field(2, ge=1, le=200, description="customers, who share the demand evenly")
+    periods: int = Field(52, ge=1, le=260, description="the number of weeks")
+    draw: int = Field(1, ge=0, description="another value draws new scenarios for the same network")
     strategic_levels: int = Field(
         5, ge=5, le=6, description="the five of Table 3, or the six that Table 2 counts"
     )

@@ -35,9 +35,19 @@ COLUMNS = {
 ACCELERATION = Select(experiment="acceleration", method="accelerated")
 
 
+MIXTURE_LEGEND = (
+    "VI stands for the inequalities (20) and (21), tr for the trust region and k for knapsack "
+    "cuts. A run with the inequalities (17) to (19) proves no bound, so it has no gap."
+)
+
+
 def main_setting(runs: Frame) -> Frame:
-    """The runs that the paper's tables show: those of the setting that has the most."""
-    return runs[runs.setting.isin(runs.setting.value_counts().index[:1])]
+    """The runs that the paper's tables show: those of the commonest setting.
+
+    If there is an experiment `main`, only its runs are counted.
+    """
+    counted = main if len(main := Select(experiment="main")(runs)) else runs
+    return runs[runs.setting.isin(counted.setting.value_counts().index[:1])]
 
 
 def main_level(runs: Frame) -> str:
@@ -62,8 +72,12 @@ def costs(run: Run) -> Vector:
 
 
 def evaluated(runs: Frame, level: str, methods: Sequence[str] = SAA) -> dict[int, Run]:
-    """The evaluated runs by ascending N. If two methods have the same N, the last one counts."""
-    own = (run for name in methods for run in Select(method=name, variability=level)(runs).run)
+    """The evaluated runs by ascending N. If two methods have the same N, the last one counts.
+
+    The experiment `gaps` is left out, since it has more replications than the paper's.
+    """
+    chosen = Select(variability=level, experiment=lambda name: name != "gaps")
+    own = (run for name in methods for run in chosen.where(method=name)(runs).run)
     by_size = {run["sample_size"] or 0: run for run in own if len(costs(run)) > 1}
     return dict(sorted(by_size.items()))
 

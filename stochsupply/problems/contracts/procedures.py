@@ -26,10 +26,11 @@ _RESTRICTED = "The inequalities (17) to (19) can cut off the optimum, so nothing
 class Switches(Options):
     """The defaults are the exact part of the mixture that the paper finds best."""
 
-    multicut: bool = Field(True, description="a cut for each scenario, not one a round")
-    valid_inequalities: bool = Field(True, description="add (20) and (21)")
+    multicut: bool = Field(True, description="add a cut for each scenario, not one for all")
+    valid_inequalities: bool = Field(True, description="add the paper's inequalities (20) and (21)")
     cover_demand: bool = Field(
-        False, description="add (17) to (19), which can cut off the optimum: never `optimal`"
+        False,
+        description="add (17) to (19), which can cut off the optimum, so that nothing is proved",
     )
     trust_region: int = Field(
         0, ge=0, description=BendersOptions.model_fields["trust_region"].description
@@ -46,9 +47,13 @@ class SaaSwitches(SamplingOptions, Switches):
 
 class MeanValueOptions(Options):
     # Portfolios that are almost tied at the mean differ widely under uncertainty.
-    gap: float = Field(SMALLEST_GAP, ge=0, lt=1, description="of the mean-value problem")
-    evaluation_size: int = Field(2000, ge=2, le=1_000_000, description="N′: fresh scenarios")
-    seed: int = Field(1, ge=0, description="of those; `saa` with this seed meets the same ones")
+    gap: float = Field(SMALLEST_GAP, ge=0, lt=1, description="the gap of the mean-value problem")
+    evaluation_size: int = Field(
+        2000, ge=2, le=1_000_000, description="N′, the fresh scenarios that evaluate the plan"
+    )
+    seed: int = Field(
+        1, ge=0, description="their seed; `saa` with this seed uses the same scenarios"
+    )
 
 
 def _by_switches(
@@ -172,7 +177,7 @@ PROCEDURES = (
     ),
     Method(
         "saa_accelerated",
-        "SAA over that loop",
+        "SAA that solves each sample by the paper's Benders loop",
         SaaSwitches,
         saa_accelerated,
         formulation="paper",
@@ -181,7 +186,7 @@ PROCEDURES = (
     ),
     Method(
         "mean_value",
-        "the plan for mean data, out of sample",
+        "the best plan for the mean data, evaluated on fresh scenarios",
         MeanValueOptions,
         mean_value,
         takes_instance=True,

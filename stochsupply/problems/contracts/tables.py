@@ -1,4 +1,4 @@
-"""Tables 4 to 6, and two of our own that give the intervals behind the claims."""
+"""Tables 4 to 6, and tables of our own that give the figures behind the claims."""
 
 from functools import cache
 from itertools import product
@@ -15,7 +15,7 @@ from stochsupply.problems.contracts.measures import MILLION, assumptions, main_l
 from stochsupply.study import Comparison, Frame, Published, Range, Select
 from stochsupply.study.comparison import headed
 from stochsupply.study.frames import column, records
-from stochsupply.study.measures import PROVED, RUNS, SECONDS, Measure, mean
+from stochsupply.study.measures import GAP, PROVED, RUNS, SECONDS, Measure, mean
 from stochsupply.study.output import Cell, Column, Table
 from stochsupply.study.runs import Run
 
@@ -23,7 +23,8 @@ BINS = 20
 PUBLISHED = Path(__file__).parent / "published"
 OTHER_SETTINGS = "A row of another setting names the keys in which it differs."
 EXTENSIVE = {"extensive": "Extensive form", "extensive_strong": "Extensive form, strong"}
-TIMED = {"benders": "Accelerated Benders", **EXTENSIVE, "auto": "auto"}
+BENDERS = {"benders": "Accelerated Benders", "benders_strong": "Accelerated Benders, strong"}
+TIMED = {**BENDERS, **EXTENSIVE, "auto": "auto"}
 STATISTICS = {
     "mean": "Mean",
     "mode": "Mode",
@@ -61,38 +62,67 @@ def table_4(_: Frame) -> Table:
     """The size of the model, which needs no run."""
     rows = Published(PUBLISHED / "table_04.csv").read().rename(columns={"value": "published"})
     rows = records(rows.assign(count=list(model_size()), ours=list(model_size().values())))
-    columns = headed("count", ours=",d", published=",d")
+    paper = Column("published", "Paper", format=",d", published=True, beside="ours")
+    columns = [*headed("count", ours=",d"), paper]
     note = (
         "These are counts of the model as printed, with the sizes of Tables 2 and 3. They depend "
         "neither on the profile nor on assumed data. The paper's counts of binary variables and "
-        "of second-stage constraints do not follow from its model."
+        "of second-stage constraints do not follow from its model. It counts 23 inequalities for "
+        "each week and scenario, and the model has 32. The difference is one row for each of the "
+        "nine suppliers, so the authors may have solved (2-4) as an equality."
     )
     return Table("table_04", "Size of the extensive form at N = 60", columns, rows, notes=[note])
 
 
-def timed(runs: Frame) -> Frame:
-    """The runs of the experiment `times`, at the main variability."""
+def _main_times(all_runs: Frame) -> Frame:
+    runs = main_setting(all_runs)
     return Select(experiment="times", variability=main_level(runs))(runs)
 
 
-TIMES = [SECONDS.but(value=lambda runs: 20 * runs.seconds), RUNS, PROVED]
+PROOF = [GAP.but(format=".3f", if_missing="no bound"), RUNS, PROVED]
+TIMES = [SECONDS.but(value=lambda runs: 20 * runs.seconds), *PROOF]
 ITERATIONS = Measure("Iterations", "iterations", "{}_iterations", ".0f", mean)
-CPLEX = Column("cplex_t", "CPLEX", format=",.1f")
-PRINTED = [*headed("iterations"), Column("benders_t", "Benders", format=",.1f"), CPLEX]
+STOPPED = "A run that is not proved was stopped by its time limit, so its true time is longer."
+PRINTED = [
+    Column("iterations", "Iterations", TIMED["benders"], beside="benders_iterations"),
+    Column("benders_t", "Seconds", TIMED["benders"], ",.1f"),
+    Column("cplex_t", "CPLEX seconds", TIMED["extensive"], ",.1f", beside="extensive_t"),
+]
 TABLE_5 = Comparison(
     "Table 5: Solution times for M = 20",
-    runs=lambda runs: timed(main_setting(runs)),
+    runs=_main_times,
     rows=[Column("scenarios", "N")],
     show="means",
-    columns=dict.fromkeys(TIMED, TIMES) | {"benders": [ITERATIONS, *TIMES]},
+    columns=dict.fromkeys(TIMED, TIMES) | {label: [ITERATIONS, *TIMES] for label in BENDERS},
     titles=TIMED,
     published=Published(PUBLISHED / "table_05.csv", columns=PRINTED),
     notes=[
-        "Seconds are for 20 replications, that is, 20 times our mean. A run that is not proved was "
-        "stopped by its time limit, so the true time is longer. Our iterations are the master "
-        "problems of one replication. The paper defines neither its iterations nor its gap limit.",
+        "A run is one replication. The paper's times are for 20 replications, so we show 20 times "
+        f"our mean. {STOPPED} Our iterations are the master problems of one replication. The paper "
+        "defines neither its iterations nor its gap limit.",
+        "The columns marked strong, and auto, use our tighter formulation. The others use the "
+        "model as printed.",
         assumptions,
     ],
+)
+ALL_TIMES = Comparison(
+    "Solution times of one replication, in every setting",
+    name="times_by_setting",
+    runs=Select(experiment=("times", "ladder")),
+    rows=["setting", "variability", Column("scenarios", "N")],
+    show="means",
+    columns=dict.fromkeys(TIMED, (SECONDS, *PROOF)),
+    titles=TIMED,
+    notes=[STOPPED, assumptions, OTHER_SETTINGS],
+)
+MIXTURES = Comparison(
+    "The mixtures of acceleration techniques in Figure 2, in every setting",
+    name="mixtures",
+    runs=measures.ACCELERATION,
+    rows=["setting", Column("scenarios", "N"), "mixture"],
+    show="means",
+    columns=[each.but(key=each.key.format("benders")) for each in (SECONDS, ITERATIONS, *PROOF)],
+    notes=[measures.MIXTURE_LEGEND, assumptions, OTHER_SETTINGS],
 )
 
 
@@ -133,6 +163,9 @@ def table_6(all_runs: Frame) -> Table:
         "mean-value solution's gap uses the estimate for the largest N. The mode is the middle of "
         f"the fullest of {BINS} bins.",
         "Our costs follow from assumed prices, so their level is not comparable with the paper's.",
+        "The published standard errors of the gap do not fit the published deviations. At N = 60, "
+        "3.41 million implies that the optima of the 20 samples have a standard deviation of 15 "
+        "million. Yet each is a mean of 60 scenarios whose own deviation is 11 million.",
         assumptions(runs),
     ]
     return Table("table_06", "Cost out of sample", columns, records(rows), notes=notes)
@@ -185,4 +218,4 @@ def advantages(runs: Frame) -> Table:
     return Table("advantages", "What the stochastic solution gains", columns, rows, notes=notes)
 
 
-TABLES = (table_4, TABLE_5, table_6, SAA_BOUNDS, advantages)
+TABLES = (table_4, TABLE_5, table_6, ALL_TIMES, MIXTURES, SAA_BOUNDS, advantages)

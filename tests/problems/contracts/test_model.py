@@ -19,8 +19,8 @@ INSTANCES = {
 
 
 def test_the_size_matches_the_two_counts_of_table_4_that_follow_from_the_model():
-    assert model_size()["continuous"] == 156_120
-    assert model_size()["first_stage_rows"] == 20
+    assert model_size()["Continuous variables"] == 156_120
+    assert model_size()["First-stage constraints"] == 20
 
 
 @pytest.mark.parametrize("formulation", ["paper", "strong"])

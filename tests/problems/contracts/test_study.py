@@ -1,10 +1,14 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
 from stochsupply.problems import Run, Runs, Verdict
 from stochsupply.problems.contracts import PROBLEM
+from stochsupply.problems.contracts.tables import model_size
 from stochsupply.problems.solving import choose_method
 from stochsupply.program import Result, Status
+from stochsupply.study import Cause, Scope
 from tests.problems.published import read_published
 
 NOISE = np.random.default_rng(1).standard_normal(400)
@@ -21,11 +25,12 @@ def run(label, result, keys, experiment="main", method=None, **options):
 
 
 def evaluated(method, mean, spread, keys, gap=0.1, **options):
+    count = options.get("replications", 20)
     series = {"evaluation_values": list(1e6 * (mean + spread * NOISE))}
     metrics = {}
     if method == "saa":
         series["replication_bounds"] = [299e6, 298e6, 300e6]
-        metrics = {"replications": 20, "paired_gap_estimate": gap * 1e6, "paired_gap_error": 1e4}
+        metrics = {"replications": count, "paired_gap_estimate": gap * 1e6, "paired_gap_error": 1e4}
     return run(method, Result(Status.FEASIBLE, metrics=metrics, series=series), keys, **options)
 
 
@@ -39,24 +44,32 @@ def study(saving=5, **keys):
     return runs
 
 
-def timed(label, seconds, status=Status.OPTIMAL, **keys):
+def timed(label, seconds, status=Status.OPTIMAL, experiment="times", **keys):
     method = {"benders": "accelerated", "extensive_strong": "extensive"}.get(label)
-    return run(label, Result(status, seconds=seconds, iterations=9), keys, "times", method)
+    return run(label, Result(status, seconds=seconds, iterations=9), keys, experiment, method)
 
 
 def exhibits(runs):
     return {exhibit.name: exhibit for exhibit in PROBLEM.exhibits(Runs(runs))}
 
 
+def claim(runs, words):
+    (found,) = (each for each in PROBLEM.claims(Runs(runs)) if words in each.claim)
+    return found
+
+
 def verdicts(runs, words):
     return {claim.verdict for claim in PROBLEM.claims(Runs(runs)) if words in claim.claim}
 
 
-def test_the_published_figures_agree_with_one_another():
+def test_the_published_figures_and_what_the_notes_derive_from_them():
     package = "contracts"
     counts = {row["count"]: row["value"] for row in read_published(package, "table_04")}
     assert counts["continuous"] == 60 * 2602
-    last = read_published(package, "table_05")[-1]
+    assert counts["inequalities"] == 23 * 52 * 60
+    assert model_size()["Second-stage inequalities"] == 32 * 52 * 60
+    first, *_, last = read_published(package, "table_05")
+    assert round(first["cplex_t"] / first["benders_t"], 2) == 1.02
     assert round(last["cplex_t"] / last["benders_t"], 1) == 3.9
     rows = {row["measure"]: row for row in read_published(package, "table_06")}
     for key in ("saa_30", "saa_40", "saa_60", "mvp"):
@@ -66,6 +79,9 @@ def test_the_published_figures_agree_with_one_another():
         # The last row is the mean's half-width on 1,000 scenarios.
         half_width = 1.96 * rows["deviation"][key] / 1000**0.5
         assert half_width == pytest.approx(rows["half_width"][key], rel=0.02)
+    # By (4), (6) and (8), the gap's error implies this deviation of the 20 samples' optima.
+    variance = rows["gap_error"]["saa_60"] ** 2 - rows["deviation"]["saa_60"] ** 2 / 2000
+    assert round((20 * variance) ** 0.5) == 15
     lower = rows["mean"]["saa_60"] - rows["gap"]["saa_60"]
     assert rows["mean"]["mvp"] - lower == pytest.approx(rows["gap"]["mvp"], abs=0.5)
 
@@ -82,6 +98,11 @@ def test_table_6_holds_the_statistics_beside_the_published_ones():
     assert rows["Mean"]["published_saa_60"] == 350
     assert rows["Gap"]["mvp"] == pytest.approx(310 + 12 * NOISE.mean() - 299)
     assert rows["CVaR, 95 %"]["mvp"] == pytest.approx(310 + 12 * np.sort(NOISE)[-20:].mean())
+
+
+def test_the_main_experiment_sets_the_setting_of_the_numbered_tables():
+    others = [timed("auto", 1, experiment="ladder", suppliers=4, draw=draw) for draw in range(9)]
+    assert exhibits(study() + others)["table_06"].rows == exhibits(study())["table_06"].rows
 
 
 def test_whatever_depends_on_assumed_data_says_so():
@@ -115,6 +136,39 @@ def test_a_direction_must_hold_under_every_assumption(savings, keys, verdict):
 def test_the_gap_is_seen_to_fall():
     runs = [each for seed in SEEDS for each in study(seed=seed)]
     assert verdicts(runs, "gap falls") == {Verdict.REPRODUCED}
+
+
+@pytest.mark.parametrize(
+    ("gap", "verdict", "cause"),
+    [
+        (0.3, Verdict.REPRODUCED, None),
+        (0.11, Verdict.NOT_COMPARABLE, Cause.TOO_FEW_RUNS),
+        (0.0, Verdict.NOT_COMPARABLE, Cause.MISSING_DATA),
+    ],
+)
+def test_the_longest_run_decides_the_gap_and_stays_out_of_table_6(gap, verdict, cause):
+    runs = [each for seed in (1, 2, 3) for each in study(seed=seed)]
+    runs.append(evaluated("saa", 0, 1, {}, gap, experiment="gaps", sample_size=10, replications=99))
+    found = claim(runs, "gap falls")
+    assert (found.verdict, found.cause) == (verdict, cause)
+    assert found.quantities[0].ours == pytest.approx(gap - 0.1)
+    assert exhibits(runs)["table_06"].rows[0]["saa_10"] == pytest.approx(301 + 10 * NOISE.mean())
+
+
+def test_the_ladder_decides_the_gain_where_the_papers_size_does_not():
+    runs, gains = [], []
+    for seed, draw in product((1, 2, 3), (1, 2)):
+        keys = {"seed": seed, "draw": draw}
+        runs += [timed("benders", 9, **keys), timed("extensive", 99, Status.FEASIBLE, **keys)]
+        keys |= {"experiment": "ladder", "suppliers": 4}
+        for size, benders, extensive in ((40, 4, 40 + seed + draw), (10, 1, 2), (20, 2, 7)):
+            runs.append(timed("benders", benders, scenarios=size, **keys))
+            runs.append(timed("extensive", extensive, scenarios=size, **keys))
+        gains.append((40 + seed + draw) / 4 / 2)
+    found = claim(runs, "Accelerated Benders gains")
+    assert (found.verdict, found.scope) == (Verdict.REPRODUCED, Scope.REDUCED_SIZE)
+    assert found.quantities[0].ours == pytest.approx(np.prod(gains) ** (1 / 6))
+    assert claim(runs, "is faster").scope == Scope.ASSUMED_DATA
 
 
 @pytest.mark.parametrize(
