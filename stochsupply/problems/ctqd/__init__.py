@@ -1,13 +1,14 @@
 """Supplier selection with total quantity discounts and activation costs (CTQD-AC)."""
 
 from stochsupply.problems.ctqd.claims import CLAIMS
+from stochsupply.problems.ctqd.columns import COLUMNS
 from stochsupply.problems.ctqd.data import Data
 from stochsupply.problems.ctqd.generator import CtqdKeys, generate
 from stochsupply.problems.ctqd.instance import CtqdInstance
 from stochsupply.problems.ctqd.model import paper_model, strong_model
 from stochsupply.problems.ctqd.presets import METHODS
 from stochsupply.problems.ctqd.summary import contracts, shortfall
-from stochsupply.problems.ctqd.tables import COLUMNS, TABLES
+from stochsupply.problems.ctqd.tables import TABLES
 from stochsupply.problems.problem import Formulation, Problem
 from stochsupply.program import Result, TwoStageProgram
 from stochsupply.study import Study

@@ -6,32 +6,43 @@ import numpy as np
 from pydantic import Field
 
 from stochsupply.methods import Schema
+from stochsupply.methods.options import tuning
 from stochsupply.problems.ctqd.instance import CtqdInstance
 from stochsupply.program import Indices, Mask, Vector, keyed_seed
 
 
 class CtqdKeys(Schema):
-    suppliers: int = Field(5, ge=1, le=1000, description="|M|")
-    products: int = Field(10, ge=1, le=1000, description="|K|")
+    suppliers: int = Field(5, ge=1, le=1000, description="the number of suppliers, |M|")
+    products: int = Field(10, ge=1, le=1000, description="the number of products, |K|")
     scarcity: float = Field(
         0.1, alias="lambda", ge=0, le=1, description="λ: the lower, the more suppliers are needed"
     )
-    discount_policy: int = Field(1, ge=1, le=2, description="1: random intervals, 2: fixed ones")
+    discount_policy: int = Field(
+        1, ge=1, le=2, description="1 for random discount intervals (DP1), 2 for fixed ones (DP2)"
+    )
     activation: int = Field(1, ge=1, le=2, description="the kind of activation cost, AC1 or AC2")
-    distribution: Literal["uniform", "gumbel"] = Field("uniform", description="of demand")
-    scenarios: int = Field(100, ge=1, le=100_000, description="|S|")
+    distribution: Literal["uniform", "gumbel"] = Field(
+        "uniform", description="the distribution of demand"
+    )
+    scenarios: int = Field(100, ge=1, le=100_000, description="the number of scenarios, |S|")
     draw: int = Field(0, ge=0, description="another number redraws the scenarios alone")
     subset: Literal["uniform_size", "coin"] = Field(
         "uniform_size",
-        description="a product's suppliers: 1 to |M| of them, or each with probability one half",
+        description="whether a product has 1 to |M| suppliers, or has each with probability 1/2",
     )
-    gumbel_scale: float = Field(0.25, gt=0, le=10, description="as a share of planned demand")
+    gumbel_scale: float = Field(
+        0.25, gt=0, le=10, description="the Gumbel scale, as a share of the planned demand"
+    )
     mean_price_over: Literal["suppliers", "scenarios"] = Field(
-        "suppliers", description="what divides the sum of mean prices; Table 1 prints |S|"
+        "suppliers", description="whose number divides the sum of mean prices; Table 1 prints |S|"
     )
     ac2: Literal["table", "text"] = Field(
         "table", description="AC2 as Table 1 prints it, or inverse to the supplier's mean price"
     )
+    spot_factor: float = tuning(
+        1.2, "a product's spot price, as a multiple of its dearest offer", gt=0, le=100
+    )
+    discount_factor: float = tuning(1.0, "multiplies every discount rate", ge=0, lt=20)
 
 
 def generate(keys: CtqdKeys, seed: int) -> CtqdInstance:
@@ -60,7 +71,7 @@ def generate(keys: CtqdKeys, seed: int) -> CtqdInstance:
     ]
     demand_seed = keyed_seed("ctqd demand", seed, *identity, keys.distribution, keys.draw)
     demands = _demands(keys, planned, np.random.default_rng(demand_seed))
-    spot = np.round(1.2 * price.max(axis=0), 2)
+    spot = np.round(keys.spot_factor * price.max(axis=0), 2)
     return CtqdInstance.model_validate(
         {
             "products": [
@@ -113,6 +124,7 @@ def _discounts(keys: CtqdKeys, total: int, rng: np.random.Generator) -> list[dic
         count = int(rng.integers(3, 6))
         shares = np.concatenate([[0], np.sort(rng.uniform(0.6, 1, count - 1))])
         rates = np.round(np.sort(rng.uniform(0.01, 0.05, count)), 4)
+    rates = np.round(keys.discount_factor * rates, 8)
     # Of two intervals with one lower bound, the first is empty.
     starts = np.floor(shares * total + 1e-9).astype(int)
     merged = dict(zip(starts.tolist(), rates.tolist(), strict=True))

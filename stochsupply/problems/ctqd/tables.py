@@ -1,106 +1,108 @@
-"""Tables 2 to 11, the study of other readings, and the stability test of §6.1."""
+"""Tables 2 to 10, the races on smaller instances, the tuning, and the stability test of §6.1."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 
 from stochsupply.analysis.stability import in_sample_stability
-from stochsupply.problems.ctqd.generator import CtqdKeys
-from stochsupply.study import EXCESS, GAP, RUNS, SECONDS, Comparison, Measure, Published
-from stochsupply.study.comparison import headed
-from stochsupply.study.frames import (
-    Frame,
-    Select,
-    Values,
-    changed_keys,
-    column,
-    default_keys,
-    records,
-    varied_keys,
+from stochsupply.problems.ctqd.columns import (
+    CONSENSUS,
+    DEFAULTS,
+    DISTRIBUTIONS,
+    ERROR,
+    ERROR_BEFORE_FINISH,
+    FINAL_GAP,
+    INSTANCES,
+    ITERATIONS,
+    KEYS,
+    NODES,
+    PUBLISHED,
+    ROWS,
+    SIZES,
+    TIME,
+    TIME_TO_BEST,
 )
-from stochsupply.study.measures import mean, optimum, percent_above, worth
-from stochsupply.study.output import Column, Table
+from stochsupply.problems.ctqd.generator import CtqdKeys
+from stochsupply.problems.ctqd.value_tables import READINGS, VSS_SPREAD, table_11
+from stochsupply.study import EXCESS, PROVED, Comparison, Measure, Published
+from stochsupply.study.comparison import headed
+from stochsupply.study.frames import Frame, Select, column, records, varied_keys
+from stochsupply.study.measures import mean
+from stochsupply.study.output import Table
 
-PUBLISHED = Path(__file__).parent / "published"
-DEFAULTS = default_keys(CtqdKeys)
-SIZES = (5, 10, 20)
-DISTRIBUTIONS = ("uniform", "gumbel")
-_READINGS = ("subset", "gumbel_scale", "mean_price_over", "ac2")
-# The readings of the generator that are not the default.
-COLUMNS = {"generator": changed_keys(CtqdKeys, DEFAULTS.keys() - _READINGS, "{}: {}".format)}
-ROWS = [
-    Column("suppliers", "|M|"),
-    Column("products", "|K|"),
-    Column("lambda", "λ", format="g"),
-    Column("discount_policy", "DP"),
-    Column("activation", "AC"),
-]
-KEYS = [key.key for key in ROWS]
-HEDGING_TITLES = {"sph": "sPH", "pph": "pPH"}
-TITLES = HEDGING_TITLES | {"extensive": "Extensive", "mmp": "MMP stand-in", "benders": "Benders"}
+TITLES = {
+    "extensive": "Extensive (printed)",
+    "mmp": "MMP stand-in",
+    "benders": "Benders (printed)",
+    "benders_strong": "Benders (strong)",
+    "sph": "sPH",
+    "pph": "pPH",
+}
 PAPERS_TITLES = {"extensive": "Cplex-B&C", "mmp": "MMP", "benders": "Cplex-Benders"}
-
-
-def _worth(title: str, key: str, name: str, end: str) -> Measure:
-    def percent(runs: Frame) -> Values:
-        return 100 * worth(runs, name, end, optimum(runs, "result")) / optimum(runs)
-
-    return Measure(title, percent, key, summary=mean)
-
-
-CONSENSUS = Measure("cons%", "metric_consensus", "{}_consensus", ".0f", mean)
-VSS_LOW = _worth("VSS%", "{}_vss", "vss", "low")
-VSS_HIGH = _worth("VSS% at most", "{}_vss_high", "vss", "high")
-EVPI_HIGH = _worth("EVPI%", "{}_evpi", "evpi", "high")
-EVPI_LOW = _worth("EVPI% at least", "{}_evpi_low", "evpi", "low")
-TIMES = [SECONDS.but(title="t"), Measure("ttb", "time_to_best", "{}_ttb", ".1f")]
-HEDGING = [EXCESS.but(key="{}_error", title="Δ%"), *TIMES]
+TIMES = [TIME, TIME_TO_BEST]
+ERRORS = [ERROR_BEFORE_FINISH, ERROR]
 DETAILS = [
     Measure("tI", "metric_start_seconds", "{}_t_i", ".1f", mean),
     Measure("tH", "metric_rounding_seconds", "{}_t_h", ".1f", mean),
     Measure("tF", "metric_finish_seconds", "{}_t_f", ".1f", mean),
     CONSENSUS,
-    Measure("it", "iterations", "{}_it", ".1f", mean),
+    ITERATIONS,
     Measure("itb", "metric_iteration_to_best", "{}_itb", ".1f", mean),
 ]
-NODES = Measure("BBn", "nodes", "{}_nodes", ".0f")
 STABILITY = {"draws": "d", "mean": ".1f", "deviation": ".1f", "percent": ".2f"}
-INSTANCES = RUNS.but(key="instances", title="Instances", if_not_run=0)
+LARGEST_TUNING_ERROR = 0.2
 
 ON_TIMES = (
     "t is the wall time in seconds, and ttb the time to the best solution. A run whose gap is "
     "above the gap limit was stopped by its time limit, so its t is only a lower bound."
 )
+ON_BENDERS = (
+    "Our Benders runs in a single tree and adds one cut per round. CPLEX also adds cutting planes "
+    "of its own, so we run Benders both on the model as printed and on the strong formulation."
+)
+ON_MMP = (
+    "MMP is described only in another paper, so the extensive form of the strong formulation "
+    "stands in for it."
+)
 ON_HEDGING = (
     "sPH and pPH run on the strong formulation, whose constraints stand in for the valid "
     "inequalities of the paper's subproblem solver. sPH uses one core, because the free solvers "
-    "gain little from a second. The two find the same solutions unless a time limit stops them."
+    "gain little from a second. The paper's two variants differ because its subproblems have a "
+    "time limit. Ours have a node limit, so both find the same solution unless the run's own time "
+    "limit stops them."
+)
+ON_FINISH = (
+    "Hedging ends with an exact finish, which solves for the variables without consensus. "
+    "'Δ% before finish' is the excess over the optimum of the best solution found until then."
 )
 TABLE_2 = Comparison(
     "Table 2: The exact methods",
     runs=Select(experiment="exact"),
     rows=ROWS[:3],
     other_keys=CtqdKeys,
-    columns=dict.fromkeys(["extensive", "mmp", "benders", "auto"], (GAP, *TIMES, NODES)),
+    columns=dict.fromkeys(
+        ["extensive", "mmp", "benders", "benders_strong", "auto"], (FINAL_GAP, *TIMES, NODES)
+    ),
     titles=TITLES,
     published=Published(PUBLISHED / "exact.csv", titles=PAPERS_TITLES),
     footer=["mean", "shared mean"],
-    notes=[
-        "The extensive form and single-tree Benders run on the model as printed. MMP is described "
-        "only in another paper, so the extensive form of the strong formulation stands in for it.",
-        f"{ON_TIMES} BBn is the number of branch-and-bound nodes.",
-    ],
+    notes=[f"{ON_BENDERS} {ON_MMP}", f"{ON_TIMES} BBn is the number of branch-and-bound nodes."],
 )
 TABLE_3 = replace(
     TABLE_2,
     rows=ROWS,
-    columns={"benders": [GAP, *HEDGING], "sph": HEDGING, "pph": HEDGING, "auto": [GAP, *TIMES]},
+    columns={
+        "benders": [FINAL_GAP, ERROR, *TIMES],
+        "benders_strong": [FINAL_GAP, TIME],
+        "sph": [*ERRORS, *TIMES],
+        "pph": [ERROR, *TIMES],
+        "auto": [FINAL_GAP, *TIMES],
+    },
     published=Published(PUBLISHED / "main.csv", titles=PAPERS_TITLES),
     notes=[
         "Our Δ% is the excess over the proved optimum. The paper's is the excess over the best "
-        "solution of Cplex-Benders, so it can be negative. Our Benders runs in a single tree, on "
-        "the model as printed.",
+        f"solution of Cplex-Benders, so it can be negative. {ON_FINISH}",
         ON_TIMES,
+        ON_BENDERS,
         ON_HEDGING,
     ],
 )
@@ -123,80 +125,92 @@ TABLE_9 = Comparison(
     shared=["sph", "pph"],
     rows=ROWS[:1],
     show="means",
-    columns={"": [INSTANCES], "sph": DETAILS, "pph": DETAILS, "auto": TIMES[:1]},
+    columns={"": [INSTANCES], "sph": [*DETAILS, *ERRORS], "pph": DETAILS, "auto": [TIME]},
     titles=TITLES,
     published=Published(PUBLISHED / "details.csv"),
     footer=["mean"],
     notes=[
         "tI, tH and tF are the seconds spent on the mean-value start, the rounding heuristic and "
-        "the final problem. cons% is the share of binaries on which the scenarios finally agree. "
-        "'it' counts iterations, and itb is the one that found the best solution (0: the start).",
+        "the exact finish. cons% is the share of binaries on which the scenarios finally agree. "
+        "'it' counts iterations, and itb is the one that found the best solution (0: the start). "
+        "Each published figure is a mean over 24 instances.",
+        ON_FINISH,
         ON_HEDGING,
     ],
 )
 GUMBEL = Select(experiment="main", distribution="gumbel")
 TABLE_10 = replace(TABLE_9, title="Table 10: sPH and pPH in detail, Gumbel demand", runs=GUMBEL)
 
-
-def _by_distribution(rows: Frame) -> Frame:
-    wide = rows.pivot(index=KEYS, columns="distribution", values=["vss", "evpi"])
-    return wide.set_axis([f"{name}_{figure}" for figure, name in wide], axis=1).reset_index()
-
-
-TABLE_11 = Comparison(
-    "Table 11: VSS and EVPI",
-    runs=Select(experiment="value"),
-    rows=ROWS,
-    other_keys=CtqdKeys,
-    across="distribution",
-    unit=[],
-    columns={name: [VSS_LOW, EVPI_HIGH, EVPI_LOW] for name in DISTRIBUTIONS},
-    titles={name: name.title() for name in DISTRIBUTIONS},
-    published=Published(PUBLISHED / "value.csv", _by_distribution),
-    footer=["mean", "max"],
-    notes="VSS and EVPI are in per cent of the proved optimum. EVPI% comes from each scenario's "
-    "proved bound, so it is an upper limit. The true EVPI lies between the two EVPI columns.",
+EXACT_LADDER = Comparison(
+    "The exact methods on instances small enough for all to finish",
+    name="exact_ladder",
+    runs=Select(experiment="exact_ladder"),
+    rows=[*ROWS[:2], "scenarios"],
+    show="means",
+    columns={"": [INSTANCES]}
+    | dict.fromkeys(["extensive", "mmp", "benders", "benders_strong"], (PROVED, TIME)),
+    titles=TITLES,
+    notes=[f"t is the mean wall time in seconds. {ON_BENDERS} {ON_MMP}"],
+)
+HEDGING_LADDER = replace(
+    EXACT_LADDER,
+    title="Benders and hedging on instances small enough for Benders to finish",
+    name="hedging_ladder",
+    runs=Select(experiment="hedging_ladder"),
+    columns={"": [INSTANCES]}
+    | dict.fromkeys(["benders", "benders_strong"], (PROVED, TIME))
+    | dict.fromkeys(["sph", "pph"], (ERROR, TIME)),
+    notes=[f"t is the mean wall time in seconds. {ON_BENDERS}", ON_HEDGING],
 )
 
 
-def _vss_reading(demand: str, quantities: str, title: str) -> Measure:
-    def percent(runs: Frame) -> Values:
-        own = Select(method="eev_reading", demand=demand, quantities=quantities)(runs)
-        eev = column(own, "metric_eev").groupby(own.instance).first()
-        return percent_above(runs.instance.map(eev), optimum(runs))
-
-    return Measure(title, percent, f"vss_{demand}_{quantities}", summary=mean)
+def _sph_errors(runs: Frame, *experiments: str) -> Frame:
+    """The runs of sPH in these experiments, with their errors before and after the finish."""
+    own = Select(experiment=experiments)(runs)
+    return Select(label="sph")(own.assign(before=ERROR_BEFORE_FINISH(own), after=EXCESS(own)))
 
 
-def _with_table_11(runs: Frame) -> Frame:
-    own = Select(experiment="readings")(runs)
-    theirs = Published(PUBLISHED / "value.csv").read()
-    return own[optimum(own).notna()].merge(theirs, "left", ["distribution", *KEYS])
+def _tuning_choice(runs: Frame) -> str:
+    rule = (
+        "The rule for choosing a penalty was fixed before these runs. Of the penalties whose mean "
+        f"error before the finish is at most {LARGEST_TUNING_ERROR} %, it takes the one with the "
+        "highest mean consensus. If there is none, it takes the one with the smallest such error."
+    )
+    own = _sph_errors(runs, "tuning").dropna(subset="before")
+    groups = own.assign(consensus=CONSENSUS(own).astype(float)).groupby(column(own, "penalty"))
+    if groups.size().nunique() != 1:
+        return rule
+    means = groups[["before", "consensus"]].mean()
+    accurate = means[means.before <= LARGEST_TUNING_ERROR]
+    chosen = accurate.consensus.idxmax() if len(accurate) else means.before.idxmin()
+    return f"{rule} On these runs it chooses {chosen:g}."
 
 
-READINGS = Comparison(
-    "VSS and EVPI under other readings of the paper",
-    name="readings",
-    runs=_with_table_11,
-    rows=["generator"],
+TUNING = Comparison(
+    "The choice of hedging's penalty, on seeds outside the benchmark",
+    name="tuning",
+    runs=lambda runs: _sph_errors(runs, "tuning"),
+    rows=["penalty"],
     show="means",
     columns=[
         INSTANCES,
-        _vss_reading("mean", "free", "VSS% as defined"),
-        _vss_reading("planned", "free", "VSS% with planned demand"),
-        _vss_reading("mean", "fixed", "VSS% with fixed quantities"),
-        _vss_reading("planned", "fixed", "VSS% with both"),
-        EVPI_HIGH.but(key="evpi", title="EVPI% at most"),
-        EVPI_LOW.but(key="evpi_low"),
-        Measure("VSS%", "vss", "published_vss", ".1f", mean),
-        Measure("EVPI%", "evpi", "published_evpi", ".1f", mean),
+        Measure("Δ% before finish", "before", "error_before_finish", ".3f"),
+        Measure("Δ%", "after", "error", ".3f"),
+        CONSENSUS.but(key="consensus", format=".1f"),
+        ITERATIONS.but(key="it"),
     ],
-    arrange=lambda rows: rows.sort_values("generator").replace({"generator": {"": "defaults"}}),
-    notes="Figures are in per cent of the proved optimum. Each row takes another reading of the "
-    "generator. With planned demand, the deterministic problem is solved for that demand instead "
-    "of the mean. With fixed quantities, its purchases are kept in every scenario. The published "
-    "figures are means over the rows of Table 11 that have the same keys. No default was chosen "
-    "because it comes close to them.",
+    notes=[_tuning_choice, ON_FINISH],
+)
+PENALTIES = replace(
+    TUNING,
+    title="The error and the consensus of sPH, with a larger penalty and on further seeds",
+    name="penalties",
+    runs=lambda runs: _sph_errors(runs, "main", "more_seeds", "larger_penalty"),
+    rows=[ROWS[0], ROWS[-1], "seed", "penalty"],
+    notes=[
+        "Seed 1 is the benchmark. The claims use only the penalty of Tables 3 to 10.",
+        ON_FINISH,
+    ],
 )
 
 
@@ -228,4 +242,7 @@ def stability(runs: Frame) -> Table:
     return Table("stability", "In-sample stability", columns, records(tests), footer, [note])
 
 
-TABLES = (TABLE_2, main_tables, TABLE_9, TABLE_10, TABLE_11, READINGS, stability)
+TABLES = (
+    *(TABLE_2, main_tables, TABLE_9, TABLE_10, table_11, READINGS, VSS_SPREAD, stability),
+    *(EXACT_LADDER, HEDGING_LADDER, TUNING, PENALTIES),
+)

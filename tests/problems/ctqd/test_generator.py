@@ -65,3 +65,18 @@ def test_what_each_key_redraws():
 
 def test_every_supplier_sells_even_a_single_product():
     assert Data(instance(suppliers=40, products=1, subset="coin")).sells.all()
+
+
+@pytest.mark.parametrize("policy", [1, 2])
+def test_the_factors_change_only_their_own_figures(policy):
+    base = instance(discount_policy=policy)
+    dear = instance(discount_policy=policy, spot_factor=2.4)
+    assert (dear.suppliers, dear.scenarios) == (base.suppliers, base.scenarios)
+    doubled = [2 * product.spot_price for product in base.products]
+    assert [product.spot_price for product in dear.products] == pytest.approx(doubled, abs=0.02)
+    cheap = instance(discount_policy=policy, discount_factor=5)
+    assert (cheap.products, cheap.scenarios) == (base.products, base.scenarios)
+    for ours, usual in zip(cheap.suppliers, base.suppliers, strict=True):
+        assert (ours.offers, ours.intervals()) == (usual.offers, usual.intervals())
+        rates = [5 * discount.rate for discount in usual.discounts]
+        assert [discount.rate for discount in ours.discounts] == pytest.approx(rates)

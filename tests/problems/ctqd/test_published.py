@@ -2,7 +2,8 @@
 
 import pytest
 
-from stochsupply.problems.ctqd.tables import KEYS
+from stochsupply.problems.ctqd.claims import OPTIMA_FOUND
+from stochsupply.problems.ctqd.columns import KEYS
 from stochsupply.study.measures import mean
 from tests.problems.published import read_published
 
@@ -69,3 +70,11 @@ def test_table_11(distribution, average, largest):
     assert len(set(map(identity, table))) == 24
     assert means(table) == pytest.approx(average, abs=0.051)
     assert (max(row["vss"] for row in table), max(row["evpi"] for row in table)) == largest
+
+
+def test_the_counts_in_the_text_follow_from_the_rows():
+    closed = [row for row in rows("main") if row["benders_t"] < 14400]
+    assert sum(row["suppliers"] == 20 for row in closed) == 14
+    uniform = [row for row in closed if row["distribution"] == "uniform"]
+    found = {name: sum(row[f"{name}_error"] == 0 for row in uniform) for name in ("sph", "pph")}
+    assert (len(uniform), found) == (54, OPTIMA_FOUND)
