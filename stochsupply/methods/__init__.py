@@ -88,7 +88,8 @@ def solve(
         options["start"], start = start, None
     chosen = get_method(method)
     checked = checked_options(chosen.options, options, f"method '{method}'")
-    warn_of_range(program)
+    # A copy is surveyed afresh, in case the caller has changed an array since the last solve.
+    warn_of_range(program := replace(program))
     if start is None and progress is None:
         result = chosen.run(program, checked)
     else:

@@ -12,7 +12,7 @@ from stochsupply.methods.options import Options
 from stochsupply.methods.recourse import Recourse, integer_costs
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.verified import LEEWAY, RECOURSE_GAP, STRICT_LEEWAY, verified_cost
-from stochsupply.program import Mask, TwoStageProgram, Vector
+from stochsupply.program import LinearModel, Mask, TwoStageProgram, Vector
 from stochsupply.program.scaling import scaled
 from stochsupply.solvers import get_solver
 
@@ -30,6 +30,7 @@ class Evaluator:
         once: It will be used just once, so subproblems need not stay loaded.
         leeway: In a badly scaled program, the share of its terms by which a row may be missed.
         recourse: Subproblems of the program that are loaded already.
+        verify: Treat the program as badly scaled, even if it is not.
     """
 
     def __init__(
@@ -39,9 +40,11 @@ class Evaluator:
         once: bool = False,
         leeway: float = LEEWAY,
         recourse: Recourse | None = None,
+        verify: bool = False,
     ) -> None:
         self.program, self._options, self._once, self._leeway = program, options, once, leeway
         self.scaled, self._loaded = scaled(program), recourse
+        self._verify = verify or not program.magnitudes.well_scaled
 
     @cached_property
     def _recourse(self) -> Recourse:
@@ -55,7 +58,7 @@ class Evaluator:
     def recourse_costs(self, decision: Vector, time_limit: float = np.inf) -> Vector:
         """Each scenario's second-stage cost: infinite where it has no solution."""
         discrete, deadline = self.program.integer_recourse, Deadline(time_limit)
-        if not self.program.magnitudes.well_scaled:
+        if self._verify:
             return self._verified_costs(decision, deadline)
         if self.program.hints.fixed_charges:
             with suppress(NotCovered):
@@ -82,16 +85,23 @@ class Evaluator:
 
     def admits(self, decision: Vector) -> bool:
         """Does it satisfy the first stage's own constraints?"""
-        return self.scaled.program.first.admits(decision / self.scaled.units, self._tolerance)
+        return all(
+            first.admits(decision / units, tolerance) for first, units, tolerance in self._firsts
+        )
 
     def admits_part(self, decision: Vector, rows: Mask, columns: Mask) -> bool:
         """Does it satisfy these first-stage rows, and the bounds of these variables?"""
-        part = self.scaled.program.first.part(rows, columns)
-        return part.admits((decision / self.scaled.units)[columns], self._tolerance)
+        return all(
+            first.part(rows, columns).admits((decision / units)[columns], tolerance)
+            for first, units, tolerance in self._firsts
+        )
 
     @property
-    def _tolerance(self) -> float:
-        return 1e-6 if self.program.magnitudes.well_scaled else 10 * self._leeway
+    def _firsts(self) -> list[tuple[LinearModel, Vector | float, float]]:
+        """The first stage in each set of units, with a tolerance. One set may hide a violation."""
+        own = (self.program.first, 1.0, 1e-6)
+        scaled = (self.scaled.program.first, self.scaled.units, self._leeway)
+        return [own, scaled] if self._verify else [own]
 
     def cost(self, decision: Vector, time_limit: float = np.inf) -> float:
         """The expected cost of both stages: infinite if either is infeasible."""
@@ -100,9 +110,9 @@ class Evaluator:
         return expected_cost(self.program, decision, self.recourse_costs(decision, time_limit))
 
 
-def strict_evaluator(program: TwoStageProgram, options: Options) -> Evaluator:
+def strict_evaluator(program: TwoStageProgram, options: Options, verify: bool = False) -> Evaluator:
     """One that prices a single decision, to the accuracy that an answer must have."""
-    return Evaluator(program, options, once=True, leeway=STRICT_LEEWAY)
+    return Evaluator(program, options, once=True, leeway=STRICT_LEEWAY, verify=verify)
 
 
 def expected_cost(program: TwoStageProgram, decision: Vector, recourse_costs: Vector) -> float:

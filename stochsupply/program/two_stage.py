@@ -76,6 +76,10 @@ class TwoStageProgram:
         """A survey of the sizes of its numbers, for the methods' own use."""
         return Magnitudes(self)
 
+    def __getstate__(self) -> dict[str, object]:
+        # The survey is only a cache, and cannot be pickled.
+        return {name: value for name, value in vars(self).items() if name != "magnitudes"}
+
     def cost_unit(self) -> float:
         """A power of two near the size of a typical cost, or one where costs are ordinary."""
         return cost_unit(self.magnitudes.costs)

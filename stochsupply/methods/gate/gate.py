@@ -167,8 +167,7 @@ class _Gate(Generic[O]):
         progress, cost = self._progress, inner.cost
         decision = self._program.first.rounded(inner.decision * units)
         exact = inner.exact
-        if not (self._well_scaled and (inner.checked or not exact)):
-            price = inner.price if self._well_scaled and inner.price else self._evaluator.cost
+        if price := self._pricing(inner):
             try:
                 cost, exact = price(decision, progress.remaining + progress.grace), True
             except (OutOfTime, SolverError):
@@ -176,9 +175,27 @@ class _Gate(Generic[O]):
                     return None
                 if claimed:
                     inner.doubt = "its decision could not be priced again in time"
+        if cost == np.inf:
+            inner.doubt = "the method's decision is feasible only within its solver's tolerances"
         if np.isfinite(cost) and progress.offer(decision, cost, exact, checked=True):
             progress.time_to_best = inner.time_to_best
         return cost
+
+    def _pricing(self, inner: Progress) -> Callable[[Vector, float], float] | None:
+        """How to price the method's decision; None if the method's own figure will do."""
+        program = self._program
+        if not self._well_scaled:
+            return self._evaluator.cost
+        if not inner.exact or (inner.checked and not self._discrete):
+            return None
+        # A continuous decision can lie a tolerance outside its rows, which is cheap to rule out.
+        if self._columns <= _TINY and not program.first.integer.all():
+            return strict_evaluator(program, self._options, verify=True).cost
+        return None if inner.checked else inner.price or self._evaluator.cost
+
+    @property
+    def _discrete(self) -> bool:
+        return self._program.integer_recourse or bool(self._program.first.integer.any())
 
     def _sign(self, inner: Progress, status: Status, cost: float | None) -> str:
         """Why the method's answer may be false; empty if nothing suggests it."""
@@ -197,10 +214,9 @@ class _Gate(Generic[O]):
 
     def _repeat_proof(self) -> None:
         """A small program is cheap to prove again, by means that do not trust a tolerance."""
-        discrete = self._program.integer_recourse or self._program.first.integer.any()
         if not self._well_scaled and self._columns <= _SMALL:
             self._verify(self._scaled, self._nodes)
-        elif discrete and self._columns <= _TINY:
+        elif self._discrete and self._columns <= _TINY:
             self._verify(self._scaled, _FEW_NODES, solvers=False)
 
     @property

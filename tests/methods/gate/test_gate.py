@@ -1,6 +1,7 @@
 """The gate, behind methods that are made to lie, and on programs too large to be proved twice."""
 
 import logging
+import pickle
 
 import numpy as np
 import pytest
@@ -103,13 +104,21 @@ def test_conditioning_lets_the_method_itself_succeed(large, method, penalty, lin
     assert (result.status, result.objective, result.message) == ("optimal", pytest.approx(24), "")
 
 
+def test_a_solved_program_can_be_changed_and_pickled():
+    program = depots()
+    assert program.magnitudes.well_scaled
+    program.technology.data[:] = -1e9
+    assert "verified" not in solve(program, "benders").message
+    assert pickle.loads(pickle.dumps(program)).magnitudes.coefficient_range == (1, 1e9)
+
+
 def test_one_warning_names_the_extremes(caplog):
     with caplog.at_level(logging.WARNING):
         solve(depots())
         solve(depots(link=1e9), "saa", replications=3, sample_size=4)
     (warning,) = caplog.messages
-    assert "1e+09 (the coefficient of 'open[north]' in 'link[1]')" in warning
-    assert "from 1 (the coefficient of 'shipped[north]' in 'link[1]')" in warning
+    assert "1e+09 (the coefficient of 'open[north]' in 'link[north]')" in warning
+    assert "from 1 (the coefficient of 'shipped[north]' in 'link[north]')" in warning
 
 
 def test_mean_value_and_wait_and_see_on_a_badly_scaled_program():
