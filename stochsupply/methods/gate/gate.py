@@ -116,6 +116,9 @@ class _Gate(Generic[O]):
         wanted = own.status in _CLAIMS or (self._exact and not _ran_out(self._progress))
         if self._proved:
             self._repeat_proof()
+        elif own.status is Status.INFEASIBLE and self._first_stage_infeasible():
+            self._bound = np.inf
+            return self._result(own, wanted)
         # A method that seeks no proof just loses a doubtful bound, unless the program is small.
         if not self._proved and (wanted or (self._doubt and self._columns <= _SMALL)):
             self._verify_fully()
@@ -222,6 +225,15 @@ class _Gate(Generic[O]):
     @property
     def _nodes(self) -> int:
         return int(np.clip(_COLUMNS_IN_ALL_NODES // max(self._columns, 1), 1, _MOST_NODES))
+
+    def _first_stage_infeasible(self) -> bool:
+        """If so, the scenarios need not be verified, which could take far longer."""
+        first, progress = self._scaled.program.first, self._progress
+        if progress.decision is not None or not first.rows:
+            return False
+        rows_only = replace(first, cost=np.zeros(first.columns), offset=0.0)
+        effort = Effort(progress.deadline, progress.gap)
+        return solve_verified(rows_only, effort).status is Status.INFEASIBLE
 
     def _verify_fully(self) -> None:
         """Solve the extensive form by the safe route, if there is room and time for it."""
