@@ -5,6 +5,7 @@ from stochsupply.problems.disruption.claims import CLAIMS
 from stochsupply.problems.disruption.data import Data
 from stochsupply.problems.disruption.generator import MOST_DEMANDS, DisruptionKeys, generate
 from stochsupply.problems.disruption.instance import DisruptionInstance
+from stochsupply.problems.disruption.measures import COLUMNS
 from stochsupply.problems.disruption.model import build_model
 from stochsupply.problems.disruption.presets import METHODS
 from stochsupply.problems.disruption.sample_size import (
@@ -13,7 +14,7 @@ from stochsupply.problems.disruption.sample_size import (
     sample_size,
 )
 from stochsupply.problems.disruption.summary import orders, shortfall
-from stochsupply.problems.disruption.tables import COLUMNS, TABLES
+from stochsupply.problems.disruption.tables import TABLES
 from stochsupply.problems.problem import Formulation, Problem
 from stochsupply.program import Result, TwoStageProgram
 from stochsupply.study import Study
@@ -32,7 +33,9 @@ class Disruption(Problem[DisruptionInstance, DisruptionKeys]):
     def generate(self, keys: DisruptionKeys, seed: int) -> DisruptionInstance:
         if not keys.sample_rule:
             return generate(keys, seed, keys.dimensions().demand_samples)
-        pilot = sample_size(generate(keys, seed, PILOT_DEMANDS), "strong", SampleSizeOptions())
+        deviation = keys.demand_sd if keys.pilot_sd is None else keys.pilot_sd
+        sample = generate(keys.model_copy(update={"demand_sd": deviation}), seed, PILOT_DEMANDS)
+        pilot = sample_size(sample, "strong", SampleSizeOptions())
         if not pilot.metrics:
             raise InputError("'sample_rule' needs a solution, but the instance is infeasible")
         if (needed := int(pilot.metrics["demand_samples"])) > MOST_DEMANDS:

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from stochsupply.methods.options import tuning
 from stochsupply.problems.disruption.instance import DisruptionInstance, Readings
 from stochsupply.program import keyed_seed
 
@@ -65,21 +66,36 @@ _PRICES = ((12, 11, 10, 9, 8), (16, 15, 14, 13, 12), (14, 13, 12, 11, 10))
 
 class DisruptionKeys(Readings):
     size: int = Field(
-        1, ge=1, le=10, description="the row of Table 8, which the next five override"
+        1, ge=1, le=10, description="the problem of Table 8; the next five keys override it"
     )
-    suppliers: int | None = Field(None, ge=1, le=3, description="|I|")
-    lines: int | None = Field(None, ge=1, le=2, description="|J|")
-    disruption_levels: int | None = Field(None, ge=1, le=5, description="of a delivery")
-    capacity_levels: int | None = Field(None, ge=1, le=5, description="of a line's capacity")
-    demand_samples: int | None = Field(None, ge=1, le=MOST_DEMANDS, description="ND")
-    sample_rule: bool = Field(False, description="find ND by rule (25), from ten demands")
-    demand_mean: float = Field(130_000, ge=1, le=1e9, description="the paper prints 13,000")
-    demand_sd: float = Field(20_000, ge=0, le=1e9, description="§7 has 20,000, §5.1 40,000")
+    suppliers: int | None = Field(None, ge=1, le=3, description="their number")
+    lines: int | None = Field(None, ge=1, le=2, description="the production lines")
+    disruption_levels: int | None = Field(
+        None, ge=1, le=5, description="how many shares of an order a supplier may deliver"
+    )
+    capacity_levels: int | None = Field(
+        None, ge=1, le=5, description="how many shares of its capacity a line may keep"
+    )
+    demand_samples: int | None = Field(
+        None, ge=1, le=MOST_DEMANDS, description="ND, the number of sampled demands"
+    )
+    sample_rule: bool = Field(
+        False, description="find ND by rule (25), from a pilot of ten demands"
+    )
+    pilot_sd: float | None = tuning(
+        None, "the pilot's standard deviation (40,000 in §5.1); null for `demand_sd`", ge=0, le=1e9
+    )
+    demand_mean: float = Field(
+        130_000, ge=1, le=1e9, description="the mean of demand; the paper prints 13,000"
+    )
+    demand_sd: float = Field(
+        20_000, ge=0, le=1e9, description="the standard deviation of demand, as in §7"
+    )
     breakpoint_scale: float = Field(
         1.0,
         ge=1e-6,
         le=1e6,
-        description="multiplies Table 7's quantities; at 1 no discount is reached",
+        description="multiplies Table 7's quantities; 1 reaches no discount, and 0.1 is calibrated",
     )
     four_levels: Literal["normalised", "remainder"] = Field(
         "normalised",
@@ -99,6 +115,8 @@ class DisruptionKeys(Readings):
             raise ValueError("third_lead_time: give the least and the most, from 0 to 1000")
         if self.sample_rule and self.demand_samples is not None:
             raise ValueError("demand_samples: cannot be given where 'sample_rule' finds it")
+        if self.pilot_sd is not None and not self.sample_rule:
+            raise ValueError("pilot_sd: has no effect unless 'sample_rule' is true")
         return self
 
     def dimensions(self) -> Size:

@@ -17,7 +17,7 @@ from stochsupply.problems.disruption.model import build_model
 from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Status, Vector
 
-PILOT_DEMANDS = 10
+PILOT_DEMANDS, PILOT_DEVIATION = 10, 40_000  # §5.1
 
 
 class SampleSizeOptions(Options):

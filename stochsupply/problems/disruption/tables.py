@@ -1,15 +1,26 @@
-"""Tables 8 and 9, Figures 4 and 5, and tables on plain hedging and on the readings."""
+"""Tables 8 and 9, and further tables on the paper's methods."""
 
-from collections.abc import Iterator
-from functools import partial
-from pathlib import Path
-from typing import Any
+from dataclasses import replace
 
-from stochsupply.problems.disruption.generator import SIZES, DisruptionKeys
+from stochsupply.problems.disruption.generator import SIZES
+from stochsupply.problems.disruption.measures import (
+    ASKED,
+    CALIBRATED,
+    CALIBRATION_NOTE,
+    GAP_E,
+    MAIN,
+    PRINTED,
+    PUBLISHED,
+    ROWS,
+    SIDE_STUDIES,
+)
+from stochsupply.problems.disruption.readings import READINGS, calibration
+from stochsupply.problems.disruption.sensitivity import sensitivity
 from stochsupply.study import Comparison, Frame, Published, Select
 from stochsupply.study.comparison import headed
-from stochsupply.study.frames import Values, changed_keys, default_keys, per_run, rival, wide
+from stochsupply.study.frames import Values, rival
 from stochsupply.study.measures import (
+    GAP,
     OBJECTIVE,
     PROVED,
     RUNS,
@@ -17,152 +28,241 @@ from stochsupply.study.measures import (
     Measure,
     mean,
     numbers,
-    optimum,
     percent_above,
 )
-from stochsupply.study.output import Cell, Column, Figure, Panel, Series, Table
-from stochsupply.study.runs import Run
+from stochsupply.study.output import Cell, Column, Table
 
-PUBLISHED = Path(__file__).parent / "published"
-HEDGING_TITLES = {"plain_hedging": "Plain PHA", "augmented_hedging": "Augmented PHA"}
-BOTH = list(HEDGING_TITLES)
-BENDERS_TITLES = {"printed_benders": "Benders as printed", "benders": "Benders, cuts by scenario"}
-ROWS = [Column("size", "Problem"), Column("changes", "Other keys")]
-SWEEPS = [("figure_04", "variance", "demand_sd", 2), ("figure_05", "mean", "demand_mean", 1)]
-KEYS = [key.key for key in ROWS]
-MAIN = Select(experiment=lambda name: name not in ("variance", "mean", "readings", "sample_size"))
-
-
-def _spelled(key: str, value: Any) -> str:
-    return f"{key}={value:g}" if isinstance(value, float) else f"{key}={value}"
+_TITLES = {
+    "extensive": "Exact (extensive form)",
+    "printed_benders": "Benders as printed",
+    "benders": "Benders, cuts by scenario",
+    "plain_hedging": "Plain PHA",
+    "augmented_hedging": "Augmented PHA",
+}
+_TITLES |= {f"{label}_strong": f"{title}, strong formulation" for label, title in _TITLES.items()}
+_NO_SOLUTION = "no solution"
 
 
 def _above_benders(runs: Frame) -> Values:
     return percent_above(runs.objective, rival(runs, "printed_benders", "objective"))
 
 
-COLUMNS = {"changes": changed_keys(DisruptionKeys, ["size"], _spelled)}
-# A run that was allowed a wider gap than the default proves too little to measure others by.
-OPTIMUM = Measure("Mean optimum", partial(optimum, widest_gap=1.001e-4), "mean", ".3f", mean)
-COST = OBJECTIVE.but(format=".3f")
-GAP_E = Measure("Gap-E %", lambda runs: percent_above(runs.objective, OPTIMUM(runs)), "{}_gap_e")
-GAP_B = Measure("Gap-B %", _above_benders, "{}_gap_b", summary=mean)
-EXACT = [RUNS, PROVED, COST, Measure("Bound", "bound", "{}_bound", ".3f"), SECONDS]
-HEDGING = [RUNS, COST, GAP_E, Measure("Iterations", "iterations", "{}_iterations", ".1f"), SECONDS]
-ASKED = Measure("The number of demands that rule (25) asks for", "metric_demand_samples", "", ".1f")
+COST = OBJECTIVE.but(format=".3f", if_missing=_NO_SOLUTION)
+EXCESS = GAP_E.but(if_missing="unknown")
+GAP_B = Measure("Gap-B %", _above_benders, "{}_gap_b", summary=mean, if_missing="no Benders result")
+OPEN_GAP = GAP.but(title="Open gap %", if_missing="none proved")
+ITERATIONS = Measure("Iterations", "iterations", "{}_iterations", ".1f")
+TIMED = [RUNS, PROVED, OPEN_GAP, SECONDS]
+BOUND = Measure("Bound", "bound", "{}_bound", ".3f")
+EXACT = [RUNS, PROVED, COST, BOUND, OPEN_GAP, SECONDS]
+HEDGING = [RUNS, COST, EXCESS, ITERATIONS, SECONDS]
 
 
 def table_8(runs: Frame) -> Table:
     """The sizes of the problems, and the number of demands that rule (25) asks for."""
     printed = Published(PUBLISHED / "table_08.csv").read().set_index("size").demand_samples
-    rows = []
+    pilots, rows = Select(method="sample_size")(runs), []
     for number, size in SIZES.items():
-        asked = numbers(ASKED(Select(method="sample_size", size=number)(runs)))
+        asked, calibrated = (
+            numbers(ASKED(Select(size=number, scale=scale)(pilots)))
+            for scale in (PRINTED, CALIBRATED)
+        )
         row: dict[str, Cell] = {"size": number, "source": "paper" if number in printed else "ours"}
-        row |= {"rule_mean": mean(asked), "rule_most": max(asked, default=None)}
         row |= {"scenarios": size.scenarios, "published_demand_samples": printed.get(number)}
-        rows.append(row | size._asdict())
+        row |= {"rule_mean": mean(asked), "rule_calibrated": mean(calibrated)}
+        row |= {"rule_least": min(asked, default=None), "rule_most": max(asked, default=None)}
+        rows.append(row | {"pilots": len(asked) or None} | size._asdict())
+    rule = "ND by rule (25)"
     columns = [
         *headed(ROWS[0], "source", "suppliers", "lines", "disruption_levels", "capacity_levels"),
         *headed(Column("demand_samples", "ND"), scenarios=",d"),
-        Column("rule_mean", "Mean", "ND by rule (25)", ".1f"),
-        Column("rule_most", "Most", "ND by rule (25)", ".0f"),
-        Column("published_demand_samples", "ND", published=True),
+        Column("pilots", "Pilots", rule, "d"),
+        Column("rule_mean", "Mean", rule, ".1f"),
+        Column("published_demand_samples", "ND", rule, published=True, beside="rule_mean"),
+        Column("rule_least", "Least", rule, ".0f"),
+        Column("rule_most", "Most", rule, ".0f"),
+        Column("rule_calibrated", "Mean at the calibrated scale", rule, ".1f"),
     ]
-    note = (
+    notes = [
         "The paper's table has no problem 10, so that row is ours and is not comparable. ND is the "
-        "number of sampled demands; ours is the paper's. Rule (25) uses a pilot of ten demands."
-    )
-    return Table("table_08", "The problems", columns, rows, notes=[note])
+        "number of sampled demands. Our instances use the paper's ND, whatever rule (25) asks for."
+    ]
+    if deviations := " or ".join(f"{value:,.0f}" for value in sorted(set(pilots.demand_sd))):
+        notes.append(f"Each pilot draws its demands with a standard deviation of {deviations}.")
+    return Table("table_08", "The problems", columns, rows, notes=notes, keys=["size"])
 
 
-PRINTED = [
-    Column("exact", "Objective", "Exact", ".3f"),
-    Column("exact_t", "Seconds", "Exact", ".0f"),
-    Column("benders", "Objective", "Benders", ".3f"),
-    Column("benders_t", "Seconds", "Benders", ".0f"),
-    Column("benders_gap_e", "Gap-E %", "Benders", ".2f"),
-    Column("hedging", "Objective", "Augmented PHA", ".3f"),
-    Column("hedging_t", "Seconds", "Augmented PHA", ".0f"),
-    Column("hedging_gap_e", "Gap-E %", "Augmented PHA", ".2f"),
-    Column("hedging_gap_b", "Gap-B %", "Augmented PHA", ".2f"),
+_HEDGING_GAP = Column(
+    "hedging_gap_e", "Gap-E %", "Augmented PHA", ".2f", beside="augmented_hedging_gap_e"
+)
+_TABLE_9_COLUMNS = [
+    Column("exact", "Objective", "Exact", ".3f", beside="extensive_objective"),
+    Column("exact_t", "Seconds", "Exact", ".0f", beside="extensive_t"),
+    Column("benders", "Objective", "Benders", ".3f", beside="printed_benders_objective"),
+    Column("benders_t", "Seconds", "Benders", ".0f", beside="printed_benders_t"),
+    Column("benders_gap_e", "Gap-E %", "Benders", ".2f", beside="printed_benders_gap_e"),
+    Column("hedging", "Objective", "Augmented PHA", ".3f", beside="augmented_hedging_objective"),
+    Column("hedging_t", "Seconds", "Augmented PHA", ".0f", beside="augmented_hedging_t"),
+    _HEDGING_GAP,
+    Column("hedging_gap_b", "Gap-B %", "Augmented PHA", ".2f", beside="augmented_hedging_gap_b"),
 ]
+
+
+def _in_order(rows: Frame) -> Frame:
+    """The paper's own problems come first, and the printed scale before the others."""
+    rows = rows.assign(changed=rows.changes != "", scaled=rows.scale != PRINTED)
+    return rows.sort_values(["changed", "scaled", "scale", "size", "changes"])
+
+
+def _with_reasons(rows: Frame) -> Frame:
+    """Say why the methods that build the extensive form were not run on the largest problems."""
+    for label, sizes in (("extensive", [9, 10]), ("printed_benders", [10])):
+        skipped = rows["size"].isin(sizes) & (rows.changes == "") & rows[f"{label}_runs"].isna()
+        for key in (f"{label}_{figure}" for figure in ("objective", "t", "gap_e")):
+            rows[key] = rows[key].astype(object).mask(skipped, "too large")
+    return _in_order(rows)
+
+
+def _published(scale: str) -> Published:
+    constants = {"scale": scale, "changes": ""}
+    return Published(PUBLISHED / "table_09.csv", constants=constants, columns=_TABLE_9_COLUMNS)
+
+
+# Without hedging's further draws, the paper's methods share their instances in each row.
+_TABLE_9_RUNS = Select(experiment=lambda name: name not in (*SIDE_STUDIES, "hedging_draws"))
 TABLE_9 = Comparison(
     "Table 9: Exact, Benders and augmented hedging",
-    runs=MAIN,
+    runs=_TABLE_9_RUNS.where(scale=lambda scale: scale != CALIBRATED),
     rows=ROWS,
     show="means",
     columns={
-        "auto": EXACT,
-        **{label: [*EXACT, GAP_E] for label in ("extensive", "printed_benders", "benders")},
-        "augmented_hedging": [RUNS, COST, SECONDS, GAP_E, GAP_B],
+        "auto": [RUNS, PROVED, COST, BOUND, SECONDS],
+        **{label: [*EXACT, EXCESS] for label in ("extensive", "printed_benders", "benders")},
+        "augmented_hedging": [RUNS, COST, SECONDS, EXCESS, GAP_B],
     },
-    titles={"extensive": "Exact (extensive form)"} | BENDERS_TITLES | HEDGING_TITLES,
-    published=Published(PUBLISHED / "table_09.csv", constants={"changes": ""}, columns=PRINTED),
-    arrange=lambda rows: rows.assign(own=rows.changes != "").sort_values(["own", *KEYS]),
-    notes="An objective is the expected cost of a unit of demand. Gap-E is the excess over the "
-    "proved optimum, and Gap-B the excess over the objective of Benders as printed. Methods may "
-    "have run on different draws, so compare these gaps, which pair runs by instance. The paper's "
-    "exact method, CPLEX, ran out of memory on problems 9 and 10. Its problem 10 is not ours.",
-)
-HEDGING_TABLE = Comparison(
-    "Plain and augmented hedging (§6.2)",
-    name="hedging",
-    runs=MAIN,
-    shared=BOTH,
-    rows=ROWS,
-    show="means",
-    columns={"plain_hedging": HEDGING, "augmented_hedging": HEDGING},
-    titles=HEDGING_TITLES,
-    arrange=lambda rows: rows.dropna(subset=[f"{x}_runs" for x in BOTH]).sort_values(KEYS),
-    notes="The iterations stop at 90 % of a time limit. For problem 1, the paper estimates at "
-    "least 207 s for plain hedging, against 38 s for augmented hedging.",
-)
-
-
-def _largest_share(run: Run) -> float | None:
-    decision = run.result.first_stage
-    return max((decision[name] for name in decision if name.startswith("qpo[")), default=None)
-
-
-READINGS = Comparison(
-    "The optimum under other readings",
-    name="readings",
-    runs=Select(experiment="readings"),
-    rows=ROWS,
-    show="means",
-    columns=[
-        OPTIMUM.but(key="draws", title="Draws", format="d", summary=lambda x: int(x.count())),
-        OPTIMUM,
-        OPTIMUM.but(key="least", title="Least", summary=lambda x: x.dropna().min()),
-        OPTIMUM.but(key="most", title="Most", summary=lambda x: x.dropna().max()),
-        Measure("Largest order share", per_run(_largest_share), "largest_share", summary=mean),
+    titles=_TITLES,
+    published=_published(PRINTED),
+    arrange=_with_reasons,
+    notes=[
+        "An objective is the expected cost of a unit of demand. It varies much between draws, and "
+        "`auto` may have run on more draws than the other methods. So compare the published "
+        "objectives with those of `auto`, and compare our methods by Gap-E.",
+        "Gap-E is the excess over the proved optimum of the same instance, and Gap-B the excess "
+        "over the objective of Benders as printed. The open gap lies between a run's own objective "
+        "and its own bound.",
+        "The paper's exact method, CPLEX, ran out of memory on problems 9 and 10. A cell reads "
+        '"too large" where we did not start a method, because it would hold an extensive form of '
+        "that size in memory. The paper does not define problem 10, so ours is another problem.",
+        CALIBRATION_NOTE,
     ],
-    published=Published(PUBLISHED / "table_09.csv", columns=PRINTED[:1]),
-    arrange=lambda rows: rows.dropna(subset="draws").sort_values(KEYS),
-    notes=["Each row changes the keys that it names, and keeps the same random draws."],
+)
+TABLE_9_CALIBRATED = replace(
+    TABLE_9,
+    title="Table 9 at the calibrated scale of the discounts",
+    name="table_09_calibrated",
+    runs=_TABLE_9_RUNS.where(scale=CALIBRATED),
+    published=_published(CALIBRATED),
 )
 
 
-def curve(runs: Frame, key: str) -> Frame:
-    """The optimum at each value of `key` (columns), for the draws solved at all of them (rows)."""
-    others = [name for name in (*default_keys(DisruptionKeys), "seed") if name != key]
-    return wide(runs, runs.objective.where(runs.proved), others, across=key)
+def _where_run(*labels: str) -> Comparison:
+    """A table of means, with only the rows in which all these labels have runs."""
+    counts = [f"{label}_runs" for label in labels]
+    return Comparison(
+        "",
+        runs=MAIN,
+        rows=ROWS,
+        show="means",
+        columns={},
+        titles=_TITLES,
+        arrange=lambda rows: _in_order(rows.dropna(subset=counts)),
+    )
 
 
-def sensitivity(runs: Frame) -> Iterator[Table | Figure]:
-    """Figures 4 and 5, and a table of their points."""
-    rows = []
-    for name, moment, key, power in SWEEPS:
-        optima = curve(Select(experiment=moment)(runs), key)
-        means, draws = optima.mean().dropna().to_dict(), len(optima)
-        series = Series("Optimum", [x**power for x in means], list(means.values()))
-        panel = Panel(f"{moment.title()} of demand", "Expected cost of a unit", [series])
-        note = f"Each point is the mean of {draws} draws. The paper's curve has no numbers."
-        yield Figure(name, f"The objective against the {moment} of demand", [panel], [note])
-        rows += [{"key": key, "value": x, "draws": draws, "optimum": y} for x, y in means.items()]
-    columns = headed("key", value=",.0f", draws="d", optimum=".3f")
-    yield Table("sensitivity", "The mean optima of Figures 4 and 5", columns, rows)
+def _on_both_formulations(*labels: str) -> dict[str, list[Measure]]:
+    return {
+        label + suffix: [RUNS, ITERATIONS, SECONDS] if "hedging" in label else TIMED
+        for label in labels
+        for suffix in ("", "_strong")
+    }
 
 
-TABLES = (table_8, TABLE_9, HEDGING_TABLE, READINGS, sensitivity)
+_STOPPED = "A run that was stopped counts with the time that it had."
+_LOOP = "Hedging stops iterating at 90 % of its time limit."
+_STRONG = (
+    "A method runs on the model as printed, unless its heading names the strong formulation. That "
+    "one has the same optimum, and adds inequalities of the kind that CPLEX may find by itself."
+)
+HEDGING_TABLE = replace(
+    _where_run("plain_hedging", "augmented_hedging"),
+    title="Plain and augmented hedging (§6.2)",
+    name="hedging",
+    shared=["plain_hedging", "augmented_hedging"],
+    columns={"plain_hedging": HEDGING, "augmented_hedging": HEDGING},
+    notes=[
+        f"{_LOOP} For problem 1, the paper estimates at least 207 s for plain hedging, against "
+        "38 s for augmented hedging.",
+        CALIBRATION_NOTE,
+    ],
+)
+HEDGING_ERROR = replace(
+    _where_run("augmented_hedging"),
+    title="The error of augmented hedging, over all its draws",
+    name="hedging_error",
+    columns={
+        "augmented_hedging": [
+            RUNS,
+            EXCESS,
+            EXCESS.but(
+                title="Largest Gap-E %",
+                key="{}_largest",
+                summary=lambda cells: max(numbers(cells), default=None),
+            ),
+            ITERATIONS,
+            SECONDS,
+        ]
+    },
+    published=Published(
+        PUBLISHED / "table_09.csv", constants={"changes": ""}, columns=[_HEDGING_GAP]
+    ),
+    notes=[f"Gap-E is the excess over the proved optimum. {_LOOP}", CALIBRATION_NOTE],
+)
+FORMULATIONS = replace(
+    _where_run("extensive_strong"),
+    title="The paper's methods on both formulations",
+    name="formulations",
+    shared=["extensive", "extensive_strong"],
+    columns=_on_both_formulations("extensive", "augmented_hedging"),
+    notes=[_STRONG, _STOPPED],
+)
+HEDGING_LADDER = replace(
+    _where_run(),
+    title="Hedging against the exact method, at reduced sizes",
+    name="hedging_ladder",
+    runs=Select(experiment="hedging_ladder"),
+    columns=_on_both_formulations("extensive", "augmented_hedging")
+    | {"plain_hedging": [RUNS, ITERATIONS, SECONDS]},
+    notes=[_STRONG, _STOPPED],
+)
+BENDERS_LADDER = replace(
+    HEDGING_LADDER,
+    title="Benders against the other methods, at reduced sizes",
+    name="benders_ladder",
+    runs=Select(experiment="benders_ladder"),
+    columns=_on_both_formulations("printed_benders")
+    | {"benders": TIMED, "extensive": TIMED, "augmented_hedging": [RUNS, SECONDS]},
+)
+
+TABLES = (
+    table_8,
+    TABLE_9,
+    TABLE_9_CALIBRATED,
+    HEDGING_TABLE,
+    HEDGING_ERROR,
+    FORMULATIONS,
+    HEDGING_LADDER,
+    BENDERS_LADDER,
+    calibration,
+    READINGS,
+    sensitivity,
+)

@@ -1,8 +1,13 @@
+from math import ceil
+from statistics import fmean, stdev
+
 import numpy as np
 import pytest
 
 from stochsupply.errors import InputError
 from stochsupply.formats.validation import validated
+from stochsupply.methods import Options
+from stochsupply.methods.evaluation import evaluate
 from stochsupply.problems.disruption import PROBLEM, DisruptionInstance, DisruptionKeys
 from stochsupply.problems.disruption.generator import SIZES
 from stochsupply.problems.disruption.sample_size import (
@@ -72,6 +77,26 @@ def test_rule_25():
     )
 
 
+def test_the_pilot_may_have_a_deviation_of_its_own():
+    keys = {"sample_rule": True, "capacity_levels": 1}
+    pilot = generated(demand_samples=10, capacity_levels=1, demand_sd=40_000)
+    # With its one demand, each instance gives the cost of the pilot's decision at that demand.
+    decision = sample_size(pilot, "strong", SampleSizeOptions()).first_stage
+    singles = (pilot.model_copy(update={"demands": [demand]}) for demand in pilot.demands)
+    programs = (PROBLEM.build(one, "paper") for one in singles)
+    costs = [evaluate(program, program.decision(decision), Options()) for program in programs]
+    needed = ceil((1.959964 * stdev(costs) / (0.05 * fmean(costs))) ** 2)
+
+    instance = generated(pilot_sd=40_000, **keys)
+    assert needed > len(generated(**keys).demands)
+    assert instance == generated(demand_samples=needed, capacity_levels=1)
+
+
+def test_a_key_without_pilot_sd_is_stored_as_before():
+    assert "pilot_sd" not in DisruptionKeys(sample_rule=True).model_dump()
+    assert DisruptionKeys(sample_rule=True, pilot_sd=0).model_dump()["pilot_sd"] == 0
+
+
 @pytest.mark.parametrize(
     ("path", "value", "cause"),
     [
@@ -95,7 +120,13 @@ def test_a_wrong_instance_is_refused_with_its_cause(path, value, cause):
 
 
 @pytest.mark.parametrize(
-    "keys", [{"size": 11}, {"third_lead_time": [5, 3]}, {"sample_rule": True, "demand_samples": 3}]
+    "keys",
+    [
+        {"size": 11},
+        {"pilot_sd": 5},
+        {"third_lead_time": [5, 3]},
+        {"sample_rule": True, "demand_samples": 3},
+    ],
 )
 def test_wrong_keys_are_refused(keys):
     with pytest.raises(InputError):
