@@ -110,7 +110,8 @@ def command(
 
         values = values_of(settings, flags)
         subject = source.load()
-        check_outputs([recourse], [*source.files(subject), start])
+        if recourse:
+            check_outputs([recourse], [*source.files(subject), start])
         problem, aversion = subject.problem, None
         if cvar is not None:
             problem = problem_for_cvar(problem, method)

@@ -3,10 +3,12 @@ from math import inf
 import numpy as np
 import pytest
 
-from stochsupply import Builder, Scenarios, read, value
+from examples.depots import Depots
+from stochsupply import Builder, Result, Scenarios, Status, read, value
+from stochsupply.methods import Method, Options
 from stochsupply.problems.loading import load_file
 from stochsupply.problems.solving import choose_method
-from tests.cli.invoking import CHECKOUT
+from tests.cli.invoking import CHECKOUT, TWO_DEPOTS
 from tests.programs import farmer, must_cover, random_program, reference
 from tests.shared import public_file
 
@@ -92,3 +94,15 @@ def test_a_paper_has_its_own_mean_value_problem(name, method, metric):
     program = subject.program()
     naive = reference(program.with_scenarios(Scenarios.table([program.scenarios.mean()])))[1]
     assert found.ev != pytest.approx(naive, rel=1e-4)
+
+
+def test_a_problems_own_wait_and_see_serves_its_own_scenarios_only():
+    own = Result(Status.NO_SOLUTION, bound=1.0, metrics={"ws_attained": 2.0})
+
+    class Foreseeing(Depots):
+        methods = (Method("wait_and_see", "", Options, lambda *_: own, takes_instance=True),)
+
+    program = load_file(TWO_DEPOTS[0], problem=Foreseeing()).program()
+    assert value(program).intervals["ws"] == (1, 2)
+    alone = value(program.with_scenarios(program.scenarios.subset([0], np.ones(1))))
+    assert alone.ws == pytest.approx(alone.rp)

@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from stochsupply import Builder, Scenarios, read, solve
+from stochsupply import Builder, Result, Scenarios, Status, read, solve
 from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.methods import diagnosis
 from stochsupply.methods.diagnosis.deletion import DeletionFilter
@@ -35,6 +35,13 @@ def test_two_scenarios_among_many_conflict():
         "row 'window' in scenario 41 = 57, row 'window' in scenario 223 = 45, "
         "'spare' in scenario 41 >= 0 and 'spare' in scenario 223 <= 10."
     )
+
+
+def test_an_outlier_late_in_a_long_list_is_found():
+    demands = np.linspace(10, 11, 20_000)
+    demands[19_000] = 30
+    result = diagnosis.explained(must_cover(demands, most=25), Result(Status.INFEASIBLE), None)
+    assert result.message.startswith("No decision is feasible in scenario 19001.")
 
 
 def test_a_first_stage_that_is_infeasible_by_itself():

@@ -12,7 +12,16 @@ from stochsupply.errors import SolverError
 from stochsupply.methods.decisions import enumerated, scenario_list
 from stochsupply.methods.diagnosis.deletion import NOT_MINIMAL, DeletionFilter
 from stochsupply.methods.recourse.solutions import scenario_solutions
-from stochsupply.program import Hints, Indices, LinearModel, Mask, Status, TwoStageProgram, Vector
+from stochsupply.program import (
+    Hints,
+    Indices,
+    LinearModel,
+    Mask,
+    Scenarios,
+    Status,
+    TwoStageProgram,
+    Vector,
+)
 from stochsupply.program.extensive import extensive_form, too_slow_to_build
 from stochsupply.program.randomness import RandomEntries
 from stochsupply.program.scaling import scaled
@@ -21,6 +30,7 @@ from stochsupply.solvers.refinement import RefinedLP
 from stochsupply.solvers.verified import Effort, solve_verified
 
 _MOST_NAMED = 25
+_BATCH = 500
 
 
 def why_infeasible(program: TwoStageProgram, deadline: Deadline) -> str:
@@ -59,7 +69,7 @@ class _Search:
     def conflicting_scenarios(self) -> Indices | None:
         """Add the scenarios in which a trial decision fails, until there is no decision left."""
         program, deadline = self._program, self._deadline
-        chosen, waiting = np.zeros(0, dtype=int), np.arange(len(program.scenarios))
+        chosen, waiting = np.zeros(0, dtype=int), _extremes_first(program.scenarios, deadline)
         while (point := self._point(self._model(chosen), deadline)) is not None:
             decision = program.first.rounded(point[: program.first.columns] * self._scaled.units)
             found = scenario_solutions(program, decision, self._solver, deadline.check(), waiting)
@@ -122,6 +132,22 @@ class _Search:
             deadline.check()
             raise SolverError("a part of the program could not be solved")
         return found.values
+
+
+def _extremes_first(scenarios: Scenarios, deadline: Deadline) -> Indices:
+    """The order in which to try them. In a long list, the outliers are the likely culprits."""
+    order = np.arange(len(scenarios))
+    if len(order) <= _BATCH:
+        return order
+    survey = deadline.share(0.2)
+    typical = np.nan_to_num(scenarios.values(order[:_BATCH]), posinf=0, neginf=0)
+    mean, spread = typical.mean(axis=0), typical.std(axis=0)
+    distance = np.zeros(len(order))
+    for batch in np.split(order, order[_BATCH::_BATCH]):
+        if survey.remaining > 0:
+            deviations = np.abs(scenarios.values(batch) - mean) / np.where(spread > 0, spread, 1.0)
+            distance[batch] = deviations.max(axis=1, initial=0.0)
+    return np.argsort(-distance, kind="stable")
 
 
 def _joint_model(program: TwoStageProgram, scenarios: Indices, seconds: float) -> LinearModel:
