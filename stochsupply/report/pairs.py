@@ -10,6 +10,7 @@ from stochsupply.report.cells import is_empty, is_number, listed
 from stochsupply.study.output import Cell
 from stochsupply.study.published import PREFIX
 
+_NUMBERED = re.compile(r"table_([a-z\d]_)?\d+")
 _NOT_RUN = re.compile(r"\s*(not run.*)?", re.IGNORECASE)
 
 
@@ -68,10 +69,11 @@ def side_by_side(table: Table) -> Table:
 def published_pairs(tables: Iterable[Table]) -> Iterator[Pair]:
     """Every published figure in the rows of tables that have passed `side_by_side`.
 
-    If some tables have the paper's numbers, only those count: the others repeat their figures.
+    If some tables have the paper's numbers, only those count. The others, such as
+    `table_09_calibrated`, repeat their figures under other readings.
     """
     tables = [table for table in tables if any(column.published for column in table.columns)]
-    for table in [table for table in tables if table.name.startswith("table_")] or tables:
+    for table in [table for table in tables if _NUMBERED.fullmatch(table.name)] or tables:
         by_key = {column.key: column for column in table.columns}
         for column in filter(lambda column: column.published, table.columns):
             ours = by_key.get(column.beside, column)

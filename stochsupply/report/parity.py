@@ -16,7 +16,8 @@ _NOTE = (
     "Each point is a published figure and ours for the same setting. On the diagonal they are "
     "equal, and below it ours is smaller. Our instances are new draws, so look at the clouds and "
     "not at single points. Times come from other hardware, solvers and time limits, so they do not "
-    "measure a speed-up. The axes are logarithmic, except near zero."
+    "measure a speed-up. Where a table rests on assumed data, agreement confirms nothing. The axes "
+    "are logarithmic, except near zero."
 )
 
 

@@ -38,7 +38,7 @@ def test_a_cell_is_filled_only_by_a_figure():
     ours = [0.0, "> 60", "no solution", "not run", None, float("nan")]
     rows = [{"t": cell, "published_t": 5} for cell in ours] + [{"t": 3, "published_alone": 1}]
     table = side_by_side(Table("table_01", "Times", columns, rows, [{"t": 1, "published_t": 1}]))
-    pairs = list(published_pairs([table, replace(table, name="repeated")]))
+    pairs = list(published_pairs([table, replace(table, name="table_01_calibrated")]))
     found = Coverage.of(pairs)
     assert (found.published, found.filled, found.explained, found.empty) == (7, 2, 1, 4)
     ((series,),) = (panel.series for panel in parity(pairs).panels)

@@ -121,7 +121,8 @@ def table_6(_: Frame) -> Table:
         rows[f"{name}_columns"] = rows.scenarios * recourse + first_stage
     for name, group in {"paper": "As printed", "strong": "Strong", "published": "Paper"}.items():
         for key, title in (("rows", "Constraints"), ("columns", "Variables")):
-            columns.append(Column(f"{name}_{key}", title, group, ",d", name == "published"))
+            theirs = name == "published"
+            columns.append(Column(f"{name}_{key}", title, group, ",d", theirs, f"paper_{key}"))
     note = (
         "Ours are counted at γ = 0, before any presolve. Per scenario, the paper's counts for 81 "
         "scenarios are 0.6 to 0.7 times its others, so they cannot all describe the same model."
