@@ -7,6 +7,7 @@ from stochsupply.problems.food.formulations import build
 from stochsupply.problems.food.generator import FoodKeys, generate
 from stochsupply.problems.food.instance import FoodInstance
 from stochsupply.problems.food.solving import AUTO, PAPER_METHODS, VALUE_METHODS
+from stochsupply.problems.food.spot_prices import SPOT_SOURCING, SPOT_VALUE
 from stochsupply.problems.food.summary import plan
 from stochsupply.problems.food.tables import COLUMNS, TABLES
 from stochsupply.problems.problem import Formulation, Problem
@@ -25,7 +26,7 @@ class Food(Problem[FoodInstance, FoodKeys]):
     keys_type = FoodKeys
     maximise = True
     methods = (AUTO, *PAPER_METHODS, *VALUE_METHODS, *APPROACHES)
-    study = Study(FoodKeys, [*TABLES, fidelity], CLAIMS, COLUMNS)
+    study = Study(FoodKeys, [*TABLES, SPOT_SOURCING, SPOT_VALUE, fidelity], CLAIMS, COLUMNS)
 
     def generate(self, keys: FoodKeys, seed: int) -> FoodInstance:
         return generate(keys, seed)

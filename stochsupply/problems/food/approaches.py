@@ -95,7 +95,9 @@ class _Planner:
             return program
         threshold = program.blocks[VALUE_AT_RISK].ravel()
         first = program.first.fixed(threshold, np.array([self.floor]))
-        return replace(program, first=replace(first, cost=np.zeros(first.columns)))
+        cost = first.cost.copy()
+        cost[threshold] = 0.0
+        return replace(program, first=replace(first, cost=cost))
 
 
 def _decision(result: Result) -> Decision:

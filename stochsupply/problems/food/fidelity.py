@@ -1,6 +1,7 @@
 """Our six-product profits beside the published ones, and what each reading does to them."""
 
 from collections.abc import Iterator
+from math import inf
 from typing import Any
 
 from stochsupply.problems.food import tables
@@ -8,8 +9,8 @@ from stochsupply.problems.food.tables import SIZE, TABLE_3, TABLE_4, TABLE_5
 from stochsupply.study import Frame, Published, Select
 from stochsupply.study.comparison import headed
 from stochsupply.study.frames import column, each, records
-from stochsupply.study.measures import percent_above
-from stochsupply.study.output import Table
+from stochsupply.study.measures import numbers, percent_above
+from stochsupply.study.output import AVERAGE, Table
 from stochsupply.study.runs import Run
 
 TOLERANCE = 5.0
@@ -24,19 +25,27 @@ def optima(runs: Frame) -> Frame:
     return both.assign(difference=percent_above(both.objective, both.published))
 
 
-def _profits(runs: Frame) -> Iterator[tuple[int, str, str, Any, Any]]:
-    """Yield a table, a figure in it, the method behind that, our value and the paper's."""
-    for row in TABLE_3(runs).rows:
+def _profits(runs: Frame) -> Iterator[tuple[int, str, str, Any, Any, float]]:
+    """Yield a table, a figure in it, its method, our value, the paper's and a lower bound."""
+    for row in (row for row in TABLE_3(runs).rows if row["instance"] == AVERAGE):
         for key, method in (("ws", "auto"), ("rp", "auto"), ("eev", "expected_value")):
             figure = f"{key.upper()}, γ = {row['gamma']:g}"
-            yield 3, figure, method, row[key], row[f"published_{key}"]
+            least = max(numbers([row.get(f"{key}_bound")]), default=-inf)
+            yield 3, figure, method, row[key], row[f"published_{key}"], least
     setting = "premium {local_premium:.0%}, shelf-life {raw_shelf_life}, CVaR {target:.0%}"
     for number, table, method in ((4, TABLE_4, "decoupled"), (5, TABLE_5, "auto")):
         for row in (row for row in table(runs).rows if row["published_profit"]):
-            yield number, setting.format(**row), method, row["profit"], row["published_profit"]
+            yield (
+                number,
+                setting.format(**row),
+                method,
+                row["profit"],
+                row["published_profit"],
+                -inf,
+            )
     for row in records(optima(runs)):
         figure = f"{row['scenarios']} scenarios, γ = {row['gamma']:g}"
-        yield 8 if row["gamma"] else 7, figure, "auto", row["objective"], row["published"]
+        yield 8 if row["gamma"] else 7, figure, "auto", row["objective"], row["published"], -inf
 
 
 def _reading(run: Run, keys: str) -> str:
@@ -66,15 +75,18 @@ def _explanation(ratio: float, effects: Frame) -> str:
 def fidelity(runs: Frame) -> Iterator[Table]:
     """The tables `fidelity` and `readings`."""
     effects, rows = _effects(runs), []
-    for table, figure, method, ours, theirs in sorted(p for p in _profits(runs) if None not in p):
+    profits = sorted(profit for profit in _profits(runs) if None not in profit)
+    for table, figure, method, ours, theirs, least in profits:
         explanation = _explanation(ours / theirs, effects[effects.method == method])
+        if theirs < least:
+            explanation = f"impossible from the printed data, which give at least {least:,.0f}"
         row = {"table": table, "figure": figure, "ours": ours, "published": theirs}
         rows.append(row | {"difference": 100 * (ours / theirs - 1), "explanation": explanation})
     formats = {"ours": ",.0f", "published": ",.0f", "difference": "+.1f", "explanation": ""}
     note = (
-        "Differences are in per cent. One is traced to a reading if that reading's change, in the "
-        f"next table, would halve the difference and bring it within {TOLERANCE:g} %. That makes "
-        "the reading a possible cause. It does not show that the paper used it."
+        "Differences are in per cent. The next table shows how other readings of the paper change "
+        "the profit. A difference is traced to a reading if that change would halve it and bring "
+        f"it within {TOLERANCE:g} %. The reading is then a possible cause, and no more than that."
     )
     title = "Six-product profits beside the published ones"
     yield Table("fidelity", title, headed("table", "figure", **formats), rows, notes=[note])

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from stochsupply.formats.validation import validated
+from stochsupply.methods.options import tuning
 from stochsupply.problems.food.instance import MOST_SCENARIOS, FoodInstance, Periods, Readings
 from stochsupply.program import keyed_seed
 
@@ -20,7 +21,6 @@ _PRODUCTS = (
 )
 _RETAILER_TRANSPORT = (0.01, 0.02, 0.03)
 _HOLDING_COST = 0.05
-_SPOT_SURCHARGE = {"mean": 0.1, "deviation": 0.1}
 _SUPPLIERS = (
     {"name": "mainstream", "local": False, "price": 0.3, "transport_cost": 0.06, "mean_delay": 1},
     {
@@ -34,16 +34,20 @@ _SUPPLIERS = (
 
 
 class FoodKeys(Readings):
-    products: int = Field(6, ge=1, le=1000, description="K; the paper's six are repeated")
-    scenarios: int = Field(81, ge=1, le=MOST_SCENARIOS, description="|V|")
+    products: int = Field(6, ge=1, le=1000, description="K; beyond six, the paper's six repeat")
+    scenarios: int = Field(81, ge=1, le=MOST_SCENARIOS, description="|V|, the number of scenarios")
     gamma: float = Field(0, ge=0, description="γ, the weight of the CVaR of customer service")
     alpha: float = Field(0.95, ge=0, lt=1, description="α, the level of that CVaR")
     raw_shelf_life: Periods = Field(3, description="of both raw materials, in periods")
-    local_premium: float = Field(0.1, ge=0, le=10, description="what a local brand adds to a price")
-    periods: Periods = Field(12, description="T")
+    local_premium: float = Field(0.1, ge=0, le=10, description="a local brand's rise in price")
+    periods: Periods = Field(12, description="T, the number of periods")
     product_spread: float = Field(
         0, ge=0, lt=1, description="products after the sixth vary this much in price and demand"
     )
+    spot_surcharge: float = tuning(
+        0.1, "the mean share by which a spot price exceeds the price in advance", ge=0, le=100
+    )
+    spot_variation: float = tuning(1.0, "that surcharge's coefficient of variation", ge=0, le=10)
 
 
 def generate(keys: FoodKeys, seed: int) -> FoodInstance:
@@ -53,6 +57,8 @@ def generate(keys: FoodKeys, seed: int) -> FoodInstance:
     products = [_product(k, scales[k].tolist(), keys) for k in range(keys.products)]
     demand = len(_RETAILER_TRANSPORT) * sum(product["demand"]["mean"] for product in products)
     raw = {"shelf_life": keys.raw_shelf_life, "holding_cost": _HOLDING_COST}
+    spread = keys.spot_variation * keys.spot_surcharge
+    surcharge = {"mean": keys.spot_surcharge, "deviation": spread}
     return validated(
         FoodInstance,
         {
@@ -60,7 +66,7 @@ def generate(keys: FoodKeys, seed: int) -> FoodInstance:
             "gamma": keys.gamma,
             "alpha": keys.alpha,
             "raw_materials": {"mainstream": raw, "local": raw},
-            "suppliers": [each | {"spot_surcharge": _SPOT_SURCHARGE} for each in _SUPPLIERS],
+            "suppliers": [each | {"spot_surcharge": surcharge} for each in _SUPPLIERS],
             "factories": [
                 {
                     "name": "factory",

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from stochsupply.methods import Schema
+from stochsupply.methods.options import tuning
 from stochsupply.problems.problem import Instance
 from stochsupply.problems.validation import check_names, check_probabilities, check_unique
 
@@ -28,26 +29,27 @@ class Readings(Schema):
     """What the paper leaves open about the model and its scenarios."""
 
     overtime_ships: bool = Field(
-        True, description="overtime output reaches retailers; (10) prints that it does not"
+        True, description="overtime output is shipped to retailers; in (10) it is not"
     )
     service: Literal["mean", "sum"] = Field(
-        "mean", description="of the fractions served over products, periods and retailers, in (2)"
+        "mean", description="service in (2) is the mean, or the sum, of the fractions served"
     )
-    late_delivery: Literal["unpaid", "paid", "forbidden"] = Field(
+    late_delivery: Literal["unpaid", "spoiled", "paid", "forbidden"] = Field(
         "unpaid",
-        description="a delivery past the horizon or shelf-life is lost, unpaid or paid; "
-        "(4) as printed forbids it",
+        description="a delivery that comes too old or after the horizon is unpaid, paid, or "
+        "forbidden as in (4); with spoiled, only one that comes too old is paid for",
     )
+    pay_on_order: bool = tuning(False, "the whole order is paid for, whatever is delivered")
     early_use: bool = Field(
         True, description="a late delivery can be used a period before it arrives, as (6) allows"
     )
     delay_rounding: Literal["nearest", "down", "up"] = Field(
-        "nearest", description="from an exponential delay to whole periods"
+        "nearest", description="how an exponential delay is rounded to whole periods"
     )
-    big_m: float = Field(1, ge=1, le=1000, description="M in (7), in capacities of the period")
-    spot_discounts: bool = Field(True, description="keep a negative draw of the spot surcharge")
+    big_m: float = Field(1, ge=1, le=1000, description="M in (7), as a multiple of capacity")
+    spot_discounts: bool = Field(True, description="a spot price may be below the price in advance")
     final_demand: Share = Field(
-        0, description="share of demand that its linear decay leaves at the end of the shelf-life"
+        0, description="the share of demand that is left at the end of a product's shelf-life"
     )
 
 

@@ -6,9 +6,8 @@ from numpy.typing import ArrayLike
 from stochsupply.problems.food.data import Data
 from stochsupply.problems.food.uncertainty import Uncertainty
 from stochsupply.program import Builder, Expression, Mask, TwoStageProgram, Vector
-from stochsupply.program.cvar import cvar
 
-VALUE_AT_RISK = "eta"
+VALUE_AT_RISK, SHORTFALL = "eta", "eta_excess"
 
 
 def shifted(values: Expression, axes: tuple[int, ...], by: ArrayLike) -> Expression:
@@ -73,10 +72,13 @@ class Procurement:
         s, t, f, a = np.indices(shape, sparse=True)
         sent = random.arriving[t, s, a] * order[t, s, f]
         second.require("arrival", delivered == shifted(sent, (1,), a), where=possible)  # (3)
-        second.require("loss", lost == (random.lost[:, :, None] * order).sum(0))  # (4) less (3)
+        share = random.too_old if late == "spoiled" else random.lost
+        second.require("loss", lost == (share[:, :, None] * order).sum(0))  # (4) less (3)
         inflow = (delivered + spot[..., None] * (age == 0)).sum_by(data.kind, 2)
 
-        paid = delivered.sum((1, 3)) + lost * (late == "paid")
+        paid = delivered.sum((1, 3)) + lost * (late in ("paid", "spoiled"))
+        if data.readings.pay_on_order:
+            paid = order.sum(0)
         in_advance = (data.advance_price[:, None] + data.inbound) * paid
         on_the_spot = (random.spot_price[:, None] + data.inbound) * spot.sum(1)
         return inflow, (in_advance + on_the_spot).sum()
@@ -101,15 +103,12 @@ class Procurement:
         data, instance = self.data, self.data.instance
         objective = margin.sum() - self.cost
         if instance.gamma > 0:
-            service = served.sum() * (data.full_service / np.prod(data.cells))
-            objective += instance.gamma * cvar(  # (2)
-                self.model,
-                service,
-                instance.alpha,
-                worst="low",
-                name=VALUE_AT_RISK,
-                lower=0.0,
-                upper=data.full_service,
-            )
+            # δ is measured on the sum of the fractions. On their mean, the coefficients of (2)
+            # would be so small, and δ's cost so large, that the program would be badly scaled.
+            scale = float(np.prod(data.cells)) / data.full_service
+            eta = self.model.first.variables(VALUE_AT_RISK, upper=data.full_service)
+            delta = self.model.second.variables(SHORTFALL)
+            self.model.second.require("eta_tail", delta >= scale * eta - served.sum())  # (2)
+            objective += instance.gamma * (eta - delta / (scale * (1 - instance.alpha)))
         self.model.maximise(objective)
         return self.uncertainty.program(self.model)

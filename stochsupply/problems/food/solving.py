@@ -12,6 +12,7 @@ from stochsupply.methods.benders import MULTICUT, MulticutOptions, solve_benders
 from stochsupply.methods.extensive import EXTENSIVE
 from stochsupply.methods.watch import follow
 from stochsupply.problems.food.data import Data
+from stochsupply.problems.food.eev_bound import SPOT_ONLY
 from stochsupply.problems.food.formulations import HullBound, build
 from stochsupply.problems.food.instance import FoodInstance
 from stochsupply.problems.food.uncertainty import Uncertainty
@@ -27,7 +28,8 @@ _UNACCELERATED = {"root": False, "stabilise": False, "fractional": False, "lift"
 
 class HullOptions(MulticutOptions):
     hull_bound: HullBound = Field(
-        "widened", description="on orders in (45)–(47); as printed it can cut off the optimum"
+        "widened",
+        description="the bound on orders in (45)–(47); as printed, it may cut off the optimum",
     )
 
 
@@ -92,5 +94,6 @@ VALUE_METHODS = (
         takes_instance=True,
         seeks_proof=False,
     ),
+    SPOT_ONLY,
     WAIT_AND_SEE,
 )

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from math import prod
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import special
@@ -20,6 +21,7 @@ _ROUNDING: dict[str, Callable[[Vector], Vector]] = {
     "up": np.ceil,
 }
 _CACHED_NUMBERS = 4_000_000
+T = TypeVar("T")
 
 
 class Outcome(NamedTuple):
@@ -29,19 +31,21 @@ class Outcome(NamedTuple):
     spot_price: Vector  # s
 
 
-class Parameters(NamedTuple):
+class Parameters(NamedTuple, Generic[T]):
     """An outcome in the form in which the models are linear in it."""
 
-    demand: Expression  # k, t, r
-    inverse_demand: Expression  # k, t, r
+    demand: T  # k, t, r
+    inverse_demand: T  # k, t, r
     """Zero where there is no demand."""
-    idle_cells: Expression
+    idle_cells: T
     """How many products, periods and retailers have no demand."""
-    arriving: Expression  # t, s, a
+    arriving: T  # t, s, a
     """The share of the order for period t that arrives a periods late, and is still of use."""
-    lost: Expression  # t, s
+    lost: T  # t, s
     """The share that is sent but arrives past the horizon or the shelf-life."""
-    spot_price: Expression  # s
+    spot_price: T  # s
+    too_old: T  # t, s
+    """The part of `lost` that arrives within the horizon, but past the shelf-life."""
 
 
 class Uncertainty:
@@ -59,23 +63,26 @@ class Uncertainty:
         self._surcharge_deviation = np.array([each.spot_surcharge.deviation for each in suppliers])
         t, s, a = np.ogrid[: data.periods, : len(suppliers), : data.raw_ages]
         self._in_time = (a < data.raw_life[data.kind[s]]) & (t + a < data.periods)
+        cells, orders = data.cells, self._in_time.shape
+        self._shapes = (cells, cells, (), orders, orders[:2], orders[1:2], orders[:2])
 
-    def declare(self, model: Builder) -> Parameters:
+    def declare(self, model: Builder) -> Parameters[Expression]:
         """In the order in which `encoded` gives them."""
-        cells, orders = self._data.cells, self._in_time.shape
-        shapes = (cells, cells, (), orders, orders[:2], orders[1:2])
-        return Parameters(*(model.random(*shape) for shape in shapes))
+        return Parameters(*(model.random(*shape) for shape in self._shapes))
 
     def encoded(self, outcome: Outcome) -> Vector:
         demand, sent = outcome.demand, outcome.availability
         inverse = np.divide(1.0, demand, out=np.zeros(demand.shape), where=demand > 0)
         arrives = self._in_time & (outcome.delay[..., None] == np.arange(self._data.raw_ages))
         arriving, lost = sent[..., None] * arrives, sent * ~arrives.any(axis=2)
-        parts = (demand, inverse, np.sum(demand == 0), arriving, lost, outcome.spot_price)
+        periods = self._data.periods
+        too_old = lost * (np.arange(periods)[:, None] + outcome.delay < periods)
+        parts = (demand, inverse, np.sum(demand == 0), arriving, lost, outcome.spot_price, too_old)
         return np.concatenate([np.ravel(part) for part in parts])
 
-    def demand(self, encoded: Vector) -> Vector:
-        return encoded[: self._mean.size].reshape(self._mean.shape)
+    def decoded(self, encoded: Vector) -> Parameters[Vector]:
+        parts = np.split(encoded, np.cumsum([prod(shape) for shape in self._shapes[:-1]]))
+        return Parameters(*map(np.reshape, parts, self._shapes))
 
     def program(self, model: Builder) -> TwoStageProgram:
         instance = self._data.instance

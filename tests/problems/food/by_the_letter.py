@@ -43,7 +43,10 @@ class _Letter:
                 arrivals[s.local, t + delay, delay].append((order, -sent))
             elif late == "forbidden":
                 self.at_most.append(([(order, 1)], 0))
-            if in_time or late == "paid":
+            too_old = late == "spoiled" and t + delay < instance.periods
+            if instance.readings.pay_on_order:
+                self.profit[order] -= scenario.probability * (s.price + s.transport_cost[f])
+            elif in_time or too_old or late == "paid":
                 self.profit[order] -= scenario.probability * sent * (s.price + s.transport_cost[f])
             arrivals[s.local, t, 0].append((spot, -1))
             cost = scenario.spot_price[s.name] + s.transport_cost[f]

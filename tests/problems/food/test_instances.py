@@ -52,6 +52,12 @@ def test_readings_change_the_same_draws():
     assert up.spot_price == pytest.approx(np.maximum(usual.spot_price, [0.3, 0.5]))
 
 
+def test_the_spot_surcharge_has_the_mean_and_variation_asked_for():
+    prices = draws(products=1, periods=1, spot_surcharge=1, spot_variation=0.2).spot_price
+    assert prices.mean(axis=0) == pytest.approx([0.6, 1.0], rel=0.01)
+    assert prices.std(axis=0) == pytest.approx([0.06, 0.1], rel=0.06)
+
+
 def test_a_seed_in_a_file_keeps_its_scenarios():
     def first(**keys):
         return PROBLEM.build(generated(**keys), "strong").scenarios.outcome(0)

@@ -92,6 +92,45 @@ def test_the_mean_value_plan_expects_a_delay_of_exactly_one_period():
     assert eev.objective < rp.objective < ws.bound
 
 
+def test_the_bound_on_eev_in_a_case_worked_by_hand():
+    """The mean delay is one period, so the mean-value plan may order anything in the last one."""
+    base = generated(products=1, periods=2, local_premium=0, early_use=False)
+    scenarios = [{"spot_price": {"mainstream": 1}, "delay": {"mainstream": n}} for n in (0, 2)]
+    mainstream = base.model_dump()["suppliers"][:1]
+    instance = changed(base, sample=None, scenarios=scenarios, suppliers=mainstream)
+    result, demand = solved(instance, "spot_only", gap=0), 3 * 52.8
+    spot_only = 2 * demand * (2.49 - 1.06 - 0.1 - 0.02 - 2 * 0.05)
+    # In half of the scenarios an order arrives at once, and is paid for and held to the horizon.
+    waste = 0.5 * (demand * (0.36 + 2 * 0.05) + 1.25 * demand * (0.36 + 0.05))
+    assert result.objective == pytest.approx(spot_only) == priced(instance, result)
+    assert result.metrics == pytest.approx(
+        {"order_cost": waste, "eev_bound": spot_only - waste}, rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(
+    "keys", [{"gamma": 100}, {"late_delivery": "spoiled"}, {"pay_on_order": True}], ids=str
+)
+def test_the_bound_on_eev_holds_with_the_largest_free_order(keys):
+    instance = generated(products=2, scenarios=6, periods=4, **keys)
+    bound, plan = solved(instance, "spot_only"), solved(instance, "expected_value")
+    if not instance.readings.pay_on_order:
+        plan.first_stage["order[4,mainstream,factory]"] = 1.25 * 3 * (52.8 + 76.8)
+    assert 0 < bound.metrics["eev_bound"] < priced(instance, plan)
+
+
+def test_there_is_no_bound_on_eev_where_late_orders_are_forbidden():
+    with pytest.raises(UnsupportedError, match="no lower bound"):
+        solved(generated(late_delivery="forbidden"), "spot_only")
+
+
+def test_a_target_keeps_the_price_of_orders_that_are_paid_in_advance():
+    instance = generated(products=1, scenarios=6, periods=2, pay_on_order=True)
+    result = solved(instance, "integrated", target=0.5, **SAMPLING)
+    assert result.objective == pytest.approx(priced(instance, result))
+    assert result.objective == pytest.approx(solved(instance).objective, rel=0.01)
+
+
 @pytest.mark.parametrize("approach", ["integrated", "decoupled"])
 @pytest.mark.parametrize("service", ["mean", "sum"])
 def test_a_target_is_reached_out_of_sample(approach, service):

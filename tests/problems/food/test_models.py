@@ -17,6 +17,8 @@ READINGS = [
     {"overtime_ships": False},
     {"late_delivery": "paid", "early_use": False},
     {"early_use": False},
+    {"late_delivery": "spoiled"},
+    {"pay_on_order": True},
     {"late_delivery": "forbidden"},
     {"service": "sum", "final_demand": 0.6, "big_m": 3},
 ]
@@ -102,4 +104,39 @@ def test_indicators_of_a_case_worked_by_hand():
     figures = indicators(Data(instance), program, decision, Options()).metrics()
     profit = 90 * (2.49 - 0.1 - 0.01 - 0.05) - 150 * (0.3 + 0.06 + 0.05)
     shares = {"mean_service": 100, "service_cvar": 100, "local": 0, "spoiled": 40, "raw": 500 / 3}
-    assert figures == pytest.approx({"profit": profit, "local_brands": 0} | shares)
+    assert figures == pytest.approx({"profit": profit, "local_brands": 0, "too_old": 0} | shares)
+
+
+@pytest.mark.parametrize(
+    ("readings", "bought", "spoiled"),
+    [
+        ({}, 90, 0),
+        ({"late_delivery": "spoiled"}, 90 + 50, 50),
+        ({"late_delivery": "paid"}, 90 + 50 + 20, 50),
+        ({"pay_on_order": True}, 180 + 100 + 40, 50),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize("gamma", [0, 50])
+def test_paid_material_that_arrives_too_old_is_spoiled(readings, bought, spoiled, gamma):
+    """Half of each order is sent: 50 come too old, 90 in time, and 20 after the horizon."""
+    scenario = {
+        "demand": {"p1": {"r1": [0, 90, 0], "r2": 0, "r3": 0}},
+        "delay": {"mainstream": [2, 0, 2]},
+        "availability": {"mainstream": 0.5},
+        "spot_price": {"mainstream": 9, "local": 9},
+    }
+    base = generated(products=1, periods=3, raw_shelf_life=2, gamma=gamma, **readings)
+    instance = changed(base, sample=None, scenarios=[scenario])
+    program = PROBLEM.build(instance, "strong")
+    decision = np.zeros(program.first.columns)
+    decision[program.blocks["order"][:, 0, 0]] = 100, 180, 40
+    found = indicators(Data(instance), program, decision, Options())
+    assert (found.bought, found.spoiled, found.too_old) == pytest.approx((bought, spoiled, 50))
+    assert found.profit == pytest.approx(90 * (2.49 - 0.1 - 0.01 - 2 * 0.05) - 0.36 * bought)
+
+
+@pytest.mark.parametrize("keys", [{"products": 24, "gamma": 1000}, {"gamma": 30_000}], ids=str)
+def test_a_weight_on_service_leaves_the_program_well_scaled(keys):
+    for formulation in ("paper", "strong"):
+        assert PROBLEM.build(generated(scenarios=2, **keys), formulation).magnitudes.well_scaled
