@@ -12,6 +12,7 @@ import numpy as np
 from stochsupply.clock import OutOfTime
 from stochsupply.errors import SolverError, UnsupportedError
 from stochsupply.methods.evaluation import strict_evaluator
+from stochsupply.methods.gate.account import checked_trace, why_solved_again, why_unproved
 from stochsupply.methods.gate.conditioning import with_capped_penalties, with_small_big_m
 from stochsupply.methods.gate.signs import has_better_neighbour, numerical_sign
 from stochsupply.methods.options import Options
@@ -38,7 +39,6 @@ _CLAIMS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 _REFUTED = "a decision is better than the method's bound allows"
 _STALLED = "the method could not close the gap within its solver's tolerances"
 _STOPPED = "the method used up its share of the time limit"
-_Point = tuple[float, float | None, float | None]
 
 
 def gated(
@@ -282,7 +282,7 @@ class _Gate(Generic[O]):
         ]
         trace = result.trace
         if own.trace and trace and not self._doubt:
-            trace = _continued(own.trace, trace[-1], self._program.sign)
+            trace = checked_trace(own.trace, trace[-1], self._program.sign)
         return replace(result, trace=trace, message=" ".join(filter(None, sentences)))
 
     def _explanation(self, own: Result, status: Status, wanted: bool) -> str:
@@ -292,31 +292,12 @@ class _Gate(Generic[O]):
             confirmed = status is own.status is not Status.OPTIMAL
             if confirmed or not (self._verified or self._doubt):
                 return ""
-            return f"The answer comes from a verified solve of the extensive form, because {cause}."
+            return why_solved_again(cause)
         if not (self._doubt or (wanted and (self._verified or not own.message))):
             return ""
-        outcome = "No verified solve of the extensive form was made."
-        if self._verified:
-            ended = "ran out of time" if self._progress.remaining <= 0 else "found no proof either"
-            outcome = f"A verified solve of the extensive form {ended}."
-        smallest, largest = self._program.magnitudes.extremes()
-        return (
-            f"The answer is not proved, because {cause}. {outcome} "
-            f"The program's numbers range from {smallest} to {largest}."
-        )
+        return why_unproved(cause, self._progress, self._verified)
 
 
 def _ran_out(progress: Progress) -> bool:
     """A solver may stop a little before its limit."""
     return progress.remaining <= 0.02 * progress.elapsed
-
-
-def _continued(trace: list[_Point], end: _Point, sign: float) -> list[_Point]:
-    """The method's bounds over time, kept within the checked ones at the `end`."""
-
-    def within(value: float | None, last: float | None, side: float) -> float | None:
-        return None if value is None or last is None else side * max(side * value, side * last)
-
-    _, bound, cost = end
-    points = [(at, within(low, bound, -sign), within(high, cost, sign)) for at, low, high in trace]
-    return points if points[-1][1:] == end[1:] else [*points, end]
