@@ -174,8 +174,9 @@ def _random_sizes(program: TwoStageProgram, chosen: Indices) -> dict[str, tuple[
     }
     weights = program.scenarios.probabilities[chosen]
     weights = weights / weights.sum() if weights.any() else np.full(len(chosen), 1 / len(chosen))
-    # For each random entry: its expectation, that of its absolute value, and the largest of those.
-    sums = {name: np.zeros((3, len(entries))) for name, entries in random.items()}
+    # For each random entry: its expectation, that of its absolute value, its largest absolute
+    # value, and the probability that it is not zero.
+    sums = {name: np.zeros((4, len(entries))) for name, entries in random.items()}
     step = max(_BATCH_ENTRIES // max([1, *map(len, random.values())]), 1)
     for start in range(0, len(chosen) if random else 0, step):
         batch = slice(start, start + step)
@@ -185,13 +186,18 @@ def _random_sizes(program: TwoStageProgram, chosen: Indices) -> dict[str, tuple[
             sums[name][0] += values @ weights[batch]
             sums[name][1] += np.abs(values) @ weights[batch]
             sums[name][2] = np.maximum(sums[name][2], np.abs(values).max(axis=1))
+            sums[name][3] += (values != 0) @ weights[batch]
     sizes = {}
     for name, base in bases.items():
         mean = _finite(base)
         largest = np.abs(mean)
         if name in random:
-            mean[random[name].positions] = np.copysign(sums[name][1], sums[name][0])
-            largest[random[name].positions] = sums[name][2]
+            signed, size, most, present = sums[name]
+            if name in ("matrix", "technology"):
+                # A coefficient that is seldom there is not therefore small.
+                size = size / np.where(present > 0, present, 1.0)
+            mean[random[name].positions] = np.copysign(size, signed)
+            largest[random[name].positions] = most
         sizes[name] = mean, largest
     return sizes
 
