@@ -72,3 +72,10 @@ class Hints:
         default_factory=dict, hash=False
     )
     """The problem's own methods for `value`, by name. They are added when an instance is read."""
+
+    recourse_bound: Callable[[Vector, float], float] | None = None
+    """From a scenario's parameters and the seconds left, to a lower bound on its recourse cost.
+
+    The bound must hold at every feasible first stage, and is minus infinity if none is known.
+    Benders decomposition keeps its estimates θ above it. It may raise `OutOfTime`.
+    """

@@ -24,12 +24,12 @@ class SteepCuts(Exception):
 class Master:
     """Each θ estimates a group's recourse cost, in `units`. A point is x followed by θ."""
 
-    def __init__(self, first: LinearModel, units: Vector) -> None:
+    def __init__(self, first: LinearModel, units: Vector, least: Vector | float = -np.inf) -> None:
+        """`least` is a lower bound on each group's expected recourse cost."""
         self.first, self.size, self.groups = first, first.columns, len(units)
         self.units = units
         """The expected cost of one unit of each θ."""
-        free = np.full(self.groups, np.inf)
-        self.model = first.with_columns(self.units, -free, free)
+        self.model = first.with_columns(units, least / units, np.full(self.groups, np.inf))
         self.cuts = self.no_cuts()
         """The cuts that a new master starts with."""
 

@@ -49,7 +49,7 @@ class Oracle:
         weights = self.by_group(np.ones(count))
         if units is None:
             units = np.where(weights > 0, weights, 1.0) * start.scale
-        self.master = Master(self.projection.master_part, units)
+        self.master = Master(self.projection.master_part, units, self._least_recourse())
         progress.cut_unit = float(units.sum())
         progress.price = Evaluator(program, options, recourse=self.recourse).cost
         self._incumbent: tuple[Vector, Vector] | None = None
@@ -76,6 +76,16 @@ class Oracle:
         """The sum of the scenarios' values in each group, weighted by probability."""
         weighted = self.program.scenarios.probabilities * values
         return np.bincount(self.groups, weighted).astype(float)
+
+    def _least_recourse(self) -> Vector | float:
+        """A lower bound on each group's expected recourse cost, from the model's hint."""
+        scenarios, hook = self.program.scenarios, self.program.hints.recourse_bound
+        if hook is None:
+            return -np.inf
+        bounds = np.zeros(len(scenarios))
+        for scenario in np.flatnonzero(scenarios.probabilities).tolist():
+            bounds[scenario] = hook(scenarios.outcome(scenario), self.progress.check_time())
+        return self.by_group(bounds)
 
     def linearise(self, first_stage: Vector, check: bool = False) -> Separation:
         """Compute cuts from the relaxed recourse, and offer the point if it is a solution."""

@@ -77,6 +77,7 @@ def _widened_hints(program: TwoStageProgram, first: LinearModel, solver: Solver)
         lifting=lifting if hints.lifting else None,
         heuristic=heuristic,
         integer_cuts=hints.integer_cuts,
+        recourse_bound=hints.recourse_bound,
     )
 
 

@@ -48,7 +48,9 @@ def with_capped_penalties(program: TwoStageProgram) -> TwoStageProgram | None:
     if np.array_equal(own, first.cost) and np.array_equal(later, second.cost):
         return None
     # Hints that give costs or cuts speak of the old costs.
-    hints = replace(program.hints, lifting=None, fixed_charges=None, integer_cuts=None)
+    hints = replace(
+        program.hints, lifting=None, fixed_charges=None, integer_cuts=None, recourse_bound=None
+    )
     return replace(
         program, first=replace(first, cost=own), second=replace(second, cost=later), hints=hints
     )

@@ -89,6 +89,26 @@ def test_own_cuts_reach_the_master(options):
     assert helped.metrics["integer_rounds"] < alone.metrics["integer_rounds"]
 
 
+@pytest.mark.parametrize(
+    "options", [{"groups": 1}, {"groups": 4, "tree": False}, {"groups": 2, "retain": 1}], ids=str
+)
+def test_bounds_on_the_recourse_raise_the_first_bound_and_keep_the_optimum(options):
+    points = (np.arange(8)[:, None] >> np.arange(3) & 1).astype(float)
+
+    def least(outcome, _seconds):
+        alone = Evaluator(vans(demands=outcome), Options())
+        return min(alone.recourse_costs(point)[0] for point in points)
+
+    plain = {"root": False, "stabilise": False, "lift": False, **options}
+    helped = solve(vans(Hints(recourse_bound=least)), "benders", **plain)
+    unknown = solve(vans(Hints(recourse_bound=lambda *_: -np.inf)), "benders", **plain)
+    optimum = min(evaluate(vans(), point, Options()) for point in points)
+    for result in (helped, unknown):
+        assert result.status is Status.OPTIMAL
+        assert result.objective == pytest.approx(optimum)
+    assert unknown.metrics["root_bound"] + 0.1 < helped.metrics["root_bound"] <= optimum
+
+
 @pytest.mark.parametrize("retain", [0, 1])
 def test_the_heuristic_gives_the_first_solution(retain):
     every = np.ones(3)
