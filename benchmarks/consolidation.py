@@ -1,20 +1,24 @@
 """The consolidation thesis: proved gaps, speed against the printed model, and memory.
 
-The default run measures speed and memory on one instance each. `--full` adds the gaps of all the
-thesis's instances at the bars' own limits, in about five hours.
+The default run proves two instances that strain the bound, and measures speed and memory on one
+instance each. `--full` adds the gaps at all sizes of Tables 6.6 and 3.1, at the bars' own limits
+of ten and five minutes. It takes about five hours.
 """
 
+import csv
+from math import isclose
 from statistics import fmean
 from typing import Any
 
-from benchmarks.harness import Benchmark, Measured
+from benchmarks.harness import ROOT, Benchmark, Measured
 from stochsupply.problems.consolidation.tables import PUBLISHED
 from stochsupply.study import Published
 from stochsupply.study.frames import records
 
 SIZE = ("suppliers", "customers", "pairs", "scenarios")
 # The sizes of Table 6.6: how many instances, and the bar in per cent.
-STOCHASTIC = {(5, 5, 20, 20): (3, 1), (10, 10, 50, 20): (8, 5), (10, 10, 50, 50): (5, 7)}
+STOCHASTIC = {(5, 5, 20, 20): (3, 0.3), (10, 10, 50, 20): (8, 3), (10, 10, 50, 50): (5, 4)}
+HARD_INPUTS = ROOT / "tests" / "inputs" / "consolidation"
 
 
 def percent(run: Measured) -> float:
@@ -65,6 +69,15 @@ def stochastic_gaps(bench: Benchmark) -> None:
     bench.table("Model 4.2 by `auto`", rows, "Sizes are suppliers × customers × pairs × scenarios.")
 
 
+def hard_inputs(bench: Benchmark) -> None:
+    for line in csv.DictReader((HARD_INPUTS / "expected.csv").read_text().splitlines()):
+        run = bench.solve_file(HARD_INPUTS / line["file"], "auto", time_limit=10)
+        right = isclose(run.objective or 0.0, float(line["objective"]), rel_tol=1e-4)
+        measured = f"{run.status} in {run.seconds:.1f} s, with a gap of {percent(run):.2f} %"
+        met = run.optimal and right and run.seconds <= 10
+        bench.bar(f"Proof, `{line['file']}`", "the known optimum proved in 10 s", measured, met)
+
+
 def speed(bench: Benchmark) -> None:
     sizes = list(STOCHASTIC) if bench.full else list(STOCHASTIC)[1:2]
     limit, rows = 600, []
@@ -107,7 +120,7 @@ def deterministic_gaps(bench: Benchmark) -> None:
 def main() -> None:
     bench = Benchmark("consolidation", "Consolidation")
     gaps = (stochastic_gaps, deterministic_gaps) if bench.full else ()
-    for part in (speed, scale, *gaps):
+    for part in (hard_inputs, speed, scale, *gaps):
         part(bench)
         bench.write()
 
