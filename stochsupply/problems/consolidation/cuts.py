@@ -21,7 +21,7 @@ _Cut = tuple[float, Vector]
 
 
 class ThesisCuts:
-    """A hook for `Hints.integer_cuts`.
+    """A hook for `Hints.integer_cuts`, whose `lower_bound` is one for `Hints.recourse_bound`.
 
     Unless `repaired`, cuts 2, 3A and 3B are as printed, and can cut off the optimum: they count
     what a new option saves on its own site's orders, but not the room that those free for others.
@@ -34,14 +34,20 @@ class ThesisCuts:
         self.sharper: list[bool] = []
         """For each cut 1 so far, whether it was stronger than the L-cut."""
 
+    def lower_bound(self, demand: Vector, seconds: float) -> float:
+        """L, a scenario's cost with every option reserved: step 2 of Algorithm 1."""
+        if (key := demand.tobytes()) not in self._floors:
+            volume = demand * self._data.unit_volume
+            self._floors[key] = self._everything.route(volume, seconds).bound
+        return self._floors[key]
+
     def __call__(self, demand: Vector, decision: Vector, seconds: float) -> tuple[Vector, Vector]:
         data, deadline = self._data, Deadline(seconds)
         plan, volume = data.reserved(decision), demand * data.unit_volume
-        if (key := demand.tobytes()) not in self._floors:
-            self._floors[key] = self._everything.route(volume, seconds).bound
+        least = self.lower_bound(demand, seconds)
         present = Router(data, plan, self._solver).route(volume, deadline.remaining)
         cost = present.bound
-        l_cut = np.where(plan, 0.0, min(self._floors[key] - cost, 0.0))
+        l_cut = np.where(plan, 0.0, min(least - cost, 0.0))
         if self._name == "L" or not l_cut[data.offered].any():
             cuts = [(cost, l_cut)]
         elif self._name == "1":

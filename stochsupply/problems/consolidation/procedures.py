@@ -41,7 +41,8 @@ def solve_with_cuts(
         return Result(Status.INFEASIBLE)
     program = hinted_model(data, formulation)
     cuts = ThesisCuts(data, options.cuts, options.repaired, get_solver(options.solver))
-    program = replace(program, hints=replace(program.hints, integer_cuts=cuts))
+    hints = replace(program.hints, integer_cuts=cuts, recourse_bound=cuts.lower_bound)
+    program = replace(program, hints=hints)
     valid = options.repaired or options.cuts in ("L", "1")
     left = options.within(deadline.remaining)
     result = solve_benders(follow(program) if valid else program, left)
@@ -94,30 +95,45 @@ def _binary_share(program: TwoStageProgram, decision: Vector, options: Options) 
     return {"binary_share": fmean(shares), "scenarios_counted": len(shares)} if shares else {}
 
 
-def _variant(name: str, cuts: CutName) -> Method[CutOptions]:
+_CUTS: dict[str, CutName] = {
+    "l_cut": "L",
+    "cut_1": "1",
+    "cut_2": "2",
+    "cut_3a": "3A",
+    "cut_3ab": "3A+3B",
+}
+
+
+def _variants(name: str, cuts: CutName) -> list[Method[CutOptions]]:
+    """The method on the printed model, and on the strong one."""
     # Of the general method's devices, the thesis has one tree, alternating cuts and retention.
     plain = {"root": False, "stabilise": False, "fractional": False, "lift": False}
-    summary = f"the thesis's integer L-shaped method with cut {cuts}"
-    return Method(
+    printed = Method(
         name,
-        summary,
+        f"the thesis's integer L-shaped method with cut {cuts}",
         CutOptions,
         solve_with_cuts,
         defaults={"cuts": cuts, "retain": 5, **plain},
         formulation="paper",
         takes_instance=True,
     )
+    # The other devices stand in for CPLEX's own cuts. Retained scenarios would slow every LP.
+    strong = replace(
+        printed,
+        name=f"{name}_strong",
+        summary=f"`{name}` on the strong formulation, with cuts at fractional plans too",
+        defaults={"cuts": cuts},
+        formulation="strong",
+    )
+    return [printed, strong]
 
 
 THESIS_METHODS: tuple[Method[Any], ...] = (
     EXTENSIVE.variant(
         "monolithic", "the printed model in one piece: the CPLEX columns", formulation="paper"
     ),
-    _variant("l_cut", "L"),
-    _variant("cut_1", "1"),
-    _variant("cut_2", "2"),
-    _variant("cut_3a", "3A"),
-    _variant("cut_3ab", "3A+3B"),
+    EXTENSIVE.variant("monolithic_strong", "the strong formulation in one piece"),
+    *(method for name, cuts in _CUTS.items() for method in _variants(name, cuts)),
     Method(
         "relaxation",
         "Model 4.1 with continuous u and w",

@@ -65,6 +65,15 @@ def test_a_cut_holds_at_every_plan_and_is_tight_at_its_own(name, model):
     assert (sharper > 0) == (name != "L")
 
 
+@pytest.mark.parametrize("model", ["4.1", "4.2"])
+def test_the_lower_bound_is_the_least_cost_of_any_plan(model):
+    for seed in range(12):
+        truth, data = enumerated(model, seed), Data(tiny(model, seed))
+        hook = ThesisCuts(data, "L", True, get_solver("highs"))
+        bounds = [hook.lower_bound(demand, np.inf) for demand in data.demand]
+        assert bounds == pytest.approx(truth.recourse.min(axis=0), abs=1e-5)
+
+
 @pytest.mark.parametrize("name", ["2", "3A"])
 def test_the_printed_cut_overstates_the_cost_after_a_knock_on_saving(name):
     truth = Enumeration(knock_on())

@@ -58,6 +58,16 @@ def test_the_thesis_methods_agree_with_enumeration(method):
     check("4.2", 1, method, retain=0, alternate=False, tree=False)
     check("4.2", 2, method, retain=1)
     check("4.1", 3, method, retain=1, retain_by="kmeans")
+    check("4.2", 5, f"{method}_strong")
+    check("4.1", 2, f"{method}_strong", retain=1)
+
+
+@pytest.mark.parametrize("model", ["4.1", "4.2"])
+def test_the_first_master_knows_each_scenarios_cost_with_every_option(model):
+    for seed in (1, 2, 3):
+        truth, result = enumerated(model, seed), solved(tiny(model, seed), "l_cut", retain=0)
+        least = truth.recourse[-1] @ truth.instance.probabilities
+        assert least - 1e-6 <= result.metrics["root_bound"] <= truth.optimum + 1e-6
 
 
 @pytest.mark.parametrize("model", ["4.1", "4.2"])
