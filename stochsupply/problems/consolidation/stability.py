@@ -1,18 +1,26 @@
 """The stability tests of section 6.2: one arbitrary plan, priced on fresh scenarios."""
 
+from typing import Literal
+
 import numpy as np
 from pydantic import Field
 
 from stochsupply.clock import Deadline
 from stochsupply.errors import UnsupportedError
 from stochsupply.methods import Method, Options
+from stochsupply.methods.options import tuning
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.instance import ConsolidationInstance
+from stochsupply.problems.consolidation.quick_routes import local_search_costs, relaxed_costs
 from stochsupply.problems.consolidation.routes import recourse_costs
 from stochsupply.problems.consolidation.simple_plans import at_random
 from stochsupply.problems.consolidation.summary import infeasibility_reason
 from stochsupply.problems.problem import Formulation
 from stochsupply.program import Result, Scenarios, Status, keyed_seed
+from stochsupply.solvers import get_solver
+
+# The error of the local search is measured on this many scenarios.
+_CHECKED = 5
 
 
 class StabilityOptions(Options):
@@ -21,7 +29,10 @@ class StabilityOptions(Options):
     reference: int = Field(
         0, ge=0, le=10_000_000, description="scenarios that stand for the true distribution"
     )
-    seed: int = Field(1, ge=0, description="of the plan and the samples")
+    seed: int = Field(1, ge=0, description="the seed of the plan and the samples")
+    routing: Literal["exact", "local_search"] = tuning(
+        "exact", "how each scenario is priced; the local search is fast but overstates the cost"
+    )
 
 
 def measure_stability(
@@ -42,6 +53,8 @@ def measure_stability(
         return Scenarios.drawn(sampler, count, keyed_seed("stability", options.seed, *key))
 
     def priced(scenarios: Scenarios) -> np.ndarray:
+        if options.routing == "local_search":
+            return local_search_costs(instance, plan, scenarios, deadline.remaining)
         return recourse_costs(data, plan, scenarios, options, deadline.remaining)
 
     # A redraw changes the demands alone, so it keeps the instance's probabilities.
@@ -54,6 +67,14 @@ def measure_stability(
         return Result(Status.NO_SOLUTION, message="Time ran out before the plan was priced.")
 
     metrics, complete = {}, len(values) > options.redraws
+    message = "The plan is arbitrary, not a decision."
+    if options.routing == "local_search":
+        message += " Its costs come from a local search, so they are upper bounds."
+        upper = priced(data.scenarios)
+        solver, checked = get_solver(options.solver), min(_CHECKED, len(upper))
+        if len(lower := relaxed_costs(data, plan, checked, solver, deadline.remaining)):
+            excess = max(float((upper[: len(lower)] - lower).mean()), 0.0)
+            metrics["routing_error"] = excess / (values[0] or 1.0)
     if complete:
         metrics["in_sample_gap"] = (max(values) - min(values)) / (min(values) or 1.0)
     if complete and options.reference:
@@ -70,8 +91,7 @@ def measure_stability(
         seconds=deadline.elapsed,
         metrics=metrics,
         series={"sample_costs": values, "plan": (plan[data.offered] * 1.0).tolist()},
-        message="The plan is arbitrary, not a decision."
-        + ("" if complete else " Time ran out during the tests."),
+        message=message + ("" if complete else " Time ran out during the tests."),
         maximise=False,
     )
 

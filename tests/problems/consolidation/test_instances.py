@@ -120,3 +120,21 @@ def test_stability_prices_its_plan_truly_with_any_number_of_jobs():
     assert one.metrics["in_sample_gap"] == pytest.approx(costs.max() / costs.min() - 1)
     assert one.metrics["out_of_sample_gap"] == pytest.approx(abs(costs / reference - 1).max())
     assert one.metrics["reference_scenarios"] == 300
+
+
+@pytest.mark.parametrize("model", ["4.1", "4.2"])
+def test_stability_by_local_search_overstates_costs_by_no_more_than_its_error(model):
+    keys = ConsolidationKeys(model=model, suppliers=3, customers=3, pairs=9, scenarios=5)
+    instance = generate(keys, 1).model_copy(update={"probabilities": None})
+    exact, quick = (
+        solved(instance, "stability", share=0.3, reference=101, redraws=1, routing=routing)
+        for routing in ("exact", "local_search")
+    )
+    assert quick.series["plan"] == exact.series["plan"]
+    assert quick.metrics["reference_scenarios"] == 101
+    for true, upper in zip(*(r.series["sample_costs"] for r in (exact, quick)), strict=True):
+        assert true * (1 - 1e-7) <= upper < 1.05 * true
+    assert 1 - 1e-7 <= quick.metrics["reference_cost"] / exact.metrics["reference_cost"] < 1.05
+    assert 1 - exact.objective / quick.objective <= quick.metrics["routing_error"] + 1e-7 < 0.1
+    assert "upper bounds" in quick.message
+    assert "routing_error" not in exact.metrics
