@@ -9,7 +9,7 @@ from stochsupply.problems.consolidation.instance import ConsolidationInstance
 from stochsupply.problems.consolidation.procedures import THESIS_METHODS
 from stochsupply.problems.consolidation.stability import STABILITY
 from stochsupply.problems.consolidation.summary import infeasibility_reason, reservations
-from stochsupply.problems.consolidation.tables import TABLES
+from stochsupply.problems.consolidation.tables import COLUMNS, TABLES
 from stochsupply.problems.problem import Formulation, Problem
 from stochsupply.program import Result, TwoStageProgram
 from stochsupply.study import Study
@@ -23,7 +23,7 @@ class Consolidation(Problem[ConsolidationInstance, ConsolidationKeys]):
     keys_type = ConsolidationKeys
     maximise = False
     methods = (AUTO, *THESIS_METHODS, STABILITY)
-    study = Study(ConsolidationKeys, TABLES, CLAIMS)
+    study = Study(ConsolidationKeys, TABLES, CLAIMS, COLUMNS)
 
     def generate(self, keys: ConsolidationKeys, seed: int) -> ConsolidationInstance:
         return generate(keys, seed)

@@ -2,31 +2,59 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from stochsupply.formats.validation import validated
-from stochsupply.problems.consolidation.generator import ConsolidationKeys, generate
-from stochsupply.program.result import relative_gap
+from stochsupply.problems.consolidation import measures as m
+from stochsupply.problems.consolidation.measures import COST, GAP, ORDERS, TIME, difference
 from stochsupply.study import Comparison, Frame, Measure, Published, Select, at_least
 from stochsupply.study.comparison import file_stem
-from stochsupply.study.frames import Values, column, per_run, rival
-from stochsupply.study.measures import percent_above
-from stochsupply.study.runs import Run
+from stochsupply.study.frames import column
+from stochsupply.study.measures import PROVED, RUNS, SECONDS
 
 PUBLISHED = Path(__file__).parent / "published"
 SIZE = ("suppliers", "customers", "pairs", "scenarios")
-TITLES = {
-    "monolithic": "Printed model",
+COLUMNS = {"plan": lambda run: "every" if run["share"] == 1 else "random"}
+_METHODS = {
+    "monolithic": "Solver alone",
     "l_cut": "L-cut",
     "cut_1": "Cut 1",
     "cut_2": "Cut 2",
     "cut_3a": "Cut 3A",
     "cut_3ab": "Cuts 3A and 3B",
+}
+TITLES = {
+    **{label: f"{title}, printed model" for label, title in _METHODS.items()},
+    **{f"{label}_strong": f"{title}, strong model" for label, title in _METHODS.items()},
     "relaxed": "Relaxation",
     "relaxed_benders": "Relaxation by Benders",
+    "random": "Options reserved at random",
+    "every": "Every option reserved",
 }
+_THEIR_TITLES = _METHODS | {"monolithic": "CPLEX", "random": "Arbitrary plan"}
+_THEIR_TITLES |= {"early": "Gap % at 1 h", "later": "Gap % at 2 h"}
+
+_GAPS = "A gap is a share of the objective. It is 100 % if a run has no plan or no positive bound."
+_STRONG = (
+    "The thesis solved the printed model with CPLEX, whose own cuts and heuristics the free "
+    "solvers do not match. The strong model has the same optimum, and stands in for those cuts."
+)
+_STRONG_CUTS = (
+    "On the strong model, the L-shaped methods also cut at fractional plans and start from a plan "
+    "found by simulated annealing. Except in Table 6.4, their master retains no scenario."
+)
+_STABILITY = (
+    "The thesis does not say which options its arbitrary plan reserves, so two plans are shown. "
+    "Its entries below 0.001 % may be fractions, and so a hundred times too small.",
+    "The routing error is zero where every scenario is solved exactly. Elsewhere a local search "
+    "routes the orders, and the error is the mean distance of its cost from the LP bound on five "
+    "scenarios, as a share of the plan's whole cost.",
+)
+_APPENDIX = (
+    "The thesis's costs are lower than those of instances drawn by its stated rules, which we "
+    "follow. Compare gaps and differences, not costs.",
+    "A difference between two costs that are not proved optimal says little about the optima.",
+)
 
 
 def experiments(start: str) -> Select:
@@ -34,105 +62,109 @@ def experiments(start: str) -> Select:
     return Select(experiment=lambda name: name.startswith(start))
 
 
-def _gap_at(key: str, share: float) -> Measure:
-    def gap(run: Run) -> float | None:
-        until = share * (run["time_limit"] or run.result.seconds)
-        known = [point for point in run.result.trace if point[0] <= until]
-        _, bound, cost = known[-1] if known else (0, None, None)
-        return None if cost is None or bound is None else min(100 * relative_gap(cost, bound), 100)
-
-    return Measure(f"Gap % at {share:.0%} of the limit", per_run(gap), key)
-
-
-@cache
-def _count_orders(seed: int, **keys: Any) -> int:
-    return len(generate(validated(ConsolidationKeys, keys | {"scenarios": 1}), seed).orders)
-
-
-def _percent(key: str, title: str, metric: str) -> Measure:
-    return Measure(title, lambda runs: 100 * column(runs, f"metric_{metric}"), key, ".3g")
-
-
-def difference(label: str) -> Measure:
-    """How far this relaxation's objective lies below the printed model's, in per cent."""
-
-    def percent(runs: Frame) -> Values:
-        return -percent_above(*(rival(runs, name, "objective") for name in (label, "monolithic")))
-
-    return Measure("Difference %", percent, "difference")
-
-
-# No cost is negative, so a bound below zero says no more than zero does.
-GAP = Measure("Gap %", lambda runs: (100 * runs.gap).clip(upper=100))
-EARLY_GAP = _gap_at("early", 0.1)
-COST = Measure("Cost", "objective", "{}_cost", ",.0f")
-TIME = Measure("Seconds, if solved", lambda runs: runs.seconds[runs.proved], "{}_seconds", ".1f")
-ORDERS = Measure("Orders", per_run(lambda run: _count_orders(**run.parameters)), "orders", ".0f")
-IN_SAMPLE = _percent("gap", "In-sample gap %", "in_sample_gap")
-OUT_OF_SAMPLE = _percent("gap", "Out-of-sample gap %", "out_of_sample_gap")
-PRICED = Measure("Scenarios priced", "metric_reference_scenarios", "reference", ",.0f")
-CUT_1_USED = _percent("used", "Used %", "cut_1_used")
-WHOLE = _percent("binary", "Whole u and w %", "binary_share")
-
-
-def _table(title: str, runs: str | Callable, columns: Any, rows: Sequence = SIZE) -> Comparison:
+def _table(
+    title: str,
+    runs: str | Callable,
+    columns: Any,
+    rows: Sequence = SIZE,
+    notes: Sequence[str] = (_GAPS, _STRONG, _STRONG_CUTS),
+) -> Comparison:
     runs = experiments(runs) if isinstance(runs, str) else runs
-    hours = {"early": "Gap % at 1 h", "later": "Gap % at 2 h"}
-    published = Published(PUBLISHED / f"{file_stem(title)}.csv", titles=hours)
-    note = "A gap is a share of the objective. It is shown as 100 % if the bound is negative."
-    table = Comparison(title, runs=runs, rows=rows, columns=columns, show="both")
-    return replace(table, titles=TITLES, published=published, notes=note)
+    published = Published(PUBLISHED / f"{file_stem(title)}.csv", titles=_THEIR_TITLES)
+    table = Comparison(title, runs=runs, rows=rows, columns=columns, show="both", notes=notes)
+    return replace(table, titles=TITLES, published=published, side_by_side=True)
 
 
-def _appendix(title: str, **columns: list[Measure]) -> Comparison:
-    return _table(title, "appendix", {"": [ORDERS]} | columns)
+def _stability(title: str, runs: str, *figures: Measure) -> Comparison:
+    own = [*figures, m.ROUTING_ERROR]
+    columns = {"random": own, "every": [each.but(key=f"every_{each.key}") for each in own]}
+    return replace(_table(title, runs, columns, notes=_STABILITY), across="plan")
+
+
+def _appendix(title: str, *facts: Measure, **columns: list[Measure]) -> Comparison:
+    return _table(title, "appendix", {"": [ORDERS, *facts]} | columns, notes=(_GAPS, *_APPENDIX))
+
+
+def _ladder(name: str, title: str, columns: Any, rows: Sequence = SIZE) -> Comparison:
+    table = Comparison(title, runs=experiments(name), rows=rows, columns=columns, show="means")
+    return replace(table, name=f"table_{name}", titles=TITLES, notes=_GAPS)
 
 
 def _gaps(*labels: str) -> dict[str, list[Measure]]:
-    return {label: [GAP] for label in labels}
+    """Each method on both formulations, and then `auto`."""
+    return {label + end: [GAP] for label in labels for end in ("", "_strong")} | {"auto": [GAP]}
 
 
-def _most_retained(runs: Frame) -> Frame:
+def _by_penalty(runs: Frame) -> Frame:
     own = experiments("penalty")(runs)
-    return Select(retain=[None, column(own, "retain").max()])(own)
+    most = (column(own, "retain") == column(own, "retain").max()) & (own.formulation == "paper")
+    return own[most | ~own.index.isin(_RETAINING(own).index)]
 
+
+_RETAINING = experiments("penalty").where(retain=at_least(1))
+_GAP_IF_RUN = GAP.but(if_not_run="not run")
+_RACE = [PROVED, SECONDS.but(format=",.2f"), GAP]
 
 TABLES = [
     _table(
         "Table 3.1: The deterministic model",
         "deterministic",
-        {"": [ORDERS], "monolithic": [EARLY_GAP, _gap_at("later", 0.2), GAP], "auto": [GAP]},
+        {
+            "": [ORDERS],
+            "monolithic": [m.EARLY_GAP, m.LATER_GAP, GAP, m.BOUND_SHARE],
+            "monolithic_strong": [GAP, m.BOUND_SHARE],
+            "auto": [GAP],
+        },
         rows=SIZE[:3],
+        notes=(_GAPS, _STRONG),
     ),
-    _table("Table 6.1: In-sample stability", "in_sample", [IN_SAMPLE]),
-    _table("Table 6.2: Out-of-sample stability", "out_of_sample", [PRICED, OUT_OF_SAMPLE]),
+    _stability("Table 6.1: In-sample stability", "in_sample", m.IN_SAMPLE),
+    _stability("Table 6.2: Out-of-sample stability", "out_of_sample", m.PRICED, m.OUT_OF_SAMPLE),
     _table(
-        "Table 6.3: Cut 1 and the L-cut by penalty, with the most scenarios in the master",
-        _most_retained,
-        _gaps("monolithic", "cut_1", "l_cut", "auto"),
+        "Table 6.3: Cut 1 and the L-cut by penalty",
+        _by_penalty,
+        _gaps("monolithic", "cut_1", "l_cut"),
         rows=[*SIZE, "penalty"],
+        notes=(
+            *(_GAPS, _STRONG, _STRONG_CUTS),
+            "On the printed model, the master retains the most scenarios that Table 6.4 shows.",
+        ),
     ),
     _table(
         "Table 6.4: Cut 1 and the L-cut by penalty and by scenarios retained in the master",
-        experiments("penalty").where(retain=at_least(0)),
-        {"cut_1": [GAP, CUT_1_USED], "l_cut": [GAP]},
+        _RETAINING,
+        {
+            "cut_1": [GAP, m.CUT_1_USED],
+            "cut_1_strong": [
+                _GAP_IF_RUN,
+                m.CUT_1_USED.but(key="strong_used", if_not_run="not run"),
+            ],
+            "l_cut": [GAP],
+            "l_cut_strong": [_GAP_IF_RUN],
+        },
         rows=[*SIZE, "penalty", "retain"],
+        notes=(
+            *(_GAPS, _STRONG, _STRONG_CUTS),
+            "With ten suppliers, the strong model is not run with retained scenarios, because "
+            "its master's LP is too large for the time limit. Table 6.3 has it without them.",
+        ),
     ),
     _table(
         "Table 6.5: Cuts 1, 2 and 3A and the L-cut",
         "cuts",
-        _gaps("monolithic", "cut_1", "cut_2", "cut_3a", "l_cut", "auto"),
+        _gaps("monolithic", "cut_1", "cut_2", "cut_3a", "l_cut"),
     ),
     _table(
         "Table 6.6: Cuts 3A and 3B and the L-cut",
         "main",
-        _gaps("monolithic", "cut_3a", "cut_3ab", "l_cut", "auto"),
+        _gaps("monolithic", "cut_3a", "cut_3ab", "l_cut"),
     ),
     _appendix(
         "Table A.1: Model 4.1 and its relaxation",
+        *m.ONE_OPTION,
         relaxed=[COST, GAP, TIME],
         monolithic=[COST, GAP, TIME, difference("relaxed")],
-        auto=[COST, GAP],
+        auto=[COST, m.BOUND, GAP],
     ),
     _appendix(
         "Table A.2: Model 4.1, and its relaxation with and without Benders decomposition",
@@ -140,7 +172,28 @@ TABLES = [
     ),
     _appendix(
         "Table A.3: The relaxation by Benders decomposition against Model 4.1",
-        relaxed_benders=[COST, GAP, WHOLE],
+        relaxed_benders=[COST, GAP, m.WHOLE],
         monolithic=[COST, GAP, difference("relaxed_benders")],
+    ),
+    _ladder(
+        "ladder_cuts",
+        "The cuts at sizes where they finish",
+        {"monolithic_strong": [RUNS, *_RACE]}
+        | {f"{label}_strong": [*_RACE, m.ROUNDS] for label in list(_METHODS)[1:]},
+    ),
+    _ladder(
+        "ladder_use",
+        "The use of cut 1 at a size where it finishes",
+        {"cut_1_strong": [RUNS, PROVED, m.ROUNDS, m.CUT_1_USED]},
+        rows=[*SIZE, "penalty", "retain"],
+    ),
+    _ladder(
+        "ladder_relaxation",
+        "Model 4.1 and its relaxation at sizes where they finish",
+        {
+            "monolithic": [RUNS, *_RACE],
+            "relaxed": [*_RACE, difference("relaxed")],
+            "relaxed_benders": _RACE,
+        },
     ),
 ]

@@ -1,3 +1,6 @@
+from collections import Counter
+
+import numpy as np
 import pytest
 
 from stochsupply.problems.consolidation import PROBLEM
@@ -7,6 +10,7 @@ from stochsupply.study.output import Verdict
 from stochsupply.study.runs import Run, Runs
 
 NAMES = ["3_1", "6_1", "6_2", "6_3", "6_4", "6_5", "6_6", "a_1", "a_2", "a_3"]
+NAMES += ["ladder_cuts", "ladder_use", "ladder_relaxation"]
 
 
 def run(experiment, label, seed, gap, options=None, metrics=None, trace=(), **keys):
@@ -62,10 +66,9 @@ def test_published_figures_stand_beside_averages_only():
     assert average["l_cut"] is None
 
 
-def test_a_run_without_a_gap_leaves_no_flattering_average():
-    assert (
-        rows("6_6", run("main", "l_cut", 1, 1), run("main", "l_cut", 2, None))[2]["l_cut"] is None
-    )
+def test_a_run_without_a_gap_counts_as_100_per_cent():
+    average = rows("6_6", run("main", "l_cut", 1, 2), run("main", "l_cut", 2, None))[2]
+    assert average["l_cut"] == pytest.approx(51)
 
 
 def test_table_3_1_reads_earlier_gaps_from_the_trace():
@@ -104,3 +107,59 @@ def test_the_verdicts_on_the_use_of_cut_1_tell_penalty_from_retention():
     ]
     assert verdict("Cut 1 is used less as the penalty", *runs) is Verdict.REPRODUCED
     assert verdict("Cut 1 is used less as more", *runs) is Verdict.NOT_REPRODUCED
+
+
+@pytest.mark.parametrize(
+    ("noise", "expected"), [(0.01, Verdict.NOT_REPRODUCED), (0.4, Verdict.NOT_COMPARABLE)]
+)
+def test_a_use_that_stays_level_refutes_the_fall_only_if_the_interval_is_narrow(noise, expected):
+    runs = [
+        run("penalty", "cut_1", seed, 5, {"retain": kept}, {"cut_1_used": used})
+        for seed in range(8)
+        for kept, used in ((2, 0.5), (5, 0.5 + noise * (-1) ** seed))
+    ]
+    assert verdict("Cut 1 is used less as more", *runs) is expected
+
+
+def test_stopped_runs_leave_the_ranking_to_the_ladder_on_the_strong_model():
+    stopped = {"cut_3a_strong": 1, "cut_1_strong": 5, "cut_2_strong": 6}
+    small = {"cut_3a_strong": 9, "cut_1_strong": 5, "cut_2_strong": 6}
+    small |= {"cut_3a": 1, "cut_1": 50, "cut_2": 60}
+    runs = [
+        run(name, label, seed, gap, {"time_limit": 120}, suppliers=size, pairs=4)
+        for name, size, gaps in (("cuts", 5, stopped), ("ladder_cuts", 2, small))
+        for label, gap in gaps.items()
+        for seed in range(6)
+    ]
+    claim = next(c for c in PROBLEM.claims(Runs(runs)) if c.claim.startswith("Cut 3A beats"))
+    assert (claim.verdict, claim.scope) == (Verdict.NOT_REPRODUCED, "reduced size")
+
+
+def test_the_stability_tables_keep_the_two_plans_apart():
+    size = {"suppliers": 10, "customers": 10, "pairs": 50, "scenarios": 50}
+    searched = {"share": 0.5, "routing": "local_search"}
+    half = {"in_sample_gap": 0.01, "routing_error": 0.03}
+    row = rows(
+        "6_1",
+        run("in_sample", "a", 1, None, searched, half, **size),
+        run("in_sample", "b", 1, None, {"share": 1}, {"in_sample_gap": 2e-4}, **size),
+    )[0]
+    figures = [row[key] for key in ("gap", "error", "every_gap", "every_error")]
+    assert figures == pytest.approx([1, 3, 0.02, 0])
+
+
+def test_the_share_of_sites_that_fit_one_option_is_that_of_the_instance():
+    keys = {"model": "4.1", "suppliers": 3, "customers": 3, "pairs": 9, "scenarios": 4}
+    instance = PROBLEM.generate(ConsolidationKeys(**keys), 1)
+    products, volume = {each.name: each for each in instance.products}, Counter()
+    for order in instance.orders:
+        item = products[order.product]
+        for site in (item.supplier, order.customer):
+            volume[site] += item.volume * np.dot(order.demand, instance.probabilities)
+    fits = [
+        volume[site.name] <= max(option.capacity for option in site.options)
+        for site in (*instance.suppliers, *instance.customers)
+    ]
+    row = rows("a_1", run("appendix", "auto", 1, 1, **keys))[0]
+    assert 0 < row["fit_on_average"] == pytest.approx(100 * np.mean(fits))
+    assert row["fit_always"] <= row["fit_on_average"]
