@@ -39,8 +39,9 @@ def local_search_costs(
 def relaxed_costs(data: Data, plan: Mask, count: int, solver: Solver, seconds: float) -> Vector:
     """The strong LP's lower bound on each of the first `count` scenarios, while time lasts."""
     deadline, program, costs = Deadline(seconds), strong_model(data), []
+    decision = plan[data.offered].astype(float)
     for demand in data.demand[:count]:
-        lp = solver.load_lp(program.recourse_model(demand, 1.0 * plan[data.offered]))
+        lp = solver.load_lp(program.recourse_model(demand, decision))
         if (left := deadline.remaining) <= 0 or lp.solve(left) is not Status.OPTIMAL:
             break
         costs.append(lp.objective())
