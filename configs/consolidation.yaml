@@ -39,14 +39,14 @@ experiments:
       - {suppliers: 10, customers: 10, pairs: 50, scenarios: [50, 60, 70, 80, 90]}
       - {suppliers: 10, customers: 10, pairs: 50, scenarios: 90, seed: 2}
       - {suppliers: 20, customers: 20, pairs: 100, scenarios: 80}
-    options: {time_limit: 60}
+    options: {time_limit: 30}
     methods: &exact
       stability: {}
       stability_all: {method: stability, share: 1}
   in_sample_tight:
     order: 1
     instances: {suppliers: 10, customers: 20, pairs: 100, scenarios: [50, 60, 70]}
-    options: {time_limit: 60}
+    options: {time_limit: 20}
     methods: &half_by_search
       stability: {routing: local_search}
       stability_all: {method: stability, share: 1}
@@ -55,7 +55,7 @@ experiments:
     instances:
       - {suppliers: 20, customers: [20, 50], pairs: 300, scenarios: 50}
       - {suppliers: [20, 50], customers: 50, pairs: 500, scenarios: 50}
-    options: {routing: local_search, time_limit: 60}
+    options: {routing: local_search, time_limit: 20}
     methods: *exact
   out_of_sample:
     order: 1
@@ -166,8 +166,11 @@ profiles:
       deterministic_printed: {instances: *one_pair, options: *minute}
       in_sample:
         instances: [{suppliers: 10, customers: 10, pairs: 50, scenarios: 50, seed: [1, 2, 3]}]
+        options: *minute
       in_sample_tight: null
-      in_sample_large: {instances: [{suppliers: 4, customers: 4, pairs: 16, scenarios: 50}]}
+      in_sample_large:
+        instances: [{suppliers: 4, customers: 4, pairs: 16, scenarios: 50}]
+        options: *minute
       out_of_sample:
         instances: [{suppliers: 5, customers: 5, pairs: 20, scenarios: 50}]
         options: {reference: 500}
