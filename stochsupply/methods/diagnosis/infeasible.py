@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from stochsupply.clock import Deadline, OutOfTime
-from stochsupply.errors import SolverError
+from stochsupply.errors import SolverError, UnsupportedError
 from stochsupply.methods.decisions import enumerated, scenario_list
 from stochsupply.methods.diagnosis.deletion import NOT_MINIMAL, DeletionFilter
 from stochsupply.methods.recourse.solutions import scenario_solutions
@@ -53,6 +53,16 @@ def why_infeasible(program: TwoStageProgram, deadline: Deadline) -> str:
     return " ".join(filter(None, [opening, cause, caveat]))
 
 
+def has_infeasible_part(program: TwoStageProgram, deadline: Deadline) -> bool:
+    """Look for a few scenarios that conflict, and verify that they do. False if none is found."""
+    with suppress(OutOfTime, SolverError, UnsupportedError):
+        search = _Search(program, deadline)
+        if (scenarios := search.conflicting_scenarios(minimal=False)) is not None:
+            found = solve_verified(search.model(scenarios), Effort(deadline, gap=0.0))
+            return found.status is Status.INFEASIBLE
+    return False
+
+
 class _Search:
     def __init__(self, program: TwoStageProgram, deadline: Deadline) -> None:
         first, second = program.first, program.second
@@ -66,11 +76,11 @@ class _Search:
         self._scaled, self._solver = scaled(self._program), get_solver("highs")
         self._deadline, self.filter = deadline, DeletionFilter(deadline)
 
-    def conflicting_scenarios(self) -> Indices | None:
+    def conflicting_scenarios(self, minimal: bool = True) -> Indices | None:
         """Add the scenarios in which a trial decision fails, until there is no decision left."""
         program, deadline = self._program, self._deadline
         chosen, waiting = np.zeros(0, dtype=int), _extremes_first(program.scenarios, deadline)
-        while (point := self._point(self._model(chosen), deadline)) is not None:
+        while (point := self._point(self.model(chosen), deadline)) is not None:
             decision = program.first.rounded(point[: program.first.columns] * self._scaled.units)
             found = scenario_solutions(program, decision, self._solver, deadline.check(), waiting)
             failing = (at for at, solution in enumerate(found) if solution.cost == np.inf)
@@ -79,13 +89,15 @@ class _Search:
             chosen = np.union1d(chosen, waiting[places])
             # The scenarios that were just passed go to the end of the queue.
             waiting = np.roll(np.delete(waiting, places), len(places) - places[-1] - 1)
+        if not minimal:
+            return chosen
         return self.filter.shrunk(
-            chosen, lambda some, limit: self._point(self._model(some), limit) is None, share=0.5
+            chosen, lambda some, limit: self._point(self.model(some), limit) is None, share=0.5
         )
 
     def subsystem(self, scenarios: Indices) -> LinearModel:
         """Their extensive form, without the limits and integrality that the conflict can spare."""
-        model = self._model(scenarios)
+        model = self.model(scenarios)
         if self._point(model.relaxed(), self._deadline) is None:
             model = self._on_farkas_rows(model.relaxed())
         sides = np.isfinite([model.row_lower, model.row_upper])
@@ -117,7 +129,7 @@ class _Search:
                 return smaller
         return model
 
-    def _model(self, scenarios: Indices) -> LinearModel:
+    def model(self, scenarios: Indices) -> LinearModel:
         return _joint_model(self._scaled.program, scenarios, self._deadline.check())
 
     def _point(self, model: LinearModel, deadline: Deadline) -> Vector | None:

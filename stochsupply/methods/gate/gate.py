@@ -9,8 +9,9 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from stochsupply.clock import OutOfTime
+from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.errors import SolverError, UnsupportedError
+from stochsupply.methods.diagnosis.infeasible import has_infeasible_part
 from stochsupply.methods.evaluation import strict_evaluator
 from stochsupply.methods.gate.account import checked_trace, why_solved_again, why_unproved
 from stochsupply.methods.gate.conditioning import with_capped_penalties, with_small_big_m
@@ -116,7 +117,7 @@ class _Gate(Generic[O]):
         wanted = own.status in _CLAIMS or (self._exact and not _ran_out(self._progress))
         if self._proved:
             self._repeat_proof()
-        elif own.status is Status.INFEASIBLE and self._first_stage_infeasible():
+        elif own.status is Status.INFEASIBLE and self._has_infeasible_part():
             self._bound = np.inf
             return self._result(own, wanted)
         # A method that seeks no proof just loses a doubtful bound, unless the program is small.
@@ -226,14 +227,12 @@ class _Gate(Generic[O]):
     def _nodes(self) -> int:
         return int(np.clip(_COLUMNS_IN_ALL_NODES // max(self._columns, 1), 1, _MOST_NODES))
 
-    def _first_stage_infeasible(self) -> bool:
-        """If so, the scenarios need not be verified, which could take far longer."""
-        first, progress = self._scaled.program.first, self._progress
-        if progress.decision is not None or not first.rows:
+    def _has_infeasible_part(self) -> bool:
+        """In a large program, a few scenarios are verified far sooner than all of them."""
+        progress = self._progress
+        if progress.decision is not None or self._columns <= _SMALL:
             return False
-        rows_only = replace(first, cost=np.zeros(first.columns), offset=0.0)
-        effort = Effort(progress.deadline, progress.gap)
-        return solve_verified(rows_only, effort).status is Status.INFEASIBLE
+        return has_infeasible_part(self._program, Deadline(progress.remaining + progress.grace / 2))
 
     def _verify_fully(self) -> None:
         """Solve the extensive form by the safe route, if there is room and time for it."""

@@ -73,6 +73,24 @@ def test_false_unboundedness_and_solver_errors_are_overcome():
         assert gated(search)(depots(), Options()).objective == pytest.approx(24)
 
 
+def test_a_large_program_is_confirmed_infeasible_on_a_few_scenarios(monkeypatch):
+    monkeypatch.setattr(gate, "solve_verified", None)
+    model = Builder()
+    stock = model.first.variables("stock", integer=True)
+    used = model.second.variables("used", 2)
+    least, most = model.random(), model.random()
+    model.second.require("enough", used.sum() + least <= stock)
+    model.second.require("room", stock <= most)
+    model.minimise(stock + used.sum())
+    outcomes = np.tile([1.0, 9.0], (1000, 1))
+    outcomes[300, 0], outcomes[800, 1] = 6, 5
+    assert solve(model.build(Scenarios.table(outcomes))).status == "infeasible"
+
+
+def test_a_false_infeasibility_of_a_large_program_is_not_confirmed(large):
+    assert claiming(None, None, np.inf)(depots(), Options()).objective == pytest.approx(24)
+
+
 def test_a_better_neighbour_exposes_a_false_bound(large):
     result = claiming([1, 0], 64, 64)(depots(link=1e9), Options())
     assert result.objective == pytest.approx(24) and "better than" in result.message
