@@ -36,6 +36,7 @@ _TINY, _SMALL = 200, 1_500
 _FEW_NODES, _MOST_NODES, _COLUMNS_IN_ALL_NODES = 20, 300, 300_000
 # Verifying a model takes this many times as long to set up as building it does.
 _SETUP = 10.0
+_ROUNDING = 1e-13
 _CLAIMS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 _REFUTED = "a decision is better than the method's bound allows"
 _STALLED = "the method could not close the gap within its solver's tolerances"
@@ -169,7 +170,7 @@ class _Gate(Generic[O]):
         if inner.decision is None:
             return None
         progress, cost = self._progress, inner.cost
-        decision = self._program.first.rounded(inner.decision * units)
+        decision = self._program.first.rounded(_snapped(inner.decision, inner.program) * units)
         exact = inner.exact
         if price := self._pricing(inner):
             try:
@@ -295,6 +296,13 @@ class _Gate(Generic[O]):
         if not (self._doubt or (wanted and (self._verified or not own.message))):
             return ""
         return why_unproved(cause, self._progress, self._verified)
+
+
+def _snapped(decision: Vector, program: TwoStageProgram) -> Vector:
+    """Put values that are a rounding error from a bound on it, before a large unit shows that."""
+    for bound in (program.first.lower, program.first.upper):
+        decision = np.where(np.abs(decision - bound) <= _ROUNDING, bound, decision)
+    return decision
 
 
 def _ran_out(progress: Progress) -> bool:
