@@ -76,6 +76,20 @@ def test_of_processes_that_start_at_once_one_compiles_and_says_so_and_none_is_ti
     assert sorted(path.name for path in source.iterdir()) == ["inner.py", "outer.py"]
 
 
+def test_threads_may_want_a_kernel_at_once(source):
+    at_once = """
+    import sys
+    from concurrent.futures import ThreadPoolExecutor
+    sys.setswitchinterval(1e-6)
+    with ThreadPoolExecutor(8) as threads:
+        assert set(threads.map(outer, [Pair(1, 5)] * 8)) == {110}
+"""
+    main = 'if __name__ == "__main__":'
+    (source / "outer.py").write_text(OUTER.replace(main, main + at_once))
+    for _ in ("compiling", "loading"):
+        assert run(source)[0]["value"] == 110
+
+
 def test_an_edit_to_a_kernel_in_another_file_is_compiled(source):
     assert run(source)[0]["value"] == 110
     (source / "inner.py").write_text(INNER.replace("2 * x", "3 * x"))

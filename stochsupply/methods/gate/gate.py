@@ -254,7 +254,7 @@ class _Gate(Generic[O]):
         self._unbounded = found.status is Status.UNBOUNDED
         refuted = self._unbounded or progress.refutes(found.objective, self._bound)
         if refuted:
-            self._bound, self._doubt = -np.inf, _REFUTED
+            self._bound, self._doubt = -np.inf, self._doubt or _REFUTED
         elif self._well_scaled and self._proved:
             # The method's own answer stands, so that a result does not depend on this check.
             return found.status

@@ -5,7 +5,6 @@ import os
 import shutil
 import sys
 import tempfile
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
@@ -15,6 +14,7 @@ from typing import Any
 import numba
 import platformdirs
 from filelock import FileLock
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.errors import NumbaError
 from numba.core.event import Listener, install_listener
 
@@ -24,7 +24,6 @@ from stochsupply.methods.kernels.fingerprint import fingerprint
 FOLDER_VARIABLE = "STOCHSUPPLY_CACHE_DIR"
 # A process that holds a lock for longer has been suspended, so another folder is used.
 _LOCK_SECONDS = 600
-_numba_settings = threading.Lock()
 
 
 def load_or_compile(dispatcher: Any, signature: Sequence[Any]) -> Any:
@@ -40,8 +39,9 @@ def load_or_compile(dispatcher: Any, signature: Sequence[Any]) -> Any:
         The compiled function, as `dispatcher.compile` must.
     """
     compile_now = partial(type(dispatcher).compile, dispatcher, signature)
-    with clock.paused(), install_listener("numba:compile", _Announcer()):
-        # This takes most of the time of loading, so it is done before any lock is held.
+    # numba's own lock keeps out other threads, which often want the same kernel at once.
+    with clock.paused(), global_compiler_lock, install_listener("numba:compile", _Announcer()):
+        # This takes most of the time of loading, so it is done before other processes must wait.
         dispatcher.targetctx.refresh()
         name = f"{dispatcher.__name__}-{fingerprint(dispatcher, signature)}"
         for root in _cache_folders():
@@ -78,14 +78,13 @@ def _private_temporary_folder() -> Path:
 
 def _compile_in(folder: Path, dispatcher: Any, compile_now: Callable[[], Any]) -> Any:
     """Load the kernel from this folder or compile it there. Raises `OSError` if that fails."""
-    with _numba_settings:
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            dispatcher.enable_caching()
-        except RuntimeError as error:
-            raise OSError(error) from None
-        finally:
-            numba.config.CACHE_DIR = usual
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError as error:
+        raise OSError(error) from None
+    finally:
+        numba.config.CACHE_DIR = usual
     # numba turns to folders of its own where it cannot write, and those may hold stale code.
     if not Path(dispatcher.stats.cache_path).is_relative_to(folder):
         raise PermissionError(folder)
