@@ -10,7 +10,7 @@ from scipy import sparse
 
 from stochsupply.methods.recourse.dual_simplex import Basis, Compressed, solve_in_turn
 from stochsupply.methods.recourse.layout import Batch, distinct
-from stochsupply.methods.recourse.subproblem import tolerance
+from stochsupply.methods.recourse.subproblem import is_harmless, tolerance
 from stochsupply.methods.recourse.trimming import in_use
 from stochsupply.program import LinearModel, Mask, Vector
 from stochsupply.program.linear import ACCURACY, cost_unit
@@ -67,7 +67,9 @@ class SmallLPs:
         if check:
             point = np.hstack([values, values @ part[:, :n].T])
             missed = np.maximum(lower - point, point - upper).max(axis=1, initial=0.0)
-            proved &= missed <= tolerance(values)
+            price = np.abs(own_duals).max(axis=1, initial=np.abs(cost).max(initial=0.0))
+            harmless = is_harmless(model, missed, price, values @ cost[:n])
+            proved &= (missed <= tolerance(values)) | harmless
         values[~proved] = own_duals[~proved] = 0.0
         duals = np.zeros((count, model.rows))
         duals[:, rows] = self._unit * own_duals

@@ -3,11 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from stochsupply.methods.recourse.layout import Batch, Layout
-from stochsupply.program import LinearModel, Status, Vector
+from stochsupply.program import LinearModel, Mask, Status, Vector
 from stochsupply.program.linear import ACCURACY
 from stochsupply.solvers import Solver
+
+_SOLVER_TOLERANCE, _NEGLIGIBLE = 1e-7, 1e-9
 
 
 class Subproblem:
@@ -77,7 +80,7 @@ class Subproblem:
         return lp.solve(time_limit)
 
     def is_accurate(self, batch: Batch, at: int, values: Vector) -> bool:
-        """Does the solution meet its rows and bounds far better than the solver's tolerance?"""
+        """Does the solution meet its rows and bounds so well that the cost can be trusted?"""
         activity = self._matrix @ values
         if self._entries.size:
             layout = self._layout
@@ -89,7 +92,19 @@ class Subproblem:
                 initial=0.0
             ),
         )
-        return bool(missed <= tolerance(values))
+        if missed <= tolerance(values):
+            return True
+        price = np.abs(np.concatenate([self.model.cost, self._cost, self.lp.row_duals()])).max()
+        return bool(is_harmless(self.model, missed, price, self.lp.objective()))
+
+
+def is_harmless(model: LinearModel, missed: ArrayLike, price: ArrayLike, cost: ArrayLike) -> Mask:
+    """Is a miss worth nothing at the largest `price`? Noise in the first stage causes such misses.
+
+    With integer variables, even the smallest miss can make the cost jump.
+    """
+    worthless = np.multiply(missed, price) <= _NEGLIGIBLE * np.abs(cost)
+    return worthless & np.less_equal(missed, _SOLVER_TOLERANCE) & (not model.integer.any())
 
 
 def tolerance(values: Vector) -> Vector:
