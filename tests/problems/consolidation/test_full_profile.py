@@ -1,17 +1,12 @@
 """The `full` profile, with a made-up result for each of its tasks."""
 
-from pathlib import Path
 from random import Random
 
 import pytest
 
-from stochsupply.experiments.config_file import read_config
-from stochsupply.experiments.plan import make_plan
-from stochsupply.problems import Run, Runs
 from stochsupply.problems.consolidation import PROBLEM
 from stochsupply.program import Result, Status
-
-CONFIG = Path(__file__).parents[3] / "configs" / "consolidation.yaml"
+from tests.problems.full_profile import made_up_runs
 
 
 def made_up(entry, task):
@@ -30,16 +25,7 @@ def made_up(entry, task):
 
 @pytest.fixture(scope="module")
 def runs():
-    plan = make_plan(read_config(CONFIG, "full"))
-    tasks = {planned.task.key: planned.task for planned in plan.tasks}
-    return Runs(
-        Run(
-            *(entry.experiment, entry.instance, task.parameters, entry.label),
-            *(task.method, task.formulation, task.options, made_up(entry, task)),
-        )
-        for entry in plan.manifest.entries
-        for task in [tasks[entry.key]]
-    )
+    return made_up_runs("consolidation", made_up)
 
 
 def test_none_of_our_cells_is_empty_without_a_reason(runs):

@@ -1,22 +1,18 @@
 """The `full` profile, with a made-up result for each of its tasks."""
 
-from pathlib import Path
-
 import pytest
 
-from stochsupply.experiments.config_file import read_config
-from stochsupply.experiments.plan import make_plan
-from stochsupply.problems import Run, Runs
 from stochsupply.problems.ctqd import PROBLEM
 from stochsupply.program import Result, Status
+from tests.problems.full_profile import made_up_runs
 
-CONFIG = Path(__file__).parents[3] / "configs" / "ctqd.yaml"
 SECONDS = {"auto": 1, "pph": 2, "sph": 4, "benders_strong": 5, "benders": 20, "mmp": 60}
 HEDGING = dict.fromkeys(["start_seconds", "rounding_seconds", "finish_seconds"], 0.1)
 HEDGING |= {"consensus": 95, "iteration_to_best": 2, "objective_before_finish": 101}
 
 
-def made_up(label, task):
+def made_up(entry, task):
+    label = entry.label
     cost, seconds = 100 + task.keys["draw"] / 10, SECONDS.get(label, 1)
     timed = {"seconds": seconds, "time_to_best": seconds / 2}
     if task.method.startswith("wait_and_see"):
@@ -34,16 +30,7 @@ def made_up(label, task):
 
 @pytest.fixture(scope="module")
 def runs():
-    plan = make_plan(read_config(CONFIG, "full"))
-    tasks = {planned.task.key: planned.task for planned in plan.tasks}
-    return Runs(
-        Run(
-            *(entry.experiment, entry.instance, task.parameters, entry.label),
-            *(task.method, task.formulation, task.options, made_up(entry.label, task)),
-        )
-        for entry in plan.manifest.entries
-        for task in [tasks[entry.key]]
-    )
+    return made_up_runs("ctqd", made_up)
 
 
 def test_no_cell_is_empty_without_a_reason(runs):
