@@ -69,7 +69,9 @@ def _evaluated(
 ) -> tuple[Vector, float]:
     """The first stage and its true cost. A MIP's incumbent need not have the best recourse."""
     first, accurate = progress.program.first, model.admits(values, ACCURACY)
-    if accurate and not model.integer.any():
+    # SCIP also stops an LP at the gap, and then the recourse in its solution is not the best.
+    solved = model.value(values) - progress.bound <= 1e-9 * abs(model.value(values))
+    if accurate and solved and not model.integer.any():
         return first.rounded(values[: first.columns]), model.value(model.rounded(values))
     if not accurate and model.integer.any() and not first.integer.all():
         # A MIP solver's tolerance can move a continuous decision past a jump in the recourse, or

@@ -44,6 +44,7 @@ def test_nor_without_the_second_proof_that_only_small_programs_get(kind, monkeyp
         pytest.param(31419, "integer_recourse", AUTO, id="a decision just past a jump in cost"),
         pytest.param(2572, "rare_demand", AUTO, id="weighted costs below the tolerance"),
         pytest.param(3585, "tiny_costs+random_data", "integer_master/highs", id="tiny cuts"),
+        pytest.param(13709, "constant", "extensive/scip", id="an LP stopped at the gap"),
         pytest.param(11981, "first_stage_big_m+peaks", AUTO, id="noise at a closed site"),
         pytest.param(6005, "mixed_orders", "sph/highs", id="a row that scaling makes tiny"),
         pytest.param(7198, "huge_costs", "benders/highs", id="a decision just outside a row"),
