@@ -6,13 +6,12 @@ import numpy as np
 
 from stochsupply.methods.benders.convex import ConvexCombinations
 from stochsupply.methods.benders.master import Master, joined, violated
-from stochsupply.methods.benders.model_cuts import model_cuts
 from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.projection import Projection
 from stochsupply.methods.benders.start import Start, interior_point
 from stochsupply.methods.evaluation import Evaluator, expected_cost
 from stochsupply.methods.progress import Progress
-from stochsupply.methods.recourse import Linearisation, Recourse, integer_costs
+from stochsupply.methods.recourse import Linearisation, Recourse
 from stochsupply.methods.stopping import MayBeUnbounded
 from stochsupply.program import Mask, Vector
 from stochsupply.solvers import Cuts, get_solver
@@ -64,8 +63,6 @@ class Oracle:
         self._perturbation = options.perturbation if options.stabilise and not lifted else 0.0
         self.rounds = self.nodes = 0
         self.metrics: dict[str, float] = {}
-        self._linking = program.linking[self.projection.kept]
-        self._integer_cuts: dict[bytes, Cuts] = {}
         self._convex = ConvexCombinations(progress, self.solver, options.convex)
 
     @property
@@ -150,28 +147,13 @@ class Oracle:
         return Separation(cuts, exact.cost, exact.recourse)
 
     def enforce(self, point: Vector) -> Cuts:
-        """The cuts that an integral point violates; if none, its estimates θ are right.
+        """The cuts that an integral point violates; if none, its estimates θ are right."""
+        cuts = self.relaxed_cuts(point, self.progress.cost).cuts
+        return joined(cuts, self._convex_cuts(point)) if len(cuts.lower) else cuts
 
-        Integer recourse is solved only once the far cheaper relaxed cuts are satisfied.
-        """
-        if not self.program.integer_recourse:
-            cuts = self.relaxed_cuts(point, self.progress.cost).cuts
-            return joined(cuts, self._convex_cuts(point)) if len(cuts.lower) else cuts
-        first_stage = self.master.first.rounded(point[: self.master.size])
-        if (known := self._integer_cuts.get(first_stage.tobytes())) is not None:
-            return self._violated_integer_cuts(known, point)
-        answer = self.relaxed_cuts(point, -np.inf)
-        if len(answer.cuts.lower) and self.options.alternate:
-            return answer.cuts
-        return joined(
-            answer.cuts,
-            self._violated_integer_cuts(self.integer_cuts(first_stage, answer.recourse), point),
-        )
-
-    def _violated_integer_cuts(self, cuts: Cuts, point: Vector) -> Cuts:
-        """The violated cuts. A model's own may serve other points too, so all or none are kept."""
-        broken = violated(cuts, point)
-        return cuts if self.program.hints.integer_cuts and len(broken.lower) else broken
+    def try_decision(self, first_stage: Vector) -> None:
+        """Price a feasible first stage, and keep its cuts."""
+        self.master.keep(self.linearise(first_stage).cuts)
 
     def try_heuristic(self) -> None:
         """Run the model's own heuristic from the root's solution, and evaluate its decision."""
@@ -182,59 +164,13 @@ class Oracle:
         found = heuristic(self.projection.padded(self.start), seconds)
         if found is None or not first.admits(guess := first.rounded(found[self.projection.kept])):
             return
-        discrete = self.program.integer_recourse
-        self.master.keep(self.integer_cuts(guess) if discrete else self.linearise(guess).cuts)
+        self.try_decision(guess)
 
     def _convex_cuts(self, point: Vector) -> Cuts:
         mix = self._convex.best(self.projection.padded(point[: self.master.size]))
         if mix is None:
             return self.master.no_cuts()
         return self.linearise(self.master.first.relaxed().rounded(mix[self.projection.kept])).cuts
-
-    def integer_cuts(self, first_stage: Vector, relaxed: Linearisation | None = None) -> Cuts:
-        """Solve the integer recourse at a point, and return its integer L-shaped cuts."""
-        progress, program, master = self.progress, self.program, self.master
-        relaxed = relaxed or self.linearise(first_stage, check=True).recourse
-        # The distance from this point, in linking binaries, is `ones + flips @ x`.
-        flips = (1 - 2 * first_stage) * self._linking
-        ones = float(first_stage @ self._linking)
-        no_good = master.feasibility_cuts([(1 - ones, -flips)])
-        if relaxed is None or np.any(relaxed.costs == np.inf):
-            return master.no_cuts() if relaxed is None else no_good
-
-        decision = self.projection.padded(first_stage)
-        probabilities = program.scenarios.probabilities
-        total = abs(expected_cost(program, decision, relaxed.costs))
-        share = min(1.0, total / max(float(probabilities @ np.abs(relaxed.costs)), 1e-300))
-        found = integer_costs(
-            self.recourse,
-            decision,
-            relaxed,
-            gap=0.1 * progress.gap * share,
-            time_limit=progress.check_time(),
-            cutoff=progress.cost - program.first.value(decision),
-            share_time=progress.decision is None,
-        )
-        self.metrics["integer_rounds"] = self.metrics.get("integer_rounds", 0) + 1
-        self._offer(first_stage, expected_cost(program, decision, found.costs), found.exact)
-        if np.any(found.bounds == np.inf):
-            cuts = no_good
-        else:
-            # The relaxed cut bounds the recourse everywhere. It is raised to the true cost at this
-            # point, by an amount that vanishes as soon as one linking binary flips.
-            slopes = relaxed.slopes[:, self.projection.kept]
-            true = self.by_group(found.bounds)
-            rise = np.maximum(true - relaxed.constants - slopes @ first_stage, 0.0)
-            constants = relaxed.constants + rise * (1 - ones)
-            every = np.ones(master.groups, dtype=bool)
-            cuts = master.optimality_cuts(constants, slopes - np.outer(rise, flips), every)
-            own = model_cuts(
-                progress, master, self.groups, self._linking, first_stage, self.options.jobs
-            )
-            cuts = joined(cuts, own)
-        if not found.cut_short:
-            self._integer_cuts[first_stage.tobytes()] = cuts
-        return cuts
 
     def rounded(self, first_stage: Vector) -> Vector | None:
         """Round a fractional first stage. None if the result breaks the master's constraints."""

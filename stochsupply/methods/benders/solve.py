@@ -6,6 +6,8 @@ import numpy as np
 
 from stochsupply.clock import OutOfTime
 from stochsupply.errors import UnsupportedError
+from stochsupply.methods.benders.integer_oracle import IntegerOracle
+from stochsupply.methods.benders.integer_tree import integer_tree
 from stochsupply.methods.benders.loop import classical_loop
 from stochsupply.methods.benders.master import SteepCuts
 from stochsupply.methods.benders.options import BendersOptions
@@ -40,13 +42,14 @@ def decompose(progress: Progress, options: BendersOptions) -> Result:
     if options.retain:
         return solve_partially(progress, options, decompose)
     oracle, units = None, None
+    kind = IntegerOracle if progress.program.integer_recourse else Oracle
     try:
         with suppress(OutOfTime):
             start = find_start(progress, get_solver(options.solver))
             # Each restart multiplies some θ's unit by at least a thousand, so there are few.
             while start:
                 try:
-                    _search(oracle := Oracle(progress, options, start, units))
+                    _search(oracle := kind(progress, options, start, units))
                     break
                 except SteepCuts as steep:
                     units = steep.units
@@ -71,7 +74,9 @@ def _search(oracle: Oracle) -> None:
     if oracle.finished:
         return
     # A lazy-cut callback may never fire on a master without integer variables.
-    if options.tree and oracle.master.model.integer.any():
-        single_tree(oracle)
-    else:
+    if not (options.tree and oracle.master.model.integer.any()):
         classical_loop(oracle)
+    elif isinstance(oracle, IntegerOracle):
+        integer_tree(oracle)
+    else:
+        single_tree(oracle)

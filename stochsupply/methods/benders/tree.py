@@ -8,7 +8,7 @@ from stochsupply.program import Vector
 from stochsupply.solvers import Cuts, MipSettings
 
 
-class _BranchAndCut:
+class BranchAndCut:
     """The `Separator` of a tree that proves the program's optimum."""
 
     def __init__(self, oracle: Oracle) -> None:
@@ -56,35 +56,7 @@ class _BranchAndCut:
         return violated(answer.cuts, point)
 
 
-class _RelaxedRecourseSearch(_BranchAndCut):
-    """A tree that treats the recourse as continuous, to find a good first stage cheaply.
-
-    Its cuts are kept for the tree that follows.
-    """
-
-    def __init__(self, oracle: Oracle) -> None:
-        super().__init__(oracle)
-        self.cost = np.inf
-        self.best: Vector | None = None
-
-    def cutoff(self) -> float:
-        return self.cost
-
-    def enforce(self, point: Vector) -> Cuts:
-        answer = self.oracle.relaxed_cuts(point, self.cost)
-        if answer.cost < self.cost:
-            self.cost = answer.cost
-            self.best = self.master.first.rounded(point[: self.master.size])
-        self.master.keep(answer.cuts)
-        return answer.cuts
-
-    def separate(self, point: Vector) -> Cuts:
-        cuts = super().separate(point)
-        self.master.keep(cuts)
-        return cuts
-
-
-def _initial_solution(oracle: Oracle) -> Vector | None:
+def initial_solution(oracle: Oracle) -> Vector | None:
     """The root's solution rounded or, failing that, a rough solution of the master MIP."""
     if (rounded := oracle.rounded(oracle.start)) is not None:
         return rounded
@@ -95,16 +67,8 @@ def _initial_solution(oracle: Oracle) -> Vector | None:
 
 
 def single_tree(oracle: Oracle) -> None:
-    progress, master = oracle.progress, oracle.master
-    # With a good solution in hand, the tree prunes early and solves little integer recourse.
-    guess = _initial_solution(oracle)
-    if oracle.program.integer_recourse:
-        relaxed = _RelaxedRecourseSearch(oracle)
-        relaxed.run(progress.check_time() / 3)
-        guess = guess if relaxed.best is None else relaxed.best
-        if guess is not None:
-            master.keep(oracle.integer_cuts(guess))
-    elif guess is not None:
-        master.keep(oracle.linearise(guess).cuts)
+    # With a good solution in hand, the tree prunes early.
+    if (guess := initial_solution(oracle)) is not None:
+        oracle.try_decision(guess)
     if not oracle.finished:
-        _BranchAndCut(oracle).run(progress.check_time())
+        BranchAndCut(oracle).run(oracle.progress.check_time())
