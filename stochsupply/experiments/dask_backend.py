@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
+from queue import SimpleQueue
 from time import monotonic
 from typing import Any, Self
 from uuid import uuid4
@@ -16,6 +17,7 @@ from stochsupply import __version__
 from stochsupply.errors import InputError, StochSupplyError
 from stochsupply.experiments.batch import NO_EXTRA, start_cluster
 from stochsupply.experiments.config import Cluster, Limits
+from stochsupply.experiments.events import Event, TaskStarted, WorkerInfo
 from stochsupply.experiments.execution import Answer
 from stochsupply.experiments.task import Failed, Files, Record, Task
 from stochsupply.experiments.workers import Cancelled, Workers
@@ -45,7 +47,8 @@ class DaskBackend:
         self._client, self._limits, self._resources = client, limits, resources
         self._top_up = top_up
         self._futures: set[Any] = set()
-        self._cpus: list[int] = []
+        self.events: SimpleQueue[Event] = SimpleQueue()
+        self._present: list[WorkerInfo] = []
         self._counted = -math.inf
         self._closing = False
 
@@ -74,19 +77,26 @@ class DaskBackend:
             try:
                 if self._client.status != "running":
                     raise OSError
-                self._cpus = list(self._client.nthreads().values())
+                self._present = [
+                    WorkerInfo(address, distributed.comm.get_address_host(address), cpus)
+                    for address, cpus in self._client.nthreads().items()
+                ]
             except (OSError, RuntimeError):
                 raise StochSupplyError("the Dask scheduler is gone") from None
             if self._top_up:
                 self._top_up()
             self._counted = monotonic()
-        return self._cpus
+        return [worker.cpus for worker in self._present]
+
+    def workers(self) -> Sequence[WorkerInfo]:
+        return self._present
 
     def submit(self, task: Task, files: Files, finished: Callable[[Answer], None]) -> None:
         # As one object, so that Dask does not search the arguments for keys of its own.
         call = partial(_run_on_worker, task, files, self._limits, __version__)
         future = self._client.submit(call, key=f"solve-{uuid4().hex}")
         self._futures.add(future)
+        self.events.put(TaskStarted(task.key))
 
         def fetch(done: Any) -> None:
             if answer := self._answer(task, done):

@@ -1,5 +1,6 @@
 """Hands a plan's tasks to a back end and stores each answer as it arrives."""
 
+import socket
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +10,7 @@ from types import TracebackType
 from typing import Protocol, Self
 
 from stochsupply.experiments.config import Limits
+from stochsupply.experiments.events import Event, TaskStarted, WorkerInfo
 from stochsupply.experiments.plan import Planned
 from stochsupply.experiments.schedule import Schedule
 from stochsupply.experiments.store import Store
@@ -20,8 +22,14 @@ Answer = Callable[[], Record | Failed]
 
 
 class Backend(Protocol):
+    events: SimpleQueue[Event]
+    """The back end fills it from any thread, and the runner empties it."""
+
     def cpus(self) -> Sequence[int]:
         """Of each machine that can take tasks now."""
+
+    def workers(self) -> Sequence[WorkerInfo]:
+        """The present workers, as last seen. It is called often, in the thread of `cpus`."""
 
     def submit(self, task: Task, files: Files, finished: Callable[[Answer], None]) -> None:
         """Start the task. `finished` is called from any thread."""
@@ -32,6 +40,8 @@ class Backend(Protocol):
 
 class LocalBackend:
     def __init__(self, cpus: int, limits: Limits) -> None:
+        self.events: SimpleQueue[Event] = SimpleQueue()
+        self._info = WorkerInfo("local", socket.gethostname(), cpus)
         self._limits = limits
         self._workers = Workers(cpus)
         self._threads = ThreadPoolExecutor(cpus)
@@ -40,7 +50,11 @@ class LocalBackend:
     def cpus(self) -> Sequence[int]:
         return [self._workers.cpus]
 
+    def workers(self) -> Sequence[WorkerInfo]:
+        return [self._info]
+
     def submit(self, task: Task, files: Files, finished: Callable[[Answer], None]) -> None:
+        self.events.put(TaskStarted(task.key, self._info.name))
         arguments = (task, files, self._limits, self._closing.is_set)
         future = self._threads.submit(self._workers.run, *arguments)
         future.add_done_callback(lambda done: finished(done.result))
@@ -59,14 +73,21 @@ class Execution:
     Ctrl-C, which Python raises in the main thread, never lands in the middle of storing a result.
     """
 
-    def __init__(self, tasks: Sequence[Planned], store: Store, backend: Backend) -> None:
+    def __init__(
+        self,
+        tasks: Sequence[Planned],
+        store: Store,
+        backend: Backend,
+        tell: Callable[[Event], None] = lambda event: None,
+    ) -> None:
+        """`tell` is given each of the back end's events, in the dispatcher's thread."""
         records = map(store.record, filter(store.done, (planned.task.key for planned in tasks)))
         done = {record.key: record.result.seconds for record in records if record}
         self.resumed = len(done)
         self.solved = self.failed = 0
         self.seconds_left: float | None = None
         self.waiting_for_workers = False
-        self._store, self._backend = store, backend
+        self._store, self._backend, self._tell = store, backend, tell
         self._schedule = Schedule(tasks, done)
         self._running: dict[str, int] = {}
         self._answers: SimpleQueue[tuple[Planned, Answer]] = SimpleQueue()
@@ -96,6 +117,7 @@ class Execution:
                 self._dispatch()
             finally:
                 self._backend.close()
+                self._pass_events()
             while not self._answers.empty():
                 self._keep(self._take(*self._answers.get()))
         except Exception as error:
@@ -111,11 +133,16 @@ class Execution:
             finally:
                 # Only now, so that the next task is solved while this one waits for the disk.
                 self._keep(ending)
+                self._pass_events()
             try:
                 ending = self._take(*self._answers.get(timeout=0.1))
             except Empty:
                 ending = None
         self._keep(ending)
+
+    def _pass_events(self) -> None:
+        while not self._backend.events.empty():
+            self._tell(self._backend.events.get())
 
     def _fill(self) -> None:
         machines = self._backend.cpus()

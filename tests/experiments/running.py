@@ -8,6 +8,7 @@ import sys
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from queue import SimpleQueue
 
 import psutil
 import yaml
@@ -15,6 +16,7 @@ from click.testing import CliRunner
 
 from stochsupply.cli import main
 from stochsupply.experiments.config_file import read_config
+from stochsupply.experiments.events import TaskStarted, WorkerInfo
 from stochsupply.experiments.plan import make_plan
 from stochsupply.experiments.solving import solve_task
 
@@ -60,11 +62,16 @@ class InlineBackend:
 
     def __init__(self, cpus, limits=None):
         self._cpus = cpus
+        self.events = SimpleQueue()
 
     def cpus(self):
         return [self._cpus]
 
+    def workers(self):
+        return [WorkerInfo("inline", "here", self._cpus)]
+
     def submit(self, task, files, finished):
+        self.events.put(TaskStarted(task.key, "inline"))
         finished(lambda: solve_task(task, files, task.cpus(self._cpus)))
 
     def close(self):

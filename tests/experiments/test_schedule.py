@@ -70,3 +70,10 @@ def test_cpus_are_filled_and_never_oversubscribed(tmp_path):
         assert execution.wait(threading.TIMEOUT_MAX)
     assert (len(loads), max(loads)) == (9, 3)
     assert [store.record(each.task.key).jobs for each in tasks] == [1, 2, 3] * 3
+
+
+def test_the_back_ends_events_are_passed_on(tmp_path):
+    tasks, events = planned(config(tmp_path, {"seed": [1, 2]})).tasks, []
+    with Execution(tasks, Store(tmp_path), InlineBackend(1), events.append) as execution:
+        assert execution.wait(threading.TIMEOUT_MAX)
+    assert [event.key for event in events] == [each.task.key for each in tasks]
