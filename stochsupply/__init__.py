@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from stochsupply.problems.loading import read
     from stochsupply.program import Builder, Result, Scenarios, Status, TwoStageProgram
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Builder",
     "Result",

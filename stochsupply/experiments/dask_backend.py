@@ -13,9 +13,9 @@ from time import monotonic
 from typing import Any, Self
 from uuid import uuid4
 
-from stochsupply import __version__
 from stochsupply.errors import InputError, StochSupplyError
 from stochsupply.experiments.batch import NO_EXTRA, start_cluster
+from stochsupply.experiments.code_version import if_solved_by, mismatch, this_code
 from stochsupply.experiments.config import Cluster, Limits
 from stochsupply.experiments.events import Event, TaskStarted, WorkerInfo
 from stochsupply.experiments.execution import Answer
@@ -93,7 +93,7 @@ class DaskBackend:
 
     def submit(self, task: Task, files: Files, finished: Callable[[Answer], None]) -> None:
         # As one object, so that Dask does not search the arguments for keys of its own.
-        call = partial(_run_on_worker, task, files, self._limits, __version__)
+        call = partial(_run_on_worker, task, files, self._limits, this_code())
         future = self._client.submit(call, key=f"solve-{uuid4().hex}")
         self._futures.add(future)
         self.events.put(TaskStarted(task.key))
@@ -152,10 +152,9 @@ _workers: dict[str, Workers] = {}
 _lock = threading.Lock()
 
 
-def _run_on_worker(task: Task, files: Files, limits: Limits, version: str) -> Record | Failed:
+def _run_on_worker(task: Task, files: Files, limits: Limits, code: str) -> Record | Failed:
     """Solve in a child process, so that a crash takes neither the worker nor its other tasks."""
-    if version != __version__:
-        cause = f"the worker has stochsupply {__version__}, and the runner {version}"
+    if cause := mismatch(code, this_code()):
         return Failed(key=task.key, cause=cause)
     worker = distributed.get_worker()
     key = worker.get_current_task()
@@ -169,7 +168,7 @@ def _run_on_worker(task: Task, files: Files, limits: Limits, version: str) -> Re
         return state is None or state.state == "cancelled" or worker.status.name.startswith("clos")
 
     try:
-        return workers.run(task, files, limits, cancelled)
+        return if_solved_by(code, workers.run(task, files, limits, cancelled))
     except Cancelled:
         raise distributed.Reschedule from None
 

@@ -5,6 +5,7 @@ from typing import Any
 from stochsupply.errors import StochSupplyError
 from stochsupply.experiments import sources
 from stochsupply.experiments.code_digest import code_digest, definitions_of
+from stochsupply.experiments.code_version import this_code, this_commit
 from stochsupply.experiments.model_digest import instance_digest, program_digest
 from stochsupply.experiments.task import Provenance, Task
 from stochsupply.methods import Method
@@ -52,4 +53,11 @@ class Model:
             sources.note_modules(self._subject.problem)
         files, stamp = sources.loaded_sources(task.problem)
         code = method_code(method, self._hints)
-        return Provenance(model=model, code=code, sources=stamp, files=files)
+        return Provenance(
+            model=model,
+            code=code,
+            sources=stamp,
+            files=files,
+            package=this_code(),
+            commit=this_commit(),
+        )

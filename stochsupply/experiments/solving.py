@@ -12,6 +12,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from stochsupply.errors import StochSupplyError
+from stochsupply.experiments.code_version import this_commit
 from stochsupply.experiments.environment import this_environment
 from stochsupply.experiments.provenance import Model, method_code, watched_problem
 from stochsupply.experiments.task import Failed, Files, Provenance, Record, Task
@@ -37,8 +38,9 @@ def solve_task(task: Task, files: Files, cpus: int) -> Record | Failed:
     try:
         problem = watched_problem(task.problem) if task.problem else None
         choice, subject = choice_of(task, problem, cpus), subject_of(task, files, problem)
-        # This reads the code now, before it can be edited during a long solve.
+        # These read the code now, before it can be edited during a long solve.
         method_code(choice.method)
+        this_commit()
         result = choice.solve(subject)
         # As a store will give it back, so that a result it could not read fails here.
         text = json.dumps(vars(result), default=lambda array: array.tolist())

@@ -83,6 +83,10 @@ class Provenance(Stored):
     """Of the package's source and of `files`. While it holds, the two above need no check."""
     files: tuple[str, ...] = ()
     """The modules and data files of a user's problem."""
+    package: str | None = None
+    """The version of stochsupply and a digest of its source. Version 0.1.0 did not note it."""
+    commit: str | None = None
+    """The git commit of stochsupply, where it is known."""
 
 
 class Record(Stored):
