@@ -39,6 +39,7 @@ def json_summary(result: Result, details: bool, interrupted: bool = False) -> st
             "iterations": result.iterations,
             "metrics": _nulled(result.metrics),
             "message": result.message,
+            "route": result.route,
         }
     # A method may count in numpy's types, which `json` does not know.
     return json.dumps(fields, default=lambda number: number.item())
@@ -66,6 +67,8 @@ def readable_summary(
     facts |= {_RISK[name]: figure(x) for name, x in result.metrics.items() if name in _RISK}
     facts["Time"] = f"{result.seconds:.2f} s"
     facts["Method"] = f"{choice.name}{formulation}, solver {choice.options.solver}"
+    if result.route:
+        facts["Route"] = result.route
     counts = {"Nodes": result.nodes, "Iterations": result.iterations}
     facts |= {name: f"{count:,}" for name, count in counts.items() if count}
     shown = (*_RISK, UNPROVED_RECOURSE)

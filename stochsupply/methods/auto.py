@@ -1,14 +1,22 @@
 """`auto`: the exact method that suits the program's structure."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
 from stochsupply.methods import benders, branching
-from stochsupply.methods.benders import BendersOptions, solve_benders
+from stochsupply.methods.benders import BendersOptions
+from stochsupply.methods.benders.solve import decompose
 from stochsupply.methods.extensive import solve_extensive
+from stochsupply.methods.gate import gated
 from stochsupply.methods.method import Method
 from stochsupply.methods.options import Options, tuning
+from stochsupply.methods.switching import SwitchOptions, switching
 from stochsupply.program import Result, TwoStageProgram
 
 
-class AutoOptions(Options):
+class AutoOptions(SwitchOptions):
     # One small LP is solved sooner than a decomposition converges.
     extensive_columns: int = tuning(
         5_000, "most second-stage columns for which a continuous first stage gets `extensive`", ge=0
@@ -18,19 +26,48 @@ class AutoOptions(Options):
     lp_groups: int = tuning(250, "Benders `groups` if the first stage is continuous", ge=1)
 
 
+class Route(NamedTuple):
+    """A way to solve one program."""
+
+    name: str
+    reason: str
+    """Why it suits the program, as a clause."""
+    solve: Callable[[], Result]
+
+
 def solve_auto(program: TwoStageProgram, options: Options) -> Result:
     """Solve by the method that suits the program. Other classes of options get default tuning."""
     if not isinstance(options, AutoOptions):
         options = AutoOptions(**options.common())
+    route = choose_route(program, options)
+    result = route.solve()
+    return replace(result, route=f"{route.name}, because {route.reason}. {result.route}".strip())
+
+
+def choose_route(program: TwoStageProgram, options: AutoOptions) -> Route:
+    """The first route that fits the program."""
     if not branching.why_unsupported(program) and program.magnitudes.well_scaled:
-        return branching.solve_branching(program, options)
+        return Route(
+            "Branching on the linking variables",
+            "they are few and the model can bound its recourse",
+            partial(branching.solve_branching, program, options),
+        )
     count = len(program.scenarios)
     discrete = bool(program.first.integer.any())
-    small = not discrete and count * program.second.columns <= options.extensive_columns
-    if small or count == 1 or benders.why_unsupported(program):
-        return solve_extensive(program, options)
+    extensive = partial(solve_extensive, program, options)
+    if count == 1:
+        return Route("The extensive form", "there is one scenario", extensive)
+    if not discrete and count * program.second.columns <= options.extensive_columns:
+        return Route("The extensive form", "the program is small", extensive)
+    if benders.why_unsupported(program):
+        reason = "integer recourse depends on a variable that is not binary"
+        return Route("The extensive form", reason, extensive)
     groups = options.tree_groups if discrete else options.lp_groups
-    return solve_benders(program, BendersOptions(**options.common(), groups=groups))
+    settings = BendersOptions(**options.common(), groups=groups)
+    solve = partial(gated(switching(decompose, options)), program, settings)
+    if discrete:
+        return Route("Benders cuts in one tree", "the first stage has integer variables", solve)
+    return Route("The L-shaped method", "the first stage is continuous", solve)
 
 
 AUTO = Method("auto", "the fastest exact method for the program", AutoOptions, solve_auto)

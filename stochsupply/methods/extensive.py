@@ -25,6 +25,7 @@ _WITHIN_TOLERANCES = "the solver's solution is feasible only within its toleranc
 
 def finish_by_extensive(progress: Progress, options: Options, **details: Any) -> Result:
     """Spend the time that `progress` has left on the extensive form."""
+    progress.supervisor = None  # there is no other route left to change to
     if reason := too_slow_to_build(progress.program, progress.remaining):
         details["message"] = reason
         return progress.result(**details)

@@ -49,6 +49,8 @@ class Progress:
         """The user's own decision, which has been offered already."""
         self.listener: Callable[[], None] | None = None
         """Called when a bound or cost improves, if the solve is watched."""
+        self.supervisor: Callable[[float], None] | None = None
+        """Called with each bound that the method states. It may improve the cost and the bound."""
         self.incumbent: Incumbent | None = None
         """The best decision seen, even if it is not priced yet. Other threads may read it."""
         self.take_noise_from(program)
@@ -128,17 +130,23 @@ class Progress:
 
         def listen() -> None:
             self.doubt, self.cut_unit = wider.doubt, wider.cut_unit
-            if wider.incumbent:
-                self.sight(wider.incumbent.decision, wider.incumbent.cost)
-            self.note(wider.noted_bound, np.inf)
+            self.show(wider)
 
         wider.listener = listen if self.listener else None
+
+    def show(self, other: "Progress") -> None:
+        """Let whoever watches this solve see what another search of the program has found."""
+        if other.incumbent:
+            self.sight(other.incumbent.decision, other.incumbent.cost)
+        self.note(other.noted_bound, np.inf)
 
     def raise_bound(self, bound: float) -> None:
         """Take a proved bound on the optimum; infinity proves the program infeasible."""
         if bound > self.bound:
             self.bound = bound
             self.note(bound, self.cost)
+        if self.supervisor:
+            self.supervisor(bound)
 
     def note(self, bound: float, cost: float) -> None:
         """Add a point to the bounds over time."""

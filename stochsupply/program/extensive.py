@@ -15,11 +15,16 @@ _PILOT_ENTRIES = 500_000
 _PILOT_MARGIN = 2.0
 
 
-def checked_entries(program: TwoStageProgram) -> int:
-    """The size of the extensive form. One that is too large to build is refused."""
+def extensive_entries(program: TwoStageProgram) -> int:
+    """The size of the extensive form: its scenarios' coefficients, columns and rows."""
     second = program.second
     each = second.matrix.nnz + program.technology.nnz + second.columns + second.rows
-    if (entries := each * len(program.scenarios)) > MOST_ENTRIES:
+    return int(each * len(program.scenarios))
+
+
+def checked_entries(program: TwoStageProgram) -> int:
+    """The size of the extensive form. One that is too large to build is refused."""
+    if (entries := extensive_entries(program)) > MOST_ENTRIES:
         raise UnsupportedError(
             f"the extensive form of {program.name} would have {entries:,} entries, "
             f"over the limit of {MOST_ENTRIES:,}: decompose it, or sample with the method 'saa'"

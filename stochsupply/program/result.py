@@ -52,6 +52,8 @@ class Result:
     """A sentence for the user, where the status needs one."""
     maximise: bool | None = None
     """Whether the model maximises."""
+    route: str = ""
+    """Which route `auto` took, and why. Other methods leave it empty."""
 
     @property
     def gap(self) -> float | None:

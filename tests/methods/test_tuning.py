@@ -25,10 +25,8 @@ def solvable():
     ],
 )
 def test_thresholds_decide_what_auto_picks(integer, options, groups, monkeypatch):
-    picked, benders = [], auto.solve_benders
-    monkeypatch.setattr(
-        auto, "solve_benders", lambda p, o: picked.append(o.groups) or benders(p, o)
-    )
+    picked, benders = [], auto.decompose
+    monkeypatch.setattr(auto, "decompose", lambda p, o: picked.append(o.groups) or benders(p, o))
     program = newsvendor(integer=integer)
     assert solve(program, **options).objective == pytest.approx(reference(program)[1])
     assert picked == groups

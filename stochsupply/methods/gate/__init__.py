@@ -1,5 +1,5 @@
 """The checks that every method's answer passes before it becomes a result."""
 
-from stochsupply.methods.gate.gate import gated
+from stochsupply.methods.gate.gate import Search, gated
 
-__all__ = ["gated"]
+__all__ = ["Search", "gated"]

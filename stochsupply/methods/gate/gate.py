@@ -283,7 +283,8 @@ class _Gate(Generic[O]):
         trace = result.trace
         if own.trace and trace and not self._doubt:
             trace = checked_trace(own.trace, trace[-1], self._program.sign)
-        return replace(result, trace=trace, message=" ".join(filter(None, sentences)))
+        message = " ".join(filter(None, sentences))
+        return replace(result, trace=trace, message=message, route=own.route)
 
     def _explanation(self, own: Result, status: Status, wanted: bool) -> str:
         """What the user should know of the checks; nothing if they only confirmed the method."""
