@@ -10,7 +10,7 @@ run: $(VENV)/installed
 	$(BIN)/stochsupply run configs/ctqd.yaml $(ARGS)
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -n auto $(ARGS)
+	$(BIN)/pytest -n auto --dist worksteal $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
