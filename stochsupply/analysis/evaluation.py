@@ -17,6 +17,7 @@ from stochsupply.methods.options import Options, checked_options
 from stochsupply.methods.recourse.solutions import ScenarioSolution, scenario_solutions
 from stochsupply.program import Status, TwoStageProgram, Vector
 from stochsupply.solvers import get_solver
+from stochsupply.solvers.sessions import session
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -157,6 +158,7 @@ def evaluate(
     return evaluated(program, checked_decision(program, first_stage), options)
 
 
+@session()
 def evaluated(
     program: TwoStageProgram,
     decision: Vector,

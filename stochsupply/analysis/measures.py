@@ -20,6 +20,7 @@ from stochsupply.methods.start import no_worse_than
 from stochsupply.methods.watch import Incumbent, Watch, follow, watching
 from stochsupply.program import Result, Scenarios, Status, TwoStageProgram
 from stochsupply.program.magnitudes import warn_of_range
+from stochsupply.solvers.sessions import session
 
 # Each step may take this share of the time that is left, and the recourse problem takes the rest.
 _EV_SHARE, _EEV_SHARE, _WS_SHARE = 0.2, 0.25, 0.4
@@ -98,6 +99,7 @@ def value(program: TwoStageProgram, **options: Any) -> Value:
     return measured(program, options, lambda own: auto.run(follow(program), own))
 
 
+@session()
 def measured(
     program: TwoStageProgram, given: Mapping[str, Any], solve: Callable[[Options], Result]
 ) -> Value:

@@ -9,6 +9,7 @@ from stochsupply.errors import InputError
 from stochsupply.methods import Options
 from stochsupply.methods.saa import Estimate, draw, recourse_costs
 from stochsupply.program import TwoStageProgram, Vector
+from stochsupply.solvers.sessions import session
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,7 @@ class CostDistribution:
             )
 
 
+@session()
 def cost_distribution(
     program: TwoStageProgram, decision: Vector, options: Options | None = None
 ) -> CostDistribution:

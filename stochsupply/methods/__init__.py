@@ -12,6 +12,7 @@ from stochsupply.methods.options import Options, Schema, checked_options
 from stochsupply.methods.watch import Update, Watch, follow, watching
 from stochsupply.program import Result, TwoStageProgram
 from stochsupply.program.magnitudes import warn_of_range
+from stochsupply.solvers.sessions import session
 
 __all__ = ["METHODS", "Method", "Options", "Schema", "Update", "get_method", "solve"]
 
@@ -48,6 +49,7 @@ def get_method(name: str) -> Method[Any]:
     return method
 
 
+@session()
 def solve(
     program: TwoStageProgram,
     method: str = "auto",

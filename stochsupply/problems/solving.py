@@ -19,6 +19,7 @@ from stochsupply.problems.loading import Subject
 from stochsupply.problems.problem import Formulation, Preset, Problem
 from stochsupply.program import Result, Status, TwoStageProgram, keyed_seed
 from stochsupply.program.magnitudes import warn_of_range
+from stochsupply.solvers.sessions import session
 
 MAX_SAMPLE = 1_000_000
 
@@ -75,6 +76,7 @@ class Choice:
         sampling = self.setup.model_dump(exclude={"formulation"}) if self.setup.sample else {}
         return self.options.model_dump(mode="json", by_alias=True) | sampling
 
+    @session()
     def solve(self, subject: Subject) -> Result:
         """Build and solve. The time limit and the times reported include the building."""
         deadline = Deadline(self.options.time_limit, clock.now() - subject.seconds)

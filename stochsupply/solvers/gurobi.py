@@ -13,7 +13,7 @@ def solver() -> Solver:
             "Gurobi is not installed: install stochsupply's 'gurobi' extra, "
             "or use the solver 'highs'"
         ) from None
-    from stochsupply.solvers import gurobi_model, gurobi_solve, gurobi_tree
+    from stochsupply.solvers import gurobi_environment, gurobi_solve, gurobi_tree
 
-    gurobi_model.environment().dispose()
+    gurobi_environment.check_licence()
     return Solver("gurobi", gurobi_solve.GurobiLP, gurobi_solve.solve_mip, gurobi_tree.solve_tree)

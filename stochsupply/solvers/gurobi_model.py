@@ -13,8 +13,7 @@ from scipy import sparse
 from stochsupply.errors import SolverError, UnsupportedError
 from stochsupply.program import Indices, LinearModel, Vector
 from stochsupply.program.linear import cost_unit
-
-_INSTEAD = "or use the solver 'highs'"
+from stochsupply.solvers.gurobi_environment import acquire, unlicensed
 
 
 @contextmanager
@@ -25,41 +24,38 @@ def plain_errors() -> Iterator[None]:
         if error.errno == GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise UnsupportedError(
                 "this model is too large for the size-limited Gurobi licence: "
-                f"install a full licence, {_INSTEAD}"
+                "install a full licence, or use the solver 'highs'"
             ) from None
         if error.errno == GRB.Error.NO_LICENSE:
-            raise _unlicensed(error) from None
+            raise unlicensed(error) from None
         raise SolverError(f"Gurobi failed: {error}") from error
 
 
-def _unlicensed(error: Exception) -> UnsupportedError:
-    cause = " ".join(str(error).split()).rstrip(".")
-    return UnsupportedError(f"Gurobi has no usable licence ({cause}): install one, {_INSTEAD}")
-
-
-def environment() -> Any:
-    """A started environment that has printed no banner."""
-    try:
-        return gurobipy.Env(params={"OutputFlag": 0, "Threads": 1})
-    except gurobipy.GurobiError as error:
-        # Licence servers fail with error codes of their own.
-        raise _unlicensed(error) from None
-
-
-def _release(model: Any, env: Any) -> None:
-    model.dispose()
-    env.dispose()
-
-
 class Loaded:
-    """Costs are divided by `unit`. A row gets a slack column once it has two distinct sides."""
+    """Costs are divided by `unit`. A row gets a slack column once it has two distinct sides.
+
+    The model may be used only during a `turn`.
+    """
 
     def __init__(self, model: LinearModel) -> None:
-        # Threads must not share an environment, so each model has its own.
-        env = environment()
-        self.gurobi = gurobipy.Model(env=env)
-        self.close = weakref.finalize(self, _release, self.gurobi, env)
         self.unit = cost_unit(model.cost)
+        self._environment = environment = acquire()
+        try:
+            with environment.turn():
+                self.gurobi = gurobipy.Model(env=environment.gurobi)
+        except BaseException:
+            environment.release()
+            raise
+        self.close = weakref.finalize(self, environment.release, self.gurobi)
+        with self.turn():
+            self._fill(model)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        with plain_errors(), self._environment.turn():
+            yield
+
+    def _fill(self, model: LinearModel) -> None:
         kinds = np.where(model.integer, GRB.INTEGER, GRB.CONTINUOUS)
         self._vector = self.gurobi.addMVar(
             model.columns, model.lower, model.upper, model.cost / self.unit, kinds
@@ -113,7 +109,8 @@ class Loaded:
             # An exception would not reach the caller, so it is kept for later.
             try:
                 if callback and not errors:
-                    callback(where)
+                    with self._environment.lent():
+                        callback(where)
             except BaseException as error:
                 errors.append(error)
                 self.gurobi.terminate()

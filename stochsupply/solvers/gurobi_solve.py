@@ -27,39 +27,44 @@ class GurobiLP:
     def __init__(self, model: LinearModel) -> None:
         self._loaded = Loaded(model.relaxed())
         self._gurobi, self._variables = self._loaded.gurobi, self._loaded.variables
-        self._gurobi.Params.Presolve = 0
+        with self._loaded.turn():
+            self._gurobi.Params.Presolve = 0
 
     def set_cost(self, columns: Indices, cost: Vector) -> None:
-        self._set("Obj", columns, cost / self._loaded.unit)
+        with self._loaded.turn():
+            self._set("Obj", columns, cost / self._loaded.unit)
 
     def set_bounds(self, columns: Indices, lower: Vector, upper: Vector) -> None:
-        self._set("LB", columns, lower)
-        self._set("UB", columns, upper)
+        with self._loaded.turn():
+            self._set("LB", columns, lower)
+            self._set("UB", columns, upper)
 
-    @plain_errors()
     def _set(self, attribute: str, columns: Indices, values: Vector) -> None:
         self._gurobi.setAttr(attribute, picked(self._variables, columns), values.tolist())
 
-    @plain_errors()
     def set_row_bounds(self, rows: Indices, lower: Vector, upper: Vector) -> None:
-        self._loaded.set_row_bounds(rows, lower, upper)
+        with self._loaded.turn():
+            self._loaded.set_row_bounds(rows, lower, upper)
 
-    @plain_errors()
     def set_entries(self, rows: Indices, columns: Indices, values: Vector) -> None:
         places = (picked(self._loaded.rows, rows), picked(self._variables, columns))
-        for entry in zip(*places, values.tolist(), strict=True):
-            self._gurobi.chgCoeff(*entry)
+        with self._loaded.turn():
+            for entry in zip(*places, values.tolist(), strict=True):
+                self._gurobi.chgCoeff(*entry)
 
-    @plain_errors()
     def add_rows(self, matrix: sparse.csr_array, lower: Vector, upper: Vector) -> None:
-        self._loaded.add_rows(matrix, lower, upper)
+        with self._loaded.turn():
+            self._loaded.add_rows(matrix, lower, upper)
 
-    @plain_errors()
     def delete_rows(self, rows: Indices) -> None:
-        self._loaded.delete_rows(rows)
+        with self._loaded.turn():
+            self._loaded.delete_rows(rows)
 
-    @plain_errors()
     def solve(self, time_limit: float = np.inf) -> Status:
+        with self._loaded.turn():
+            return self._solve(time_limit)
+
+    def _solve(self, time_limit: float) -> Status:
         status = self._loaded.optimize(time_limit)
         if status not in _VERDICTS and status not in _HAS_RAY:
             # A basis kept through many changes can be too ill-conditioned to start from.
@@ -82,13 +87,16 @@ class GurobiLP:
         return Status.INFEASIBLE if status in _HAS_RAY else _verdict(status)
 
     def objective(self) -> float:
-        return float(self._gurobi.ObjVal * self._loaded.unit)
+        with self._loaded.turn():
+            return float(self._gurobi.ObjVal * self._loaded.unit)
 
     def values(self) -> Vector:
-        return self._loaded.read("X", self._variables)
+        with self._loaded.turn():
+            return self._loaded.read("X", self._variables)
 
     def row_duals(self) -> Vector:
-        return self._loaded.read("Pi", self._loaded.rows) * self._loaded.unit
+        with self._loaded.turn():
+            return self._loaded.read("Pi", self._loaded.rows) * self._loaded.unit
 
 
 def _verdict(status: int) -> Status:
@@ -99,7 +107,7 @@ def _verdict(status: int) -> Status:
 
 @plain_errors()
 def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
-    with closing(Loaded(model)) as loaded:
+    with closing(Loaded(model)) as loaded, loaded.turn():
         gurobi, discrete = loaded.gurobi, bool(model.integer.any())
         gurobi.Params.MIPGap, gurobi.Params.MIPGapAbs = settings.gap, 0.0
         gurobi.Params.Threads = settings.threads
@@ -117,10 +125,10 @@ def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
                 settings.report(loaded.unscaled(bound), loaded.unscaled(best))
 
         status = loaded.optimize(settings.time_limit, listen if settings.report else None)
-        if status in _HAS_RAY:
-            left = replace(settings, time_limit=settings.time_limit - gurobi.Runtime)
-            return unbounded_or_infeasible(model, left, solve_mip)
-        return _solution(loaded, _verdict(status), discrete)
+        if status not in _HAS_RAY:
+            return _solution(loaded, _verdict(status), discrete)
+        left = replace(settings, time_limit=settings.time_limit - gurobi.Runtime)
+    return unbounded_or_infeasible(model, left, solve_mip)
 
 
 def _solution(loaded: Loaded, verdict: Status, discrete: bool) -> MipSolution:

@@ -101,7 +101,8 @@ def solve_tree(
     priorities: Indices | None,
     time_limit: float,
 ) -> TreeSolution:
-    with closing(Loaded(model.with_rows(*cuts, np.full(len(cuts.lower), np.inf)))) as loaded:
+    with_cuts = model.with_rows(*cuts, np.full(len(cuts.lower), np.inf))
+    with closing(Loaded(with_cuts)) as loaded, loaded.turn():
         gurobi = loaded.gurobi
         for name, value in _PARAMETERS.items():
             gurobi.setParam(name, value)
