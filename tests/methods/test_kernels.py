@@ -25,6 +25,12 @@ class Pair(NamedTuple):
     low: int
     high: int
 
+def test_the_fingerprint_covers_the_processor(monkeypatch):
+    before = digest(monkeypatch, INNER)
+    monkeypatch.setattr(JITCPUCodegen, "magic_tuple", lambda self: ("x86_64", "other", ""))
+    assert digest(monkeypatch, INNER) != before
+
+
 @kernel
 def doubled(x):
     return 2 * x

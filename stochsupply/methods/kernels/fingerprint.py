@@ -19,10 +19,12 @@ from numba.extending import is_jitted
 def fingerprint(dispatcher: Any, signature: Sequence[Any]) -> str:
     """A digest of a kernel, all that it calls or reads, its arguments' types and the compiler.
 
+    The processor counts too, so unlike machines with one home folder never write the same file.
     It is taken from the code in memory, as a file may have changed since it was imported.
     """
     versions = sys.version, numba.__version__, llvmlite.__version__, np.__version__
-    parts = [*versions, *_describe(dispatcher, (), set()), *_describe_types(signature)]
+    processor = repr(dispatcher.targetctx.codegen().magic_tuple())
+    parts = [*versions, processor, *_describe(dispatcher, (), set()), *_describe_types(signature)]
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:20]
 
 
