@@ -17,6 +17,7 @@ from stochsupply.experiments.warning_printer import WarningPrinter
 # Each command's module, in the order that --help shows them.
 _COMMANDS = {
     "run": "run",
+    "status": "status",
     "solve": "solve",
     "evaluate": "evaluate",
     "value": "value",

@@ -7,17 +7,19 @@ import signal
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from datetime import timedelta
 from time import monotonic
 from typing import Any
 
 import click
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from stochsupply.cli.run_log import RunLog
+from stochsupply.cli.times import duration
 from stochsupply.errors import StochSupplyError
+from stochsupply.experiments.activity import Heartbeat, put_shard
+from stochsupply.experiments.code_version import this_code
 from stochsupply.experiments.collecting import collect, stored_problem
 from stochsupply.experiments.config import Config
+from stochsupply.experiments.events import Event
 from stochsupply.experiments.execution import Backend, Execution, LocalBackend
 from stochsupply.experiments.plan import Plan, Planned
 from stochsupply.experiments.revalidation import revalidate
@@ -26,7 +28,6 @@ from stochsupply.problems import Problem
 from stochsupply.report import write_report
 
 _SHOWN_FAILURES = 10
-_LOG_SECONDS = 30
 _FIRST_TABLES_SECONDS = 5
 # Tables are rewritten no sooner than this many times what the last rewrite took.
 _REST_FACTOR = 20
@@ -82,8 +83,8 @@ def list_tasks(
         work = math.fsum(seconds * width for seconds, width in limited)
         wall = max(work / total, *(seconds for seconds, _ in limited))
         click.echo(
-            f"At their time limits, {len(limited)} tasks take at most {_clock(work)} of CPU time: "
-            f"about {_clock(wall)} on {total} CPUs."
+            f"At their time limits, {len(limited)} tasks take at most {duration(work)} of CPU "
+            f"time: about {duration(wall)} on {total} CPUs."
         )
     if cluster:
         from stochsupply.experiments.batch import job_script
@@ -133,6 +134,8 @@ def run_tasks(
         for name, path in plan.files.items():
             store.put_file(name, path.read_bytes())
         store.put_manifest(plan.manifest)
+        own = [planned.task.key for planned in tasks]
+        put_shard(store.folder, own if len(own) < len(plan.tasks) else None)
         try:
             review_results(plan, store, rerun)
         finally:
@@ -142,12 +145,11 @@ def run_tasks(
         for cause in dict.fromkeys(store.damaged.values()):
             _log.warning("%s; solving again", cause)
         if missing:
-            execution = Execution(tasks, store, _backend(missing, config, cpus, scheduler, store))
+            backend = _backend(missing, config, cpus, scheduler, store)
             try:
-                with execution:
-                    _watch(execution, len(tasks), write_tables)
+                _execute(tasks, store, backend, write_tables)
             except KeyboardInterrupt:
-                kept = execution.resumed + execution.solved
+                kept = sum(store.done(planned.task.key) for planned in tasks)
                 again = "run again, without --rerun," if rerun else "run again"
                 click.echo(f"{kept} of {len(tasks)} tasks are stored; {again} to go on.", err=True)
                 write_tables()
@@ -169,6 +171,26 @@ def run_tasks(
     return not failed
 
 
+def _execute(
+    tasks: Sequence[Planned], store: Store, backend: Backend, write_tables: Callable[[], None]
+) -> None:
+    missing = [planned for planned in tasks if not store.done(planned.task.key)]
+    log, heartbeat = RunLog(missing, len(tasks)), Heartbeat(store.folder)
+
+    def tell(event: Event) -> None:
+        heartbeat.tell(event)
+        log.tell(event)
+
+    execution = Execution(tasks, store, backend, tell)
+    log.note(f"stochsupply {this_code()} starts on {len(missing)} of {len(tasks)} tasks.")
+    try:
+        with heartbeat.beating(lambda: (execution.workers, execution.seconds_left)), execution:
+            _watch(execution, log, write_tables)
+    finally:
+        solved = f"{execution.solved} tasks solved and {execution.failed} failed"
+        log.note(f"The run {heartbeat.ending}, with {solved}.")
+
+
 def _backend(
     tasks: Sequence[Planned], config: Config, cpus: int, scheduler: str | None, store: Store
 ) -> Backend:
@@ -184,27 +206,13 @@ def _backend(
     return DaskBackend.on_batch_system(config.cluster, config.limits, store.folder / "logs")
 
 
-def _watch(execution: Execution, total: int, write_tables: Callable[[], None]) -> None:
-    """Show progress, as a bar on a terminal and as lines in a log, and keep the tables fresh."""
-    console = Console(stderr=True)
-    columns = (
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}"),
-    )
-    tabulated, next_tables, next_line = 0, monotonic() + _FIRST_TABLES_SECONDS, monotonic() + 5
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as progress:
-        bar = progress.add_task("", total=total)
+def _watch(execution: Execution, log: RunLog, write_tables: Callable[[], None]) -> None:
+    """Show progress and keep the tables fresh."""
+    tabulated, next_tables = 0, monotonic() + _FIRST_TABLES_SECONDS
+    with log.showing(execution) as refresh:
         while not execution.wait(0.2):
+            refresh()
             ended = execution.solved + execution.failed
-            progress.update(bar, completed=execution.resumed + ended, description=_state(execution))
-            if not console.is_terminal and monotonic() > next_line:
-                line = f"{execution.resumed + ended}/{total} tasks {_state(execution)}"
-                click.echo(line, err=True)
-                next_line = monotonic() + _LOG_SECONDS
             if ended > tabulated and (started := monotonic()) > next_tables:
                 _interim(write_tables)
                 rest = max(_REST_FACTOR * (monotonic() - started), _FIRST_TABLES_SECONDS)
@@ -217,18 +225,3 @@ def _interim(write_tables: Callable[[], None]) -> None:
         write_tables()
     except Exception as error:
         _log.warning("the tables could not be written this time: %s", error)
-
-
-def _state(execution: Execution) -> str:
-    if execution.waiting_for_workers:
-        return "waiting for workers"
-    left = execution.seconds_left
-    parts = [
-        f"about {_clock(left)} left" if left else "",
-        f"{execution.failed} failed" if execution.failed else "",
-    ]
-    return ", ".join(filter(None, parts))
-
-
-def _clock(seconds: float) -> str:
-    return str(timedelta(seconds=math.ceil(min(seconds, 1e12))))

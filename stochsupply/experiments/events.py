@@ -63,10 +63,20 @@ class TaskPutBack:
 
 
 @dataclass(frozen=True)
+class TaskEnded:
+    """The runner's own event, once a task's result or failure is in the store."""
+
+    key: str
+    failure: str | None = None
+
+
+@dataclass(frozen=True)
 class Notice:
     """Anything else that the log should hold."""
 
     text: str
 
 
-Event = WorkerJoined | WorkerLeft | SubmissionFailed | TaskStarted | TaskPutBack | Notice
+Event = (
+    WorkerJoined | WorkerLeft | SubmissionFailed | TaskStarted | TaskPutBack | TaskEnded | Notice
+)

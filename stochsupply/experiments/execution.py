@@ -10,7 +10,7 @@ from types import TracebackType
 from typing import Protocol, Self
 
 from stochsupply.experiments.config import Limits
-from stochsupply.experiments.events import Event, TaskStarted, WorkerInfo
+from stochsupply.experiments.events import Event, TaskEnded, TaskStarted, WorkerInfo
 from stochsupply.experiments.plan import Planned
 from stochsupply.experiments.schedule import Schedule
 from stochsupply.experiments.store import Store
@@ -80,13 +80,14 @@ class Execution:
         backend: Backend,
         tell: Callable[[Event], None] = lambda event: None,
     ) -> None:
-        """`tell` is given each of the back end's events, in the dispatcher's thread."""
+        """`tell` is given each event, in the dispatcher's thread."""
         records = map(store.record, filter(store.done, (planned.task.key for planned in tasks)))
         done = {record.key: record.result.seconds for record in records if record}
         self.resumed = len(done)
         self.solved = self.failed = 0
         self.seconds_left: float | None = None
         self.waiting_for_workers = False
+        self.workers: Sequence[WorkerInfo] = ()
         self._store, self._backend, self._tell = store, backend, tell
         self._schedule = Schedule(tasks, done)
         self._running: dict[str, int] = {}
@@ -133,7 +134,6 @@ class Execution:
             finally:
                 # Only now, so that the next task is solved while this one waits for the disk.
                 self._keep(ending)
-                self._pass_events()
             try:
                 ending = self._take(*self._answers.get(timeout=0.1))
             except Empty:
@@ -146,7 +146,7 @@ class Execution:
 
     def _fill(self) -> None:
         machines = self._backend.cpus()
-        self.waiting_for_workers = not machines
+        self.waiting_for_workers, self.workers = not machines, self._backend.workers()
         if not machines:
             return
         total, widest = sum(machines), max(machines)
@@ -178,9 +178,12 @@ class Execution:
         return ending
 
     def _keep(self, ending: Record | Failed | None) -> None:
+        self._pass_events()
         if isinstance(ending, Record):
             self._store.put(ending)
             self.solved += 1
+            self._tell(TaskEnded(ending.key))
         elif ending is not None:
             self._store.put_failure(ending)
             self.failed += 1
+            self._tell(TaskEnded(ending.key, ending.cause))

@@ -1,5 +1,6 @@
 """Uniting stores, such as those of a job array's shards."""
 
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,6 +47,17 @@ def united_manifest(stores: Sequence[Store]) -> tuple[Manifest, list[str]]:
         entries=tuple(entry for entry, _ in entries.values()),
     )
     return united, conflicts
+
+
+def code_versions(stores: Sequence[Store]) -> dict[str, Counter[Path]]:
+    """For each version and digest of stochsupply, how many results each folder has from it."""
+    found: defaultdict[str, Counter[Path]] = defaultdict(Counter)
+    for store in stores:
+        keys = dict.fromkeys(entry.key for entry in store.manifest().entries)
+        for record in filter(None, map(store.record, keys)):
+            package = record.provenance and record.provenance.package
+            found[package or "0.1.0, which kept no digest"][store.folder] += 1
+    return found
 
 
 def merge(sources: Sequence[Store], target: Store, problem_of: ProblemFinder) -> Merged:

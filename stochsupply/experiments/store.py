@@ -8,6 +8,8 @@ store/failures/KEY.json   why a task failed, until it succeeds
 store/reviews.json        which results are of a changed model or of older code, or are to be rerun
 store/files/              copies of instance files, named after their content
 
+`activity.py` adds two files on the state of a run. No result depends on them.
+
 A published store has format 2, and holds these files in compressed archives: see `archives.py`.
 """
 

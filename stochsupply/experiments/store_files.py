@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import sys
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TypeVar
@@ -14,6 +15,9 @@ from stochsupply.experiments.task import Stored
 from stochsupply.formats.atomic import write_atomically
 
 S = TypeVar("S", bound=Stored)
+
+# `is_locked` holds the lock for a moment, which must not turn a runner away.
+_LOCK_SECONDS = 0.5
 
 _log = logging.getLogger(__name__)
 
@@ -60,7 +64,7 @@ def lock(root: Path) -> AbstractContextManager[object]:
         raise kind(f"{folder}: cannot write there: {error.strerror}") from None
     try:
         # A lock that is only a file's presence would outlive a killed run.
-        return FileLock(root / "lock", fallback_to_soft=False).acquire(blocking=False)
+        return FileLock(root / "lock", fallback_to_soft=False).acquire(_LOCK_SECONDS)
     except Timeout:
         raise InputError(
             f"{folder}: another run is using this folder; wait for it, or use another"
@@ -69,3 +73,22 @@ def lock(root: Path) -> AbstractContextManager[object]:
         # Some cluster file systems are mounted without locks.
         _log.warning("%s cannot be locked: start no second run on it", folder)
         return nullcontext()
+
+
+def is_locked(root: Path) -> bool | None:
+    """Whether a writer holds the `lock` of this store; None if that cannot be found out."""
+    if sys.platform == "win32":
+        return None
+    import fcntl
+
+    # filelock would write to the folder, which may be someone else's.
+    try:
+        with (root / "lock").open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return True
+    except FileNotFoundError:
+        return False
+    except OSError:
+        return None
+    return False

@@ -148,8 +148,8 @@ def _dispose_unused() -> None:
             return
         for thread, environment in list(_by_thread.items()):
             # Threads that share an environment each have an entry, and the last one ends it.
-            unused = not environment.users and _by_thread.pop(thread, None)
-            if unused and environment not in _by_thread.values():
+            dropped = None if environment.users else _by_thread.pop(thread, None)
+            if dropped and environment not in _by_thread.values():
                 environment.dispose()
 
 

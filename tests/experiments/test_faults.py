@@ -89,6 +89,6 @@ def test_ending_the_runner_loses_nothing_and_leaves_nothing(tmp_path, inline, se
         assert not list(tmp_path.glob("store/failures/*"))
     (tmp_path / "cured").touch()
     again = invoke("run", *run)
-    assert again.output.startswith(f"151 tasks: {151 - len(kept)} solved, {len(kept)} already done")
+    assert again.stdout.startswith(f"151 tasks: {151 - len(kept)} solved, {len(kept)} already done")
     assert not list(tmp_path.rglob(".*"))
     assert invoke("verify", tmp_path, *OWN).exit_code == 0

@@ -2,6 +2,7 @@ import shutil
 
 import pytest
 
+from stochsupply.experiments.code_version import this_code
 from tests.experiments.running import OWN, altered, config, invoke, results, rows, written
 
 pytestmark = pytest.mark.usefixtures("inline")
@@ -64,3 +65,21 @@ def test_runs_of_two_problems_are_not_merged(tmp_path):
     merged = invoke("merge", tmp_path / "a", tmp_path / "b", "-o", tmp_path / "all")
     assert merged.exit_code == 2
     assert not (tmp_path / "all").exists()
+
+
+def test_results_from_different_code_are_named(tmp_path):
+    path, a, b = config(tmp_path, {"seed": [1, 2]}), tmp_path / "a", tmp_path / "b"
+    invoke("run", path, "--out", a, "--shard", "1/2")
+    invoke("run", path, "--out", b, "--shard", "2/2")
+    same = invoke("merge", a, b, "-o", tmp_path / "same", "--same-code", *OWN)
+    assert (same.exit_code, same.stderr) == (0, "")
+
+    stored = next(b.glob("store/results/*"))
+    stored.write_text(stored.read_text().replace(this_code(), "0.2.0+other"))
+    refused = invoke("merge", a, b, "-o", tmp_path / "all", "--same-code", *OWN)
+    assert (refused.exit_code, results(tmp_path / "all")) == (1, {})
+    merged = invoke("merge", a, b, "-o", tmp_path / "all", *OWN)
+    assert (merged.exit_code, len(results(tmp_path / "all"))) == (0, 2)
+    for output in (refused.stderr, merged.stderr):
+        assert f"1 from stochsupply {this_code()}, in {a}" in output
+        assert f"1 from stochsupply 0.2.0+other, in {b}" in output

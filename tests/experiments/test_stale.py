@@ -127,7 +127,7 @@ def interrupted(monkeypatch, *arguments):
             if not hasattr(self, "used"):
                 self.used = super().submit(task, files, finished)
 
-    def watch(execution, total, write_tables):
+    def watch(execution, log, write_tables):
         while not execution.solved:
             execution.wait(0.01)
         raise KeyboardInterrupt
