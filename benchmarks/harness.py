@@ -117,6 +117,12 @@ class Benchmark:
         cells = [{key: _shown(value) for key, value in row.items()} for row in rows]
         self._sections.append("\n\n".join(filter(None, [f"## {title}", note, _markdown(cells)])))
 
+    def figure(self, title: str, svg: str, note: str) -> None:
+        """A benchmark has at most one."""
+        (path := self._page.with_suffix(".svg")).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(svg, encoding="utf-8")
+        self._sections.append(f"## {title}\n\n![{title}]({path.name})\n\n{note}")
+
     def write(self) -> None:
         flags = [flag for flag in sys.argv[1:] if flag != "--fresh"]
         command = " ".join([f"python -m benchmarks.{self._name}", *flags])

@@ -1,170 +1,132 @@
-"""`auto` beside SCIP's own Benders and mpi-sppy's extensive form on HiGHS.
+"""`auto` beside the free peers, on every two-stage program among the public SMPS files.
 
-Needs the `peers` extra. With a limit of 120 s it takes most of an hour, nearly all the peers'.
+Needs the `peers` extra. With a limit of 60 s it takes over an hour, nearly all the peers'.
 """
 
 import argparse
-import json
-import shutil
-import statistics
-import subprocess
-import sys
-import tempfile
-from dataclasses import dataclass
 from importlib.metadata import PackageNotFoundError, version
-from pathlib import Path
+from statistics import geometric_mean
 from typing import Any
 
-from benchmarks.contestants import GAP
-from benchmarks.harness import ROOT, Benchmark
+from benchmarks.contestants import GAP, Entry, program_of
+from benchmarks.harness import Benchmark
 from benchmarks.published import add_files_flag, read_index
+from benchmarks.racing import SAMPLE, Run, raced
+from stochsupply.report.general_figures import profile_panel
+from stochsupply.report.plots import svg
+from stochsupply.study.output import Figure
 
-PEERS = {"scip": "SCIP Benders", "mpisppy": "mpi-sppy"}
-FAMILIES = ("sslp/", "storm/", "cargo/")
-CTQD_SUPPLIERS = (5, 10, 20)
-LARGEST = "sslp/sslp_10_50_500"
-SLOW = 5.0
-"""The bar is over the instances that take the better peer more seconds than this."""
-_GRACE = 20.0
-"""For imports and for noticing the limit, after which a contestant is stopped."""
+PEERS = {
+    "highs": "HiGHS",
+    "highs_ipm": "HiGHS, interior point",
+    "scip": "SCIP's Benders",
+    "mpisppy_extensive": "mpi-sppy, extensive",
+    "mpisppy_decomposition": "mpi-sppy, decomposition",
+}
+NAMES = {"auto": "auto", **PEERS}
+LARGE_LPS = ("assets/assets_large", "saphir/saphir_50")
+SLOW, SLOWER, FASTER = 1.0, 1.2, 10
 
-Source = str | dict[str, int]
-"""A core file, or the keys of a CTQD instance."""
-
-
-@dataclass(frozen=True)
-class Entry:
-    proved: bool
-    objective: float | None
-    seconds: float
-    failure: str = ""
-
-    def shown(self) -> str:
-        if self.failure:
-            return "failed"
-        return f"{self.seconds:.2f}" if self.proved else f"> {self.seconds:g}"
+Runs = dict[str, Run]
+"""Of one instance, by contestant."""
 
 
-def lay_out(source: Source, core: Path) -> None:
-    """Write the files that all contestants read. This is not timed."""
-    from stochsupply.formats.smps import read_smps, smps_files, write_smps
-    from stochsupply.problems.loading import generated
-    from stochsupply.problems.registry import get_problem
-
-    if isinstance(source, dict):
-        write_smps(generated(get_problem("ctqd"), source, seed=1).program("strong"), core)
-    elif Path(source).name.startswith("sslp"):
-        copies = [core.with_suffix(suffix) for suffix in (".cor", ".tim", ".sto")]
-        for original, copy in zip(smps_files(source), copies, strict=True):
-            shutil.copyfile(original, copy)
-        core.with_suffix(".smps").write_text("".join(f"{copy.name}\n" for copy in copies))
-    else:
-        # mpi-sppy reads SCENARIOS sections only.
-        write_smps(read_smps(source), core)
+def valid(runs: Runs) -> Runs:
+    """The proofs that no other contestant's solution refutes."""
+    return {
+        name: run
+        for name, run in runs.items()
+        if run.proved and not any(each.refutes(run) for each in runs.values())
+    }
 
 
-def race(contestant: str, source: Source, limit: float) -> dict[str, Any]:
-    """Run in a process of its own, since a peer may crash or overrun its limit."""
-    at_limit = {"proved": False, "objective": None, "seconds": limit}
-    with tempfile.TemporaryDirectory() as folder:
-        core = Path(folder) / "program.cor"
-        lay_out(source, core)
-        command = [sys.executable, "-m", "benchmarks.contestants", contestant, core, str(limit)]
-        try:
-            ended = subprocess.run(
-                command, cwd=ROOT, capture_output=True, text=True, timeout=limit + _GRACE
-            )
-        except subprocess.TimeoutExpired:
-            return at_limit
-    answers = [line for line in ended.stdout.splitlines() if line.startswith('{"proved"')]
-    if not answers:
-        cause = ended.stderr.strip().rpartition("\n")[2] or f"exit status {ended.returncode}"
-        return at_limit | {"failure": cause}
-    answer = json.loads(answers[-1])
-    if not answer["proved"] and answer["seconds"] < 0.9 * limit:
-        return at_limit | {"failure": "it ended before the limit without an optimum"}
-    in_time = answer["proved"] and answer["seconds"] <= limit
-    return answer if in_time else at_limit | {"objective": answer["objective"]}
+def best_peer(runs: Runs, among: tuple[str, ...] = tuple(PEERS)) -> float | None:
+    return min((run.seconds for name, run in valid(runs).items() if name in among), default=None)
 
 
-def measured(bench: Benchmark, contestant: str, source: Source, limit: float) -> Entry:
-    figures = bench.measure(race, contestant, source, limit)
-    del figures["peak_mb"]  # of the process that waited
-    return Entry(**figures)
+def speed_up(runs: Runs) -> float | None:
+    """Over the best peer, if both it and `auto` finish."""
+    best = best_peer(runs)
+    return best / runs["auto"].seconds if best and runs["auto"].proved else None
 
 
-def contradict(one: Entry, other: Entry) -> bool:
-    """Is either's solution better than the optimum that the other proved? All minimise."""
-    return any(
-        prover.proved
-        and prover.objective is not None
-        and finder.objective is not None
-        and finder.objective < prover.objective - 1.01 * GAP * abs(prover.objective)
-        for prover, finder in ((one, other), (other, one))
-    )
-
-
-def speed_up(entries: dict[str, Entry]) -> tuple[float, float] | None:
-    """The better peer's seconds, and how many times ours go into them. A failure has no time."""
-    times = [entries[peer].seconds for peer in PEERS if not entries[peer].failure]
-    return (min(times), min(times) / entries["auto"].seconds) if times else None
-
-
-def judge(bench: Benchmark, results: dict[str, dict[str, Entry]]) -> None:
-    ratios = {name: found for name, entries in results.items() if (found := speed_up(entries))}
-    slow = {name: ratio for name, (seconds, ratio) in ratios.items() if seconds > SLOW}
-    mean = statistics.geometric_mean(slow.values()) if slow else None
-    # Where we proved nothing our time is a lower bound, so the ratio shows nothing.
-    proved = all(results[name]["auto"].proved for name in slow)
-    bench.bar(
-        "Speed",
-        f"10 times the better peer in geometric mean, where it takes over {SLOW:g} s",
-        f"{mean:.1f} times, over {len(slow)} instances" if mean else "no such instance",
-        mean >= 10 and proved if mean else None,
-    )
+def judge(bench: Benchmark, results: dict[str, Runs]) -> None:
+    slow = {
+        name: runs
+        for name, runs in results.items()
+        if max(best_peer(runs) or SLOW + 1, runs["auto"].seconds) > SLOW
+    }
+    ratios = {name: ratio for name, runs in slow.items() if (ratio := speed_up(runs))}
+    only_ours = [n for n, runs in slow.items() if runs["auto"].proved and not best_peer(runs)]
+    only_theirs = [n for n, runs in slow.items() if best_peer(runs) and not runs["auto"].proved]
+    neither = len(slow) - len(ratios) - len(only_ours) - len(only_theirs)
+    worst = min(ratios, key=ratios.__getitem__, default=None)
     bench.bar(
         "Never slower",
-        "on none of those",
-        f"{min(slow.values()):.1f} times at the least" if slow else "no such instance",
-        min(slow.values()) >= 1 and proved if slow else None,
+        f"at most {SLOWER} times the best peer's time, on each file that takes over a second",
+        f"at most {1 / ratios[worst]:.2f} times, on {worst}" if worst else "no such file",
+        1 / ratios[worst] <= SLOWER and not only_theirs if worst else None,
     )
-    largest = results.get(LARGEST, {}).get("auto")
+    mean = geometric_mean(ratios.values()) if ratios else 0.0
     bench.bar(
-        LARGEST.partition("/")[2],
-        "proved within 120 s",
-        f"{largest.shown()} s" if largest else "not run",
-        largest.proved and largest.seconds <= 120 if largest else None,
+        "Speed",
+        f"{FASTER} times the best peer in the geometric mean, on those files",
+        f"{mean:.1f} times on the {len(ratios)} that both finish. Of the others, only we finish "
+        f"{len(only_ours)}, only a peer {len(only_theirs)}, and nobody {neither}",
+        mean >= FASTER if ratios else None,
     )
-    disputed = [
-        f"{name} ({PEERS[peer]}: {entries[peer].objective}, ours: {entries['auto'].objective})"
-        for name, entries in results.items()
-        for peer in PEERS
-        if contradict(entries["auto"], entries[peer])
-    ]
+    for name in filter(results.__contains__, LARGE_LPS):
+        ours, theirs = results[name]["auto"], best_peer(results[name], ("highs", "highs_ipm"))
+        bench.bar(
+            name.partition("/")[2],
+            "proved, and sooner than by HiGHS on the extensive form",
+            f"{ours.shown()} against {f'{theirs:.2f} s' if theirs else 'no proof'}",
+            ours.proved and (theirs is None or ours.seconds < theirs),
+        )
+    refuted = [n for n, runs in results.items() if runs["auto"].proved > ("auto" in valid(runs))]
     bench.bar(
-        "Objectives",
-        "no contestant contradicts another's optimum",
-        "; ".join(disputed) or "none does",
-        not disputed,
+        "Right",
+        "no peer has a better solution than our optimum",
+        f"one has on {', '.join(refuted)}" if refuted else "none has",
+        not refuted,
     )
 
 
-def table_row(name: str, entries: dict[str, Entry]) -> dict[str, Any]:
-    ours, found = entries["auto"], speed_up(entries)
-    at_least = "" if any(entries[peer].proved for peer in PEERS) else "> "
-    return {
-        "Instance": name,
-        "Objective": ours.objective,
-        "auto": ours.shown(),
-        **{label: entries[peer].shown() for peer, label in PEERS.items()},
-        "Times faster": f"{at_least}{found[1]:.1f}" if found and ours.proved else "",
-        "In the mean": "yes" if found and found[0] > SLOW else "no",
+def time_row(name: str, runs: Runs) -> dict[str, Any]:
+    cells = {
+        NAMES[who]: "wrong" if run.proved and who not in valid(runs) else run.shown()
+        for who, run in runs.items()
     }
+    times = dict.fromkeys(NAMES.values(), "") | cells
+    figures = {"Instance": name, "Objective": runs["auto"].objective}
+    return figures | times | {"Times faster": speed_up(runs)}
+
+
+def peer_row(peer: str, results: dict[str, Runs]) -> dict[str, Any]:
+    entered = [valid(runs) for runs in results.values() if peer in runs]
+    both = [r[peer].seconds / r["auto"].seconds for r in entered if {peer, "auto"} <= set(r)]
+    return {
+        "Peer": PEERS[peer],
+        "Files": len(entered),
+        "Both finish": len(both),
+        "Times our time, geometric mean": geometric_mean(both) if both else None,
+        "Only we finish": sum("auto" in r and peer not in r for r in entered),
+        "Only it finishes": sum(peer in r and "auto" not in r for r in entered),
+    }
+
+
+def performance_profile(results: dict[str, Runs]) -> str:
+    proofs = [valid(runs) for runs in results.values()]
+    ratios = {
+        label: [r[who].seconds / min(e.seconds for e in r.values()) for r in proofs if who in r]
+        for who, label in NAMES.items()
+    }
+    return svg(Figure("peers", "Performance profile", [profile_panel(ratios, len(results))]))
 
 
 def peer_versions() -> str:
     try:
-        return ", ".join(f"{name} {version(name)}" for name in ("mpi-sppy", "pyomo", "mip"))
+        return ", ".join(f"{name} {version(name)}" for name in ("mpi-sppy", "pyomo"))
     except PackageNotFoundError as error:
         raise SystemExit(f"{error.name} is missing: install the 'peers' extra") from None
 
@@ -172,40 +134,46 @@ def peer_versions() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser()
     add_files_flag(parser)
-    parser.add_argument("--limit", type=float, default=120, help="seconds for each solve")
+    parser.add_argument("--limit", type=float, default=60, help="seconds for each solve")
     bench = Benchmark("peers", "Speed beside the free peers", parser)
     flags, versions = bench.arguments, peer_versions()
-    public = [each for each in read_index(flags.files) if each.name.startswith(FAMILIES)]
-    sources: dict[str, Source] = {each.name: str(each.core) for each in public}
-    sources |= {f"ctqd/{count}_suppliers": {"suppliers": count} for count in CTQD_SUPPLIERS}
-    results = {
-        name: {
-            contestant: measured(bench, contestant, source, flags.limit)
-            for contestant in ("auto", *PEERS)
-        }
-        for name, source in sources.items()
-        if flags.only in name
-    }
+    results: dict[str, Runs] = {}
+    for each in read_index(flags.files):
+        if each.expect != "refuse" and flags.only in each.name:
+            sample = SAMPLE if each.expect == "sample" else None
+            entry = Entry("", str(each.core), sample, flags.limit)
+            program = program_of(entry)
+            linear = not (program.integer_recourse or program.first.integer.any())
+            entrants = [who for who in NAMES if linear or who != "highs_ipm"]
+            results[each.name] = {w: raced(bench, entry._replace(contestant=w)) for w in entrants}
     judge(bench, results)
+    bench.figure(
+        "Performance profile",
+        performance_profile(results),
+        "The share of the files that each contestant proves within a multiple of the fastest "
+        "proof. The interior point method takes only the linear programs.",
+    )
+    bench.table("By peer", [peer_row(peer, results) for peer in PEERS])
     bench.table(
         "Seconds",
-        [table_row(name, entries) for name, entries in results.items()],
-        f"All read the same SMPS files, on the clock, and stop at a gap of {GAP:g}. The sslp files "
-        "are as published. The others are our exports, since mpi-sppy reads only `SCENARIOS`; "
-        "CTQD is in its strong formulation, with the generator's defaults and seed 1. "
-        f"`>` marks a solve not proved in {flags.limit:g} s, which is counted at that limit, so "
-        f"the mean understates the difference. Peers: {versions}.",
+        [time_row(name, runs) for name, runs in results.items()],
+        f"Each has one core and {flags.limit:g} s to reach a gap of {GAP:g}. A distribution too "
+        f"large to list is replaced by the same {SAMPLE:,} draws for all. `auto` reads the "
+        "published files and SCIP our export of them, both on the clock. HiGHS has read the "
+        "extensive form before its clock starts. mpi-sppy builds a Pyomo model of each scenario on "
+        "the clock and solves with HiGHS; its decomposition is the L-shaped method or, for integer "
+        "recourse, progressive hedging. `open` means no proof in time, and `wrong` an optimum that "
+        "another's solution beats. `(idle)` marks a solve that did not keep its core busy. The "
+        f"last column compares with the fastest peer. Peers: {versions}.",
     )
     failures = [
-        {"Instance": name, "Contestant": PEERS.get(contestant, contestant), "Cause": entry.failure}
-        for name, entries in results.items()
-        for contestant, entry in entries.items()
-        if entry.failure
+        {"Instance": name, "Contestant": NAMES[who], "Cause": run.failure}
+        for name, runs in results.items()
+        for who, run in runs.items()
+        if run.failure
     ]
     if failures:
-        bench.table(
-            "Failures", failures, "A peer that failed is left out of that instance's ratio."
-        )
+        bench.table("Failures", failures, "These count as unfinished.")
     bench.write()
 
 

@@ -70,7 +70,6 @@ def _exact_methods(runs: Frame, outcome: Outcome) -> list[str]:
 
 
 def _profile(runs: Frame, outcome: Outcome) -> Panel | None:
-    """Dolan and Moré's profile."""
     methods = _exact_methods(runs, outcome)[:_MOST_METHODS]
     common = shared(runs[runs.label.isin(methods)], methods)
     proofs, count = common[common.proved], common.instance.nunique()
@@ -78,11 +77,16 @@ def _profile(runs: Frame, outcome: Outcome) -> Panel | None:
         return None
     seconds = proofs.seconds.clip(lower=_SHORTEST)
     ratios = seconds / seconds.groupby(proofs.instance).transform("min")
-    series = []
-    for method in methods:
-        found = sorted(ratios[proofs.label == method])
-        shares = [100 * proved / count for proved in range(len(found) + 1)]
-        series.append(Series(method, [1.0, *found, 2 * ratios.max()], [*shares, shares[-1]]))
     title = f"{runs.experiment.iloc[0]}: {count} instance{'s' * (count > 1)}"
+    return profile_panel({m: list(ratios[proofs.label == m]) for m in methods}, count, title)
+
+
+def profile_panel(ratios: dict[str, list[float]], count: int, title: str = "") -> Panel:
+    """Dolan and Moré's profile, from each method's times as multiples of the fastest proof."""
+    end = 2 * max(ratio for own in ratios.values() for ratio in own)
+    series = []
+    for method, own in ratios.items():
+        shares = [100 * proved / count for proved in range(len(own) + 1)]
+        series.append(Series(method, [1.0, *sorted(own), end], [*shares, shares[-1]]))
     x_label = "Time, as a multiple of the fastest"
     return Panel(x_label, "Proved optimal, %", series, "step", title, log_x=True)
