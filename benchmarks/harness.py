@@ -53,9 +53,16 @@ class Measured:
 
 class Benchmark:
     def __init__(
-        self, name: str, title: str, parser: argparse.ArgumentParser | None = None
+        self,
+        name: str,
+        title: str,
+        parser: argparse.ArgumentParser | None = None,
+        module: str | None = None,
     ) -> None:
-        """`parser` may hold the benchmark's own flags, which are then in `arguments`."""
+        """`parser` may hold the benchmark's own flags, which are then in `arguments`.
+
+        `module` is the script's name, if that is not the page's `name`.
+        """
         parser = parser or argparse.ArgumentParser()
         parser.description = title
         parser.add_argument("--fresh", action="store_true", help="discard earlier measurements")
@@ -63,7 +70,7 @@ class Benchmark:
         parser.add_argument("--out", type=Path, help="a folder for the measurements and the page")
         self.arguments = parser.parse_args()
         self.full: bool = self.arguments.full
-        self._name, self._title = name, title
+        self._name, self._title, self._module = name, title, module or name
         out = self.arguments.out
         self._store = (out or ROOT / "out" / "benchmarks") / f"{name}.json"
         self._page = (out or ROOT / "benchmarks" / "results") / f"{name}.md"
@@ -125,7 +132,7 @@ class Benchmark:
 
     def write(self) -> None:
         flags = [flag for flag in sys.argv[1:] if flag != "--fresh"]
-        command = " ".join([f"python -m benchmarks.{self._name}", *flags])
+        command = " ".join([f"python -m benchmarks.{self._module}", *flags])
         solvers = ", ".join(f"{name} {version(name)}" for name in ("highspy", "pyscipopt"))
         method = (
             f"`{command}` at commit {_commit()}, on {_processor()} with {os.cpu_count()} cores, "

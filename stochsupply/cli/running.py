@@ -24,6 +24,7 @@ from stochsupply.experiments.execution import Backend, Execution, LocalBackend
 from stochsupply.experiments.plan import Plan, Planned
 from stochsupply.experiments.revalidation import revalidate
 from stochsupply.experiments.store import Store
+from stochsupply.experiments.walltime import check_walltime
 from stochsupply.problems import Problem
 from stochsupply.report import write_report
 
@@ -89,6 +90,8 @@ def list_tasks(
     if cluster:
         from stochsupply.experiments.batch import job_script
 
+        missing = [planned for planned in tasks if not store.done(planned.task.key)]
+        check_walltime(missing, cluster, config.limits)
         click.echo(f"\nEach of {cluster.workers} batch jobs would run:\n\n{job_script(cluster)}")
 
 
@@ -198,12 +201,15 @@ def _backend(
         if max(planned.task.options["jobs"] or 1 for planned in tasks) > cpus:
             _log.warning("some tasks set `jobs` above the %d CPUs available; they get those", cpus)
         return LocalBackend(cpus, config.limits)
-    from stochsupply.experiments.dask_backend import DaskBackend
-
     if scheduler is not None:
+        from stochsupply.experiments.dask_backend import DaskBackend
+
         return DaskBackend.at(scheduler, config.limits)
     assert config.cluster is not None
-    return DaskBackend.on_batch_system(config.cluster, config.limits, store.folder / "logs")
+    check_walltime(tasks, config.cluster, config.limits)
+    from stochsupply.experiments.batch_backend import BatchBackend
+
+    return BatchBackend(config.cluster, config.limits, store.folder)
 
 
 def _watch(execution: Execution, log: RunLog, write_tables: Callable[[], None]) -> None:

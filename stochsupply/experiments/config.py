@@ -86,6 +86,7 @@ class Cluster(Schema):
     queue: Word | None = None
     account: Word | None = None
     interface: Word | None = Field(None, description="the network interface to talk on")
+    tls: bool = Field(True, description="whether only this run's processes may connect")
     python: Word | None = Field(None, description="the interpreter on the nodes")
     directives: list[Line] = Field([], description="further #SBATCH or #PBS lines")
     setup: list[str] = Field([], description="shell commands that a job runs first")

@@ -78,6 +78,37 @@ class InlineBackend:
         pass
 
 
+class Driver:
+    """Calls a back end as the runner does, and keeps its answers and events."""
+
+    def __init__(self, backend):
+        self.backend, self.answers, self._events = backend, {}, []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self.backend.close()
+
+    def submit(self, *tasks):
+        for task in tasks:
+            self.backend.submit(task, {}, self._keep)
+
+    def until(self, condition):
+        return eventually(lambda: (self.backend.cpus(), condition())[1])
+
+    def answer(self, task):
+        return self.until(lambda: self.answers.get(task.key))
+
+    def seen(self, kind):
+        while not self.backend.events.empty():
+            self._events.append(self.backend.events.get())
+        return [event for event in self._events if isinstance(event, kind)]
+
+    def _keep(self, answer):
+        self.answers[answer().key] = answer()
+
+
 @contextmanager
 def started(*arguments, **options):
     """`python ARGUMENTS` as a process group of its own, ended with its children afterwards."""

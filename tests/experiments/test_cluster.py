@@ -1,22 +1,27 @@
-"""A real Dask scheduler and workers, on the loopback address; and the scripts of batch jobs."""
+"""A real Dask scheduler and workers, on the loopback address."""
 
-import json
 import os
 import signal
 import socket
-import subprocess
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import psutil
 import pytest
 
+from stochsupply.experiments.config import Limits
+from stochsupply.experiments.events import TaskPutBack, TaskStarted
+from stochsupply.experiments.task import Failed
+from stochsupply.experiments.workers import Workers
 from tests.experiments.running import (
+    Driver,
     alive,
     config,
     eventually,
     faulty_processes,
     invoke,
+    planned,
     rows,
     started,
     started_run,
@@ -28,25 +33,29 @@ LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 @pytest.fixture
-def cluster(tmp_path_factory):
+def scheduler():
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(n_workers=0, processes=False, **options) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def cluster(scheduler, tmp_path_factory):
     """A scheduler's address, and its two workers' processes."""
     home = tmp_path_factory.mktemp("cluster")
+    command = ("-m", "distributed.cli.dask_worker", scheduler.scheduler_address, *LOOPBACK)
     with ExitStack() as stack:
         log = stack.enter_context((home / "log").open("w"))
-
-        def dask(*arguments):
-            command = ("-m", "dask", *arguments, *LOOPBACK, "--scheduler-file", home / "address")
-            return stack.enter_context(started(*command, cwd=home, stdout=log))
-
-        dask("scheduler", "--port", 0)
         # With a nanny, the default, a worker is a daemon process; without one it is not.
-        workers = [dask("worker", "--nthreads", 1, nanny) for nanny in ("--nanny", "--no-nanny")]
-        with distributed.Client(scheduler_file=home / "address", timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield json.loads((home / "address").read_text())["address"], workers
+        workers = [
+            stack.enter_context(started(*command, "--nthreads", 1, nanny, cwd=home, stdout=log))
+            for nanny in ("--nanny", "--no-nanny")
+        ]
+        scheduler.wait_for_workers(2, timeout=120)
+        yield scheduler.scheduler_address, workers
 
 
-def test_dask_gives_the_local_results_through_crashes_and_a_lost_worker(tmp_path, cluster):
+def test_dask_gives_the_local_results_through_crashes_and_a_lost_worker(tmp_path, cluster, inline):
     address, workers = cluster
     (tmp_path / "stand.yml").write_text("price: 3\ndemands: [4, 8]")
     crashes, hangs = tmp_path / "crashes", tmp_path / "hangs"
@@ -92,6 +101,52 @@ def test_dask_gives_the_local_results_through_crashes_and_a_lost_worker(tmp_path
     assert far == local
 
 
+@pytest.fixture
+def held(scheduler, monkeypatch):
+    """Drives two workers of two threads in this process, whose tasks last until the test ends."""
+    from stochsupply.experiments.dask_backend import DaskBackend
+
+    def run(self, task, files, limits, cancelled):
+        driver.running[task.key] = distributed.get_worker().address
+        while not cancelled():
+            time.sleep(0.02)
+        return Failed(key=task.key, cause="cancelled")
+
+    monkeypatch.setattr(Workers, "run", run)
+    monkeypatch.setattr("stochsupply.experiments.dask_worker._FAILURE_SECONDS", 0)
+    monkeypatch.setattr("stochsupply.experiments.dask_backend._COUNT_SECONDS", 0)
+    scheduler.new_spec["options"] |= {"nthreads": 2, "dashboard_address": "127.0.0.1:0"}
+    scheduler.scale(2)
+    with Driver(DaskBackend.at(scheduler.scheduler_address, Limits())) as driver:
+        driver.running = {}
+        driver.until(lambda: driver.backend.cpus() == [2, 2])
+        yield driver
+
+
+def test_a_wide_task_has_a_worker_to_itself(tmp_path, held):
+    methods = {"extensive": {"jobs": [1, 2]}}
+    tasks = [each.task for each in planned(config(tmp_path, {"seed": [1, 2]}, methods)).tasks]
+    narrow, other, wide, last = sorted(tasks, key=lambda task: task.options["jobs"])
+    held.submit(narrow, other, wide, last)
+    held.until(lambda: len(held.running) == 3)
+    assert held.running[narrow.key] == held.running[other.key] != held.running[wide.key]
+    assert last.key not in {event.key for event in held.seen(TaskStarted)}
+
+
+def test_a_task_fails_only_when_many_workers_were_lost_under_it(
+    tmp_path, scheduler, held, monkeypatch
+):
+    monkeypatch.setattr("stochsupply.experiments.dask_backend._MOST_LOSSES", 2)
+    (task,) = (each.task for each in planned(config(tmp_path)).tasks)
+    held.submit(task)
+    for _ in range(2):
+        address = held.until(lambda: held.running.pop(task.key, None))
+        assert not held.answers
+        scheduler.sync(scheduler.scheduler.remove_worker, address, stimulus_id="lost")
+    assert "2 workers were lost" in held.answer(task).cause
+    assert held.seen(TaskPutBack) == [TaskPutBack(task.key, "its worker was lost")]
+
+
 def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
     monkeypatch.setattr("stochsupply.experiments.dask_backend._CONNECT_SECONDS", 0.2)
     with socket.socket() as unused:
@@ -100,74 +155,3 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, monkeypatch):
         result = invoke("run", config(tmp_path), "--out", tmp_path, "--scheduler", address)
     assert result.exit_code == 2
     assert f"--scheduler {address}: cannot connect" in result.output
-
-
-SECTION = {
-    "workers": 3,
-    "cores": 4,
-    "memory": "8GiB",
-    "walltime": "02:30:00",
-    "queue": "long",
-    "account": "or-lab",
-    "setup": ["module load python"],
-}
-
-
-def dry_run(folder, **changes):
-    methods = {"$(touch mine); `id`": {"method": "extensive", "time_limit": 60}}
-    path = config(folder, {"seed": {"from": 1, "to": 24}}, methods, cluster=SECTION | changes)
-    return invoke("run", path, "--out", folder / "out", "--dry-run")
-
-
-@pytest.mark.parametrize(
-    ("system", "directive", "lines"),
-    [
-        (
-            "slurm",
-            "--nice",
-            ["-p long", "-A or-lab", "--cpus-per-task=4", "--mem=8G", "-t 02:30:00"],
-        ),
-        (
-            "pbs",
-            "-m n",
-            ["-q long", "-A or-lab", "-l select=1:ncpus=4:mem=8192MB", "-l walltime=02:30:00"],
-        ),
-    ],
-)
-def test_job_scripts(tmp_path, system, directive, lines):
-    listing, _, script = dry_run(tmp_path, system=system, directives=[directive]).output.partition(
-        "#!"
-    )
-    assert "about 0:02:00 on 12 CPUs" in listing
-    prefix = {"slurm": "#SBATCH", "pbs": "#PBS"}[system]
-    assert {f"{prefix} {line}" for line in [*lines, directive]} <= set(script.splitlines())
-    assert script.index("module load python") < script.index("dask_worker SCHEDULER")
-    assert "--nthreads 4" in script
-    assert "touch mine" not in script
-    assert subprocess.run(["bash", "-n"], input=f"#!{script}", text=True).returncode == 0
-
-
-@pytest.mark.parametrize(
-    "change",
-    [{"queue": "long\nid"}, {"account": "a; id"}, {"directives": ["-x\nid"]}, {"walltime": "2h"}],
-)
-def test_a_value_that_would_not_stay_text_in_a_script_is_refused(tmp_path, change):
-    result = dry_run(tmp_path, system="slurm", **change)
-    assert result.exit_code == 2
-    assert f"cluster.{next(iter(change))}" in result.output
-
-
-@pytest.mark.parametrize(
-    ("sbatch", "told"),
-    [(None, "there is no `sbatch` here"), ("echo no such queue >&2; exit 1", "no such queue")],
-)
-def test_a_batch_system_that_is_absent_or_refuses_is_told(tmp_path, monkeypatch, sbatch, told):
-    if sbatch:
-        (tmp_path / "sbatch").write_text(f"#!/bin/sh\n{sbatch}\n")
-        (tmp_path / "sbatch").chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    loopback = next(n for n, own in psutil.net_if_addrs().items() if own[0].address == "127.0.0.1")
-    path = config(tmp_path, cluster=SECTION | {"system": "slurm", "interface": loopback})
-    result = invoke("run", path, "--out", tmp_path / "out")
-    assert result.exit_code == 2
-    assert told in result.output

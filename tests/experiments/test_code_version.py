@@ -26,10 +26,10 @@ def test_the_digest_follows_the_source_but_not_line_ends_or_hidden_copies():
 
 def test_a_worker_with_the_same_version_and_other_code_solves_nothing(tmp_path):
     pytest.importorskip("distributed", reason="needs the extra 'cluster'")
-    from stochsupply.experiments.dask_backend import _run_on_worker
+    from stochsupply.experiments.dask_worker import run_task
 
     (each,) = planned(config(tmp_path)).tasks
-    failed = _run_on_worker(each.task, {}, Limits(), f"{__version__}+0123")
+    failed = run_task(each.task, {}, Limits(), f"{__version__}+0123")
     assert f"has stochsupply {this_code()}, and the runner {__version__}+0123" in failed.cause
 
 
