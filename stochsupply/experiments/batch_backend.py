@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack
 from pathlib import Path
@@ -16,10 +16,13 @@ from stochsupply.experiments.config import Cluster, Limits
 from stochsupply.experiments.dask_backend import DaskBackend
 from stochsupply.experiments.dask_worker import Stopped, join
 from stochsupply.experiments.events import Event, Notice, WorkerInfo
+from stochsupply.experiments.execution import Answer
 from stochsupply.experiments.placement import Worker
+from stochsupply.experiments.task import Files, Task
 from stochsupply.experiments.walltime import job_seconds, margin
 
 _MOST_UNFIT_WORKERS = 3
+_SPARE_SECONDS = 60.0
 
 
 class BatchBackend(DaskBackend):
@@ -37,6 +40,7 @@ class BatchBackend(DaskBackend):
         self.events = events
         self._cores, self._walltime = cluster.cores, job_seconds(cluster)
         self._joining: dict[str, tuple[str, Future[Any]]] = {}
+        self._most_jobs, self._ending = cluster.workers, False
         self._unfit = 0
 
     def cpus(self) -> Sequence[int]:
@@ -47,10 +51,9 @@ class BatchBackend(DaskBackend):
                 del self._joining[address]
                 self._admit(address, name, reply)
         super().cpus()
+        self._give_back_spare_jobs()
         for worker in self._placement.spent():
-            self._jobs.replace(worker.info.name, retiring=True)
-            self._remove(worker, worker.leaving or Stopped.WALLTIME.value)
-            self._dismiss(worker.address)
+            self._retire(worker, worker.leaving or Stopped.WALLTIME.value)
         for request in self._placement.take_hopeless():
             request.fail(
                 f"it needs {request.least:.0f} s, and jobs have less than that left of their "
@@ -60,6 +63,27 @@ class BatchBackend(DaskBackend):
         present = len(self._placement.workers)
         awaited = math.ceil(self._placement.cpus_awaiting_jobs() / self._cores)
         return [self._cores] * max(present, min(present + awaited, self._jobs.wanted))
+
+    def submit(self, task: Task, files: Files, finished: Callable[[Answer], None]) -> None:
+        self._ending, self._jobs.wanted = False, self._most_jobs
+        super().submit(task, files, finished)
+
+    def _give_back_spare_jobs(self) -> None:
+        """The last tasks can take days, for which idle jobs would hold their nodes."""
+        placement = self._placement
+        busy = sum(bool(worker.running) for worker in placement.workers.values())
+        # The runner leaves a whole worker idle only when it has no more tasks to submit.
+        spare = placement.idle(_SPARE_SECONDS) if busy and not placement.waiting else []
+        self._ending |= bool(spare)
+        if self._ending:
+            self._jobs.wanted = max(min(busy + len(placement.waiting), self._most_jobs), 1)
+        for worker in spare:
+            self._retire(worker, "no task is left for it")
+
+    def _retire(self, worker: Worker, cause: str) -> None:
+        self._jobs.replace(worker.info.name, retiring=True)
+        self._remove(worker, cause)
+        self._dismiss(worker.address)
 
     def _needs(self, cpus: int) -> dict[str, int]:
         return {CORES: cpus}

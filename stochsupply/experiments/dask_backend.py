@@ -189,11 +189,11 @@ class DaskBackend:
             worker.leaving = stopped.value
         if stopped is Stopped.WALLTIME:
             request.wanted = max(request.wanted, 2 * seconds)
-        request.losses += stopped is Stopped.LOST and worker.leaving is None
+        request.losses += stopped in (Stopped.LOST, Stopped.SUSPENDED) and not worker.leaving
         if stopped is Stopped.WALLTIME and had_whole_job:
             request.fail(f"it outlasted a whole job's walltime, and was stopped at {seconds:.0f} s")
         elif request.losses >= _MOST_LOSSES:
-            request.fail(f"{request.losses} workers were lost while they ran it")
+            request.fail(f"it was interrupted {request.losses} times, last as {stopped.value}")
         else:
             self._placement.waiting.appendleft(request)
             self.events.put(TaskPutBack(request.task.key, worker.leaving or stopped.value))

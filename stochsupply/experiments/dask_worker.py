@@ -36,6 +36,7 @@ class Stopped(Enum):
 
     WALLTIME = "its job is near its walltime"
     PREEMPTED = "its job was pre-empted or cancelled"
+    SUSPENDED = "its job was suspended"
     CLOSING = "its worker was closed"
     LOST = "its worker was lost"
 
@@ -44,6 +45,7 @@ class Stopped(Enum):
 class _Job:
     last_moment: float = math.inf
     preempted: bool = False
+    resumptions: int = 0
 
 
 _job = _Job()
@@ -67,6 +69,10 @@ async def join(walltime: float) -> tuple[str, float]:
             lambda: loop.call_later(_NOTICE_SECONDS, dasks_handler, number, None)
         )
 
+    def on_resumption(number: int, frame: object) -> None:
+        _job.resumptions += 1
+
+    signal.signal(signal.SIGCONT, on_resumption)
     if callable(dasks_handler):
         signal.signal(signal.SIGTERM, on_notice)
     left = await asyncio.to_thread(_seconds_left, walltime)
@@ -92,7 +98,7 @@ def run_task(task: Task, files: Files, limits: Limits, code: str) -> Record | Fa
     if cause := mismatch(code, this_code()):
         return Failed(key=task.key, cause=cause)
     worker = distributed.get_worker()
-    key = worker.get_current_task()
+    key, resumptions = worker.get_current_task(), _job.resumptions
     with _lock:
         # Dask makes its workers daemons, which may have no children. Ours end with their parent.
         multiprocessing.current_process().daemon = False
@@ -116,7 +122,10 @@ def run_task(task: Task, files: Files, limits: Limits, code: str) -> Record | Fa
         return answer
     # A job's processes are killed one by one, and the task's may have been the first.
     time.sleep(_FAILURE_SECONDS)
-    return Stopped.PREEMPTED if _job.preempted else answer
+    if _job.preempted:
+        return Stopped.PREEMPTED
+    # Some sites pre-empt by suspending a job, and its tasks then seem to have overrun.
+    return Stopped.SUSPENDED if _job.resumptions > resumptions else answer
 
 
 def stop_idle() -> None:

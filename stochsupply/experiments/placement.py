@@ -28,7 +28,7 @@ class Request:
     Attributes:
         least: The seconds that a job must have left to take it.
         wanted: The seconds that a job must have left unless it is new.
-        losses: How many workers vanished without notice while they had it.
+        losses: How often its worker was lost or suspended without notice.
     """
 
     task: Task
@@ -123,6 +123,11 @@ class Placement:
             return rested and bool(self.waiting) and not any(map(worker.has_time_for, self.waiting))
 
         return [w for w in self.workers.values() if not w.running and of_no_use(w)]
+
+    def idle(self, seconds: float) -> list[Worker]:
+        """The workers that have had no task for this long."""
+        since = monotonic() - seconds
+        return [w for w in self.workers.values() if not w.running and w.last_active < since]
 
     def cpus_awaiting_jobs(self) -> int:
         """Of the waiting tasks that are too long for some present worker."""

@@ -7,10 +7,12 @@ import stat
 import subprocess
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
 
+from stochsupply.errors import StochSupplyError
 from stochsupply.experiments.config import Cluster, Limits
 from stochsupply.experiments.credentials import write_credentials
 from stochsupply.experiments.events import (
@@ -21,6 +23,7 @@ from stochsupply.experiments.events import (
     WorkerLeft,
 )
 from stochsupply.experiments.walltime import job_seconds
+from stochsupply.experiments.workers import Cancelled, Workers
 from tests.experiments.running import (
     ROOT,
     Driver,
@@ -194,12 +197,17 @@ def jobs_of(home):
     return [job for job in found if alive(job)]
 
 
-def batch_backend(folder):
+def batch_backend(folder, workers=1):
     from stochsupply.experiments.batch_backend import BatchBackend
 
     folder.mkdir()
     cluster = Cluster(
-        system="slurm", cores=2, memory="4GB", walltime="00:10:00", interface=LOOPBACK
+        system="slurm",
+        workers=workers,
+        cores=2,
+        memory="4GB",
+        walltime="00:10:00",
+        interface=LOOPBACK,
     )
     return BatchBackend(cluster, Limits(), folder)
 
@@ -239,6 +247,53 @@ def test_a_run_goes_on_through_a_refusal_preemption_and_walltime(tmp_path, slurm
     assert len(texts) == 6
     assert not any(key.splitlines()[1] in text for text in texts)
     assert not list(out.iterdir())
+
+
+@pytest.fixture
+def threaded(slurm, monkeypatch):
+    """Starts the worker of a job in this process, where a task lasts until it is cancelled."""
+    from stochsupply.experiments import batch_backend, dask_worker
+
+    def run(self, task, files, limits, cancelled):
+        eventually(cancelled)
+        raise Cancelled
+
+    async def start(cluster, name):
+        options = {"nthreads": 2, "resources": {"cores": 2}, "dashboard_address": "127.0.0.1:0"}
+        options |= {"name": name, "security": cluster.security, "host": "127.0.0.1"}
+        await distributed.Worker(cluster.scheduler_address, **options)
+
+    def start_worker(backend, number):
+        names = eventually(lambda: sorted(backend._jobs._jobs)[number:])
+        backend._cluster.sync(start, backend._cluster, names[0])
+
+    (slurm / "sbatch").write_text("#!/bin/sh\necho $$")
+    (slurm / "scancel").write_text("#!/bin/sh\n")
+    monkeypatch.setattr(Workers, "run", run)
+    monkeypatch.setattr(dask_worker, "_job", dask_worker._Job())
+    monkeypatch.setattr(dask_worker, "signal", Mock())
+    monkeypatch.setattr(batch_backend, "_SPARE_SECONDS", 0)
+    return start_worker
+
+
+def test_a_job_with_no_task_left_is_given_back(tmp_path, threaded):
+    (task,) = (each.task for each in planned(config(tmp_path)).tasks)
+    with Driver(batch_backend(tmp_path / "out", workers=2)) as driver:
+        driver.submit(task)
+        for number in range(2):
+            threaded(driver.backend, number)
+        (left,) = driver.until(lambda: driver.seen(WorkerLeft))
+        assert left.cause == "no task is left for it"
+        assert (driver.backend.cpus(), driver.backend._jobs.wanted) == ([2], 1)
+
+
+def test_workers_with_other_code_take_no_task_and_end_the_run(tmp_path, threaded, monkeypatch):
+    monkeypatch.setattr("stochsupply.experiments.dask_worker.this_code", lambda: "0.1.0+other")
+    monkeypatch.setattr("stochsupply.experiments.batch_backend._MOST_UNFIT_WORKERS", 1)
+    with Driver(batch_backend(tmp_path / "out")) as driver:
+        threaded(driver.backend, 0)
+        with pytest.raises(StochSupplyError, match=r"cannot take tasks: .* 0\.1\.0\+other"):
+            driver.until(driver.backend.workers)
 
 
 def test_only_a_client_with_the_runs_credentials_is_admitted(tmp_path, slurm):

@@ -143,7 +143,7 @@ def test_a_task_fails_only_when_many_workers_were_lost_under_it(
         address = held.until(lambda: held.running.pop(task.key, None))
         assert not held.answers
         scheduler.sync(scheduler.scheduler.remove_worker, address, stimulus_id="lost")
-    assert "2 workers were lost" in held.answer(task).cause
+    assert "interrupted 2 times, last as its worker was lost" in held.answer(task).cause
     assert held.seen(TaskPutBack) == [TaskPutBack(task.key, "its worker was lost")]
 
 
