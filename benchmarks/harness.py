@@ -150,6 +150,7 @@ class Benchmark:
 def _compile_simplex() -> None:
     import numpy as np
 
+    from stochsupply import solve
     from stochsupply.methods.recourse.layout import Layout
     from stochsupply.methods.recourse.small_lps import SmallLPs
     from stochsupply.problems.loading import generated
@@ -158,6 +159,8 @@ def _compile_simplex() -> None:
     program = generated(get_problem("ctqd"), {"suppliers": 2, "scenarios": 2}, 1).program("strong")
     layout, nothing = Layout(program), np.zeros(program.first.columns)
     SmallLPs(layout.model).solve(layout.batch(program.scenarios.values(), nothing))
+    # This one needs the compiled tree and CTQD's network flows.
+    solve(generated(get_problem("ctqd"), {"lambda": 0.8}, 1).program("strong"))
 
 
 def _with_peak(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:

@@ -22,6 +22,10 @@ class AutoOptions(SwitchOptions):
         5_000, "most second-stage columns for which a continuous first stage gets `extensive`", ge=0
     )
     tree_groups: int = tuning(12, "Benders `groups` if the first stage has integers", ge=1)
+    # Loading compiled code takes longer than solving a smaller program without it.
+    compiled_columns: int = tuning(
+        5_000, "fewest second-stage columns for which a tree gets Benders `compiled`", ge=0
+    )
     # An LP master is cheap, and each further cut saves rounds.
     lp_groups: int = tuning(250, "Benders `groups` if the first stage is continuous", ge=1)
 
@@ -63,7 +67,13 @@ def choose_route(program: TwoStageProgram, options: AutoOptions) -> Route:
         reason = "integer recourse depends on a variable that is not binary"
         return Route("The extensive form", reason, extensive)
     groups = options.tree_groups if discrete else options.lp_groups
-    settings = BendersOptions(**options.common(), groups=groups)
+    # A user who chooses a commercial solver expects it to do the work.
+    compiled = discrete and not program.integer_recourse and options.solver != "gurobi"
+    compiled &= count * program.second.columns >= options.compiled_columns
+    if compiled and program.hints.subproblems:
+        # Rounds are then so cheap that a small master saves more than further cuts would.
+        groups = -(-groups // 3)
+    settings = BendersOptions(**options.common(), groups=groups, compiled=compiled)
     solve = partial(gated(switching(decompose, options)), program, settings)
     if discrete:
         return Route("Benders cuts in one tree", "the first stage has integer variables", solve)

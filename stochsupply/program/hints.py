@@ -7,6 +7,8 @@ from typing import Any
 from stochsupply.program.linear import Indices, Mask, Vector
 from stochsupply.program.result import Result
 
+Subproblems = Callable[[Vector], tuple[Vector, Vector, Vector]]
+
 
 @dataclass(frozen=True)
 class FixedCharges:
@@ -78,4 +80,13 @@ class Hints:
 
     The bound must hold at every feasible first stage, and is minus infinity if none is known.
     Benders decomposition keeps its estimates θ above it. It may raise `OutOfTime`.
+    """
+
+    subproblems: Callable[[Vector], Subproblems] | None = None
+    """From scenarios' parameters, one row each, to the model's own solver of their LPs.
+
+    The solver takes values x of the linking variables, in their order in the first stage. It
+    returns `costs`, `constants` and `slopes`: scenario s costs `costs[s]` there, or NaN if that is
+    not known, and at least `constants[s] + slopes[s] @ x` at every feasible x. One thread at a time
+    calls it, so it may keep a warm start. `auto` uses it wherever each cut meets its cost.
     """

@@ -44,6 +44,7 @@ ROUTES = {
     "benders-retain/highs": Route("benders", {"retain": 1}),
     "integer_master/highs": Route("integer_master", {}),
     "sph/highs": Route("sph", {}),
+    "auto-compiled/highs": Route("auto", {"compiled_columns": 0}),
     "auto-switching/highs": Route("auto", {"patience": 0, "extensive_columns": 0}),
 }
 AUTO = "auto/highs"

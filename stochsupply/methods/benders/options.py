@@ -58,6 +58,9 @@ class BendersOptions(Options):
     lean_master: bool = tuning(
         False, "write a master MIP's cuts in tender variables, and skip presolve and node cuts"
     )
+    compiled: bool = tuning(
+        False, "search a small master by the compiled tree, and use the hint `subproblems`"
+    )
     trust_region_patience: int = tuning(
         3, "rounds without a better solution after which the trust region is dropped", ge=1
     )

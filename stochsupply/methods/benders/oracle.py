@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from stochsupply.methods.benders.convex import ConvexCombinations
+from stochsupply.methods.benders.hinted import HintedRecourse
 from stochsupply.methods.benders.master import Master, joined, violated
 from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.projection import Projection
@@ -45,6 +46,10 @@ class Oracle:
         count = len(program.scenarios)
         self.groups = np.arange(count) * min(options.groups or count, count) // count
         self.recourse = Recourse(program, self.solver, options.jobs, self.groups, lift=options.lift)
+        self._compiled = options.compiled and not program.integer_recourse
+        self._hinted = None
+        if self._compiled and program.hints.subproblems:
+            self._hinted = HintedRecourse(program, self.groups, options.jobs)
         weights = self.by_group(np.ones(count))
         if units is None:
             units = np.where(weights > 0, weights, 1.0) * start.scale
@@ -55,11 +60,12 @@ class Oracle:
         """The best decision, and each group's true recourse there."""
         self.start = start.point[self.projection.kept]
         self.core_point = self.start
-        if options.stabilise:
+        # A model's own cuts need no interior point, at which its subproblems are the largest.
+        if options.stabilise and not self._hinted:
             self.core_point = interior_point(self.master.first, self.start, progress, self.solver)
         # Among the many duals of a degenerate subproblem, a step towards the core point selects
         # a strong one. A model's own lifting does that already.
-        lifted = options.lift and program.hints.lifting
+        lifted = self._hinted or (options.lift and program.hints.lifting)
         self._perturbation = options.perturbation if options.stabilise and not lifted else 0.0
         self.rounds = self.nodes = 0
         self.metrics: dict[str, float] = {}
@@ -87,10 +93,13 @@ class Oracle:
     def linearise(self, first_stage: Vector, check: bool = False) -> Separation:
         """Compute cuts from the relaxed recourse, and offer the point if it is a solution."""
         progress, master, kept = self.progress, self.master, self.projection.kept
-        if infeasible := self.projection.cuts(first_stage, progress.check_time()):
-            return Separation(master.feasibility_cuts(infeasible), np.inf)
+        # Until the projected rows have cut off a point, only a new best one is checked on them.
+        late = self._compiled and not self.projection.binds
+        if not late and (infeasible := self._projected_cuts(first_stage)):
+            return infeasible
         decision = self.projection.padded(first_stage)
-        found = self.recourse.solve(decision, progress.check_time(), check=check)
+        found = self._hinted.solve(decision, progress.check_time()) if self._hinted else None
+        found = found or self.recourse.solve(decision, progress.check_time(), check=check)
         self.rounds += 1
         if np.any(found.costs == -np.inf):
             raise MayBeUnbounded
@@ -100,14 +109,26 @@ class Oracle:
             cut_off = [(constant, slope[kept]) for constant, slope in found.feasibility]
             cuts = joined(cuts, master.feasibility_cuts(cut_off))
         cost = expected_cost(self.program, decision, found.costs)
+        whole = master.first.is_integral(first_stage, 0.0)
+        if (
+            late
+            and whole
+            and cost < progress.cost
+            and (infeasible := self._projected_cuts(first_stage))
+        ):
+            return Separation(joined(cuts, infeasible.cuts), np.inf)
         if not self.program.integer_recourse:
             self._check_against_incumbent(found, feasible)
             if self._offer(first_stage, cost):
                 self._incumbent = decision, self.by_group(found.costs)
-        if not master.first.is_integral(first_stage, 0.0):
+        if not whole:
             lifted = (found.constants + found.slopes @ decision).sum()
             cost = max(cost, master.first.value(first_stage) + lifted)
         return Separation(cuts, cost, found)
+
+    def _projected_cuts(self, first_stage: Vector) -> Separation | None:
+        cuts = self.projection.cuts(first_stage, self.progress.check_time())
+        return Separation(self.master.feasibility_cuts(cuts), np.inf) if cuts else None
 
     def _check_against_incumbent(self, found: Linearisation, feasible: Mask) -> None:
         """Cast doubt on the bound if a cut overestimates the incumbent or cuts it off."""

@@ -7,9 +7,18 @@ import numpy as np
 from stochsupply.errors import SolverError
 from stochsupply.methods.recourse import Recourse
 from stochsupply.methods.recourse.elastic import least_violation
-from stochsupply.program import Scenarios, Status, TwoStageProgram, Vector
+from stochsupply.program import Mask, Scenarios, Status, TwoStageProgram, Vector
 from stochsupply.program.randomness import Randomness
 from stochsupply.solvers import Solver
+
+
+def projected(program: TwoStageProgram) -> tuple[Mask, Mask]:
+    """The rows and the columns of the first stage that `Projection` removes."""
+    first = program.first
+    auxiliary = ~first.integer & (first.cost == 0) & ~program.linking
+    if auxiliary.all() or 2 * auxiliary.sum() <= first.columns:
+        auxiliary[:] = False
+    return abs(first.matrix) @ auxiliary > 0, auxiliary
 
 
 class Projection:
@@ -21,11 +30,8 @@ class Projection:
 
     def __init__(self, program: TwoStageProgram, solver: Solver) -> None:
         first = program.first
-        auxiliary = ~first.integer & (first.cost == 0) & ~program.linking
-        if auxiliary.all() or 2 * auxiliary.sum() <= first.columns:
-            auxiliary[:] = False
+        rows, auxiliary = projected(program)
         self.kept = ~auxiliary
-        rows = abs(first.matrix) @ auxiliary > 0
         self.master_part = first.part(~rows, self.kept)
         self._solver = solver
         self._block = TwoStageProgram(
@@ -37,10 +43,14 @@ class Projection:
             listed=Scenarios.table(np.zeros((1, 0))),
         )
         self._check = Recourse(self._block, solver) if auxiliary.any() else None
+        self.binds = False
+        """Whether the projected rows have cut off a point."""
 
     def cuts(self, point: Vector, time_limit: float) -> list[tuple[float, Vector]]:
         """Feasibility cuts on the kept variables; none if `point` can be completed."""
-        return self._check.solve(point, time_limit, cuts=False).feasibility if self._check else []
+        cuts = self._check.solve(point, time_limit, cuts=False).feasibility if self._check else []
+        self.binds |= bool(cuts)
+        return cuts
 
     def padded(self, point: Vector) -> Vector:
         """The whole first stage with the auxiliary variables at zero, as the recourse needs it."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from stochsupply.clock import OutOfTime
 from stochsupply.errors import UnsupportedError
+from stochsupply.methods.benders.hinted import hinted_start
 from stochsupply.methods.benders.integer_oracle import IntegerOracle
 from stochsupply.methods.benders.integer_tree import integer_tree
 from stochsupply.methods.benders.loop import classical_loop
@@ -45,7 +46,8 @@ def decompose(progress: Progress, options: BendersOptions) -> Result:
     kind = IntegerOracle if progress.program.integer_recourse else Oracle
     try:
         with suppress(OutOfTime):
-            start = find_start(progress, get_solver(options.solver))
+            start = hinted_start(progress, options)
+            start = start or find_start(progress, get_solver(options.solver))
             # Each restart multiplies some θ's unit by at least a thousand, so there are few.
             while start:
                 try:

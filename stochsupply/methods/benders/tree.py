@@ -1,11 +1,16 @@
 """Branch-and-Benders-cut: a single search tree, to which cuts are added lazily."""
 
+from contextlib import suppress
+
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.methods.benders.master import violated
 from stochsupply.methods.benders.oracle import Oracle
-from stochsupply.program import Vector
+from stochsupply.program import Indices, Vector
 from stochsupply.solvers import Cuts, MipSettings
+
+_DENSE_COLUMNS, _DENSE_ROWS = 400, 2_000
 
 
 class BranchAndCut:
@@ -14,15 +19,36 @@ class BranchAndCut:
     def __init__(self, oracle: Oracle) -> None:
         self.oracle, self.progress, self.master = oracle, oracle.progress, oracle.master
         self._budget, self._earlier_nodes = 0, oracle.nodes
+        self._no_cuts = self.master.no_cuts()
 
     def run(self, time_limit: float) -> None:
         oracle, hinted = self.oracle, self.oracle.program.hints.priorities
         priorities = None
         if hinted is not None:
             priorities = np.pad(hinted[oracle.projection.kept], (0, self.master.groups))
-        model, cuts = self.master.model, self.master.cuts
-        found = oracle.solver.solve_tree(model, cuts, self, priorities, time_limit)
+        deadline, model = clock.Deadline(time_limit), self.master.model
+        if oracle.options.compiled and self._run_compiled(priorities, time_limit):
+            return
+        self._earlier_nodes = oracle.nodes
+        found = oracle.solver.solve_tree(
+            model, self.master.cuts, self, priorities, deadline.remaining
+        )
         self.proceed(found.bound, found.nodes)
+
+    def _run_compiled(self, priorities: Indices | None, time_limit: float) -> bool:
+        """False if the master does not suit the compiled tree, so that the solver's must search."""
+        first = self.master.first
+        small = self.master.model.columns <= _DENSE_COLUMNS and first.rows <= _DENSE_ROWS
+        if not (small and np.isfinite(first.upper - first.lower).all()):
+            return False
+        with clock.paused():
+            from stochsupply.methods.benders.dense_tree import DenseTree
+            from stochsupply.methods.benders.node_lp import Inaccurate
+
+        with suppress(Inaccurate):
+            DenseTree(self.master, self, priorities).run(time_limit)
+            return True
+        return False
 
     def cutoff(self) -> float:
         cost = self.progress.cost
@@ -47,12 +73,12 @@ class BranchAndCut:
         self._budget += oracle.options.node_subproblems
         affordable = oracle.options.fractional and self._budget >= len(oracle.groups)
         if not affordable or master.first.is_integral(first_stage):
-            return master.no_cuts()
+            return self._no_cuts
         self._budget -= len(oracle.groups)
         answer = oracle.linearise(oracle.perturbed(master.first.relaxed().rounded(first_stage)))
         estimate = master.model.value(point)
         if answer.cost - estimate < self.progress.allowance(estimate):
-            return master.no_cuts()
+            return self._no_cuts
         return violated(answer.cuts, point)
 
 

@@ -49,7 +49,12 @@ def with_capped_penalties(program: TwoStageProgram) -> TwoStageProgram | None:
         return None
     # Hints that give costs or cuts speak of the old costs.
     hints = replace(
-        program.hints, lifting=None, fixed_charges=None, integer_cuts=None, recourse_bound=None
+        program.hints,
+        lifting=None,
+        fixed_charges=None,
+        integer_cuts=None,
+        recourse_bound=None,
+        subproblems=None,
     )
     return replace(
         program, first=replace(first, cost=own), second=replace(second, cost=later), hints=hints

@@ -1,11 +1,14 @@
 """What the general methods can use of this model's structure."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 
 import numpy as np
 
+from stochsupply import clock
 from stochsupply.problems.ctqd.data import Data
 from stochsupply.program import Indices, Vector
+from stochsupply.program.hints import Subproblems
 
 Blocks = Mapping[str, Indices]
 
@@ -37,6 +40,19 @@ def rounding(data: Data, blocks: Blocks) -> Callable[[Vector], Vector]:
         return whole
 
     return rounded
+
+
+def subproblems(data: Data) -> Callable[[Vector], Subproblems]:
+    """Each scenario is a network flow, whose cut is lifted as in `lifting`."""
+
+    @cache
+    def loaded() -> Callable[[Vector], Subproblems]:
+        with clock.paused():
+            from stochsupply.problems.ctqd.purchases import Purchases
+
+        return Purchases(data).subproblems
+
+    return lambda demands: loaded()(demands)
 
 
 def lifting(data: Data, blocks: Blocks) -> Callable[[Vector, Vector], tuple[Vector, Vector]]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from stochsupply.problems.ctqd.data import Data
-from stochsupply.problems.ctqd.hints import lifting, priorities, rounding
+from stochsupply.problems.ctqd.hints import lifting, priorities, rounding, subproblems
 from stochsupply.program import Builder, Expression, Hints, TwoStageProgram
 from stochsupply.program.builder import Stage
 
@@ -43,7 +43,12 @@ def strong_model(data: Data) -> TwoStageProgram:
     _in_interval(model.second, "bought", bought, y, data)
     _minimise_cost(model, data, x, bought, spot)
     blocks = model.blocks
-    hints = Hints(priorities(blocks), rounding(data, blocks), lifting(data, blocks))
+    hints = Hints(
+        priorities(blocks),
+        rounding(data, blocks),
+        lifting(data, blocks),
+        subproblems=subproblems(data),
+    )
     return model.build(data.scenarios, hints=hints)
 
 
