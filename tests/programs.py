@@ -134,3 +134,18 @@ def must_cover(demands, most=np.inf):
     model.second.require("demand", made >= model.random())
     model.minimise(capacity + 2 * made)
     return model.build(Scenarios.table(demands))
+
+
+def server_location(seed=0, servers=4, clients=12, scenarios=20, capacity=30, penalty=100):
+    """Open servers, and assign each client that turns up to one (Ntaimo and Sen, 2005)."""
+    rng = np.random.default_rng(seed)
+    demand = rng.integers(1, 26, (clients, servers))
+    model = Builder("server location")
+    opened = model.first.binaries("open", servers)
+    assigned = model.second.binaries("assigned", clients, servers)
+    overflow = model.second.variables("overflow", servers)
+    model.second.require("room", (demand * assigned).sum(0) - overflow <= capacity * opened)
+    model.second.require("served", assigned.sum(1) == model.random(clients))
+    fixed = (rng.integers(10, 30, servers) * opened).sum()
+    model.minimise(fixed - (demand * assigned).sum() + penalty * overflow.sum())
+    return model.build(Scenarios.table(rng.integers(0, 2, (scenarios, clients))))

@@ -9,7 +9,7 @@ from stochsupply.clock import Deadline
 from stochsupply.errors import SolverError
 from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.options import Options
-from stochsupply.methods.recourse import Recourse, integer_costs
+from stochsupply.methods.recourse import MipHistory, Recourse, integer_costs
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.methods.recourse.verified import LEEWAY, RECOURSE_GAP, STRICT_LEEWAY, verified_cost
 from stochsupply.program import LinearModel, Mask, TwoStageProgram, Vector
@@ -52,6 +52,10 @@ class Evaluator:
         return self._loaded or Recourse(self.program, solver, jobs, once=self._once)
 
     @cached_property
+    def _history(self) -> MipHistory:
+        return MipHistory(self._recourse)
+
+    @cached_property
     def _hinted(self) -> FixedChargeRecourse:
         return FixedChargeRecourse(self.program, self._options)
 
@@ -66,8 +70,14 @@ class Evaluator:
         relaxed = self._recourse.solve(decision, deadline.remaining, cuts=False, check=True)
         if not discrete:
             return relaxed.costs
-        left = deadline.remaining
-        return integer_costs(self._recourse, decision, relaxed, RECOURSE_GAP, left).costs
+        return integer_costs(
+            self._recourse,
+            decision,
+            relaxed,
+            RECOURSE_GAP,
+            deadline.remaining,
+            history=self._history,
+        ).costs
 
     def _verified_costs(self, decision: Vector, deadline: Deadline) -> Vector:
         program, units = self.program, self.scaled.units

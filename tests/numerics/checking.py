@@ -70,7 +70,7 @@ def attempt(case, route, time_limit=20.0):
     method, options = ROUTES[route]
     program = build(case)
     try:
-        with _early_simplex(case):
+        with _early_simplex(case), _early_branch_and_bound(case):
             return solve(program, method, time_limit=time_limit, explain=False, **options)
     except Exception as error:
         refused = isinstance(error, UnsupportedError) and _may_refuse(case, route, str(error))
@@ -83,6 +83,14 @@ def _early_simplex(case):
     # The benchmark also runs against older releases, which lack this module.
     if len(case.outcomes) % 4 and find_spec(switch):
         return patch(f"{switch}._LEAST_LPS", 0)
+    return nullcontext()
+
+
+def _early_branch_and_bound(case):
+    """Likewise, let the compiled branch and bound take the scenarios' MIPs from the start."""
+    history = "stochsupply.methods.recourse.mip_history"
+    if len(case.outcomes) % 5 and find_spec(history):
+        return patch(f"{history}._LEAST_INTEGERS", 0)
     return nullcontext()
 
 

@@ -9,7 +9,7 @@ from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.start import Start
 from stochsupply.methods.evaluation import expected_cost
 from stochsupply.methods.progress import Progress
-from stochsupply.methods.recourse import Linearisation, integer_costs
+from stochsupply.methods.recourse import Linearisation, MipHistory, integer_costs
 from stochsupply.program import Vector
 from stochsupply.solvers import Cuts
 
@@ -23,6 +23,7 @@ class IntegerOracle(Oracle):
         super().__init__(progress, options, start, units)
         self._linking = self.program.linking[self.projection.kept]
         self._integer_cuts: dict[bytes, Cuts] = {}
+        self._history = MipHistory(self.recourse)
 
     def try_decision(self, first_stage: Vector) -> None:
         self.master.keep(self.integer_cuts(first_stage))
@@ -68,6 +69,7 @@ class IntegerOracle(Oracle):
             time_limit=progress.check_time(),
             cutoff=progress.cost - program.first.value(decision),
             share_time=progress.decision is None,
+            history=self._history,
         )
         self.metrics["integer_rounds"] = self.metrics.get("integer_rounds", 0) + 1
         self._offer(first_stage, expected_cost(program, decision, found.costs), found.exact)
