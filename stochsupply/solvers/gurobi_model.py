@@ -57,11 +57,11 @@ class Loaded:
 
     def _fill(self, model: LinearModel) -> None:
         kinds = np.where(model.integer, GRB.INTEGER, GRB.CONTINUOUS)
-        self._vector = self.gurobi.addMVar(
+        vector = self.gurobi.addMVar(
             model.columns, model.lower, model.upper, model.cost / self.unit, kinds
         )
         self.gurobi.ObjCon = model.offset / self.unit
-        self.variables: list[Any] = self._vector.tolist()
+        self.variables: list[Any] = vector.tolist()
         self.rows: list[Any] = []
         self._slacks: list[Any] = []
         self.add_rows(model.matrix, model.row_lower, model.row_upper)
@@ -69,7 +69,8 @@ class Loaded:
     def add_rows(self, matrix: sparse.csr_array, lower: Vector, upper: Vector) -> None:
         start, count = len(self.rows), len(lower)
         if count and self.variables:
-            self.rows += self.gurobi.addMConstr(matrix, self._vector, "=", np.zeros(count)).tolist()
+            added = self.gurobi.addMConstr(matrix, self.variables, "=", np.zeros(count))
+            self.rows += added.tolist()
         else:
             self.rows += [self.gurobi.addLConstr(0, "=", 0) for _ in range(count)]
         self._slacks += [None] * count
@@ -100,6 +101,11 @@ class Loaded:
         self.gurobi.update()
         kept = np.delete(np.arange(len(self.rows)), rows)
         self.rows, self._slacks = picked(self.rows, kept), picked(self._slacks, kept)
+
+    def add_column(self, cost: float, rows: Indices, values: Vector) -> None:
+        column = gurobipy.Column(values.tolist(), picked(self.rows, rows))
+        self.variables.append(self.gurobi.addVar(obj=cost / self.unit, column=column))
+        self.gurobi.update()
 
     def optimize(self, time_limit: float, callback: Callable[[int], None] | None = None) -> int:
         """Solve, and return Gurobi's status. The callback is told where Gurobi is."""

@@ -60,6 +60,10 @@ class GurobiLP:
         with self._loaded.turn():
             self._loaded.delete_rows(rows)
 
+    def add_column(self, cost: float, rows: Indices, values: Vector) -> None:
+        with self._loaded.turn():
+            self._loaded.add_column(cost, rows, values)
+
     def solve(self, time_limit: float = np.inf) -> Status:
         with self._loaded.turn():
             return self._solve(time_limit)

@@ -113,6 +113,11 @@ class HighsLP:
     def delete_rows(self, rows: Indices) -> None:
         _check(self._highs.deleteRows(len(rows), rows), "delete rows")
 
+    def add_column(self, cost: float, rows: Indices, values: Vector) -> None:
+        status = self._highs.addCol(cost / self._unit, 0.0, np.inf, len(rows), rows, values)
+        _check(status, "add a column")
+        self._columns += 1
+
     def forget_basis(self) -> None:
         self._highs.clearSolver()
 

@@ -25,6 +25,9 @@ class LP(Protocol):
     def add_rows(self, matrix: sparse.csr_array, lower: Vector, upper: Vector) -> None: ...
     def delete_rows(self, rows: Indices) -> None: ...
 
+    def add_column(self, cost: float, rows: Indices, values: Vector) -> None:
+        """Append a variable that lies between zero and infinity."""
+
     def solve(self, time_limit: float = np.inf) -> Status:
         """`OPTIMAL`, `INFEASIBLE`, `UNBOUNDED`, or `NO_SOLUTION` when time ran out."""
 

@@ -93,6 +93,19 @@ def test_a_changed_lp_agrees_with_a_fresh_one(solver, seed):
     assert solved > 20
 
 
+@pytest.mark.parametrize("scale", [1.0, 1e8])
+def test_an_added_column_is_like_any_other(solver, scale):
+    lp = solver.load_lp(model([3 * scale], [(4, [1], 6), (-INF, [0], 1)]))
+    assert lp.solve() is Status.OPTIMAL
+    lp.add_column(2 * scale, np.arange(2), np.array([2.0, 1.0]))
+    assert lp.solve() is Status.OPTIMAL
+    assert lp.values() == pytest.approx([2, 1])
+    assert lp.row_duals() / scale == pytest.approx([3, -4])
+    lp.add_rows(sparse.csr_array([[0.0, 2.0]]), np.array([-INF]), np.array([1.0]))
+    assert lp.solve() is Status.OPTIMAL
+    assert lp.objective() / scale == pytest.approx(10)
+
+
 def test_infeasible_and_unbounded_are_told_apart_and_recovered_from(solver):
     lp = solver.load_lp(model([-1, 0], [(2, [0, 1], INF), (-INF, [0, 1], 1)]))
     assert lp.solve() is Status.INFEASIBLE
