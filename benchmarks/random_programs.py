@@ -10,9 +10,9 @@ import logging
 import multiprocessing
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing
-from itertools import count, islice
+from itertools import chain, count, islice
 from multiprocessing.connection import Connection, wait
 from pathlib import Path
 from time import monotonic, process_time
@@ -26,7 +26,7 @@ from stochsupply.formats.smps import write_smps
 from tests.numerics import checking, oracle
 from tests.numerics.building import build
 from tests.numerics.checking import AUTO, ROUTES
-from tests.numerics.generator import KINDS, draw
+from tests.numerics.generator import FIRST_SEEDS, KINDS, draw, kind_of
 
 TIME_LIMIT = 20.0
 HUNG_AFTER = 3 * TIME_LIMIT
@@ -151,8 +151,8 @@ def summary(heading: str, name: str, runs: list[Run]) -> dict[str, str | int]:
 def report(bench: harness.Benchmark, runs: list[Run]) -> None:
     by_kind = [
         summary("Kind", kind, own)
-        for place, kind in enumerate(KINDS)
-        if (own := [run for run in runs if run.seed % len(KINDS) == place])
+        for kind in (*KINDS, *FIRST_SEEDS)
+        if (own := [run for run in runs if kind_of(run.seed) == kind])
     ] + [summary("Kind", "all", runs)]
     by_route = [
         summary("Route", route, own)
@@ -192,12 +192,22 @@ def report(bench: harness.Benchmark, runs: list[Run]) -> None:
     bench.write()
 
 
+def chosen_seeds(kind: str | None, first: int, number: int) -> Iterable[int]:
+    """Without a `kind`, those with seeds of their own come on top, as many as of any other."""
+    if kind in FIRST_SEEDS:
+        return islice(count(FIRST_SEEDS[kind] + first), number)
+    if kind:
+        return islice(count(first + (KINDS.index(kind) - first) % len(KINDS), len(KINDS)), number)
+    further = (chosen_seeds(own, first // len(KINDS), number // len(KINDS)) for own in FIRST_SEEDS)
+    return chain(range(first, first + number), *further)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser()
     parser.add_argument("--count", type=int, default=PROGRAMS, help="how many programs")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--jobs", type=int, default=1, help="processes that solve")
-    parser.add_argument("--kind", choices=KINDS, help="only programs of this kind")
+    parser.add_argument("--kind", choices=(*KINDS, *FIRST_SEEDS), help="only this kind")
     parser.add_argument("--seeds", help="only these seeds, such as 3,17")
     parser.add_argument("--route", choices=ROUTES, action="append", help="only by this route")
     parser.add_argument("--all-routes", action="store_true", help="solve each by every route")
@@ -211,10 +221,7 @@ def main() -> None:
         print(f"{case.kind}: {checking.shown(case, oracle.optimum(case))}")
         return
 
-    first = flags.first + (
-        (KINDS.index(flags.kind) - flags.first) % len(KINDS) if flags.kind else 0
-    )
-    seeds = islice(count(first, len(KINDS) if flags.kind else 1), flags.count)
+    seeds = chosen_seeds(flags.kind, flags.first, flags.count)
     usable = checking.usable_routes()
     routes = usable if flags.all_routes else flags.route
     tasks = [

@@ -9,7 +9,7 @@ from benchmarks.harness import Benchmark, Measured
 from benchmarks.published import Published, add_files_flag, read_index
 
 GAP = 1e-4
-HARD = ("dcap/", "smkp/")
+HARD = ("smkp/",)
 """These may end at the limit, if bound and objective enclose the published figure."""
 SAMPLE = 1000
 MOST_MEGABYTES = 2e9 / 2**20
@@ -60,7 +60,7 @@ def optima(bench: Benchmark, instances: list[Published], limit: float) -> None:
     agree, enclosed = verdicts.count("agrees"), verdicts.count("enclosed")
     bench.bar(
         "Right",
-        "each published optimum within the gap; enclosed where dcap or smkp hits the limit",
+        "each published optimum within the gap; enclosed where smkp hits the limit",
         f"{agree} of {len(verdicts)} agree, {enclosed} enclosed",
         agree + enclosed == len(verdicts) if verdicts else None,
     )

@@ -12,6 +12,8 @@ from tests.shared import public_file
 QUICK = [
     "sslp/sslp_5_25_50",
     "sslp/sslp_15_45_5",
+    "dcap/dcap233_200",
+    "dcap/dcap342_500",
     "lands/lands",
     "farmer/farmer",
     "airlift/airl_first",
@@ -62,7 +64,8 @@ def test_the_figure_of_pltexp_needs_its_probabilities_as_written():
 
 
 def test_at_its_limit_a_hard_instance_claims_nothing_false():
-    result, optimum = solved("dcap/dcap233_200", "--time-limit", "2"), published("dcap/dcap233_200")
+    result = solved("dcap/dcap233_200", "--method", "extensive", "--time-limit", "2")
+    optimum = published("dcap/dcap233_200")
     assert result["status"] in ("no_solution", "feasible", "optimal")
     assert result["bound"] is None or result["bound"] <= optimum + 0.005
     assert result["objective"] is None or result["objective"] >= optimum - 0.005

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from stochsupply.methods import benders, branching
+from stochsupply.methods import benders, branching, tender_space
 from stochsupply.methods.benders import BendersOptions
 from stochsupply.methods.benders.solve import decompose
 from stochsupply.methods.extensive import solve_extensive
@@ -20,6 +20,9 @@ class AutoOptions(SwitchOptions):
     # One small LP is solved sooner than a decomposition converges.
     extensive_columns: int = tuning(
         5_000, "most second-stage columns for which a continuous first stage gets `extensive`", ge=0
+    )
+    tender_columns: int | None = tuning(
+        200, "fewest second-stage columns for branch and price on tenders; null for never", ge=0
     )
     tree_groups: int = tuning(12, "Benders `groups` if the first stage has integers", ge=1)
     # Loading compiled code takes longer than solving a smaller program without it.
@@ -61,6 +64,18 @@ def choose_route(program: TwoStageProgram, options: AutoOptions) -> Route:
     extensive = partial(solve_extensive, program, options)
     if count == 1:
         return Route("The extensive form", "there is one scenario", extensive)
+    least = options.tender_columns
+    if (
+        least is not None
+        and count * program.second.columns >= least
+        and benders.why_unsupported(program)
+        and not tender_space.why_unsupported(program)
+    ):
+        return Route(
+            "Branch and price on the tenders",
+            "the integer recourse falls into small blocks",
+            partial(gated(switching(tender_space.branch_and_price, options)), program, options),
+        )
     if not discrete and count * program.second.columns <= options.extensive_columns:
         return Route("The extensive form", "the program is small", extensive)
     if benders.why_unsupported(program):

@@ -48,6 +48,7 @@ ROUTES = {
     "auto-switching/highs": Route("auto", {"patience": 0, "extensive_columns": 0}),
 }
 AUTO = "auto/highs"
+_TENDER_SPACE = "stochsupply.methods.tender_space"
 
 
 def usable_routes():
@@ -69,6 +70,9 @@ def attempt(case, route, time_limit=20.0):
     """The route's `Result`, the exception that it raised, or None if it rightly refused."""
     method, options = ROUTES[route]
     program = build(case)
+    if method == "auto" and case.kind.startswith("blocks") and find_spec(_TENDER_SPACE):
+        # Programs as small as these would get the extensive form.
+        options = options | {"tender_columns": 0}
     try:
         with _early_simplex(case), _early_branch_and_bound(case):
             return solve(program, method, time_limit=time_limit, explain=False, **options)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.numerics import mixed_orders, models
+from tests.numerics import blocks, mixed_orders, models
 from tests.numerics.case import Draft
 
 KINDS = (
@@ -28,22 +28,37 @@ KINDS = (
     "unbounded",
     "mixed_orders",
 )
+FIRST_SEEDS = {"blocks": 1_000_000}
+"""Further kinds, each with a million seeds of its own, so that other seeds keep their programs."""
+_WITH_BLOCKS = (
+    *("incomplete", "incomplete", "penalty", "rare_cost", "first_stage_big_m", "units"),
+    *("tiny_costs", "huge_costs", "constant", "infeasible", "unbounded"),
+)
 # Solvers take 1e20 for infinity, so two kinds together must not multiply up to it.
 _LARGEST_COST = 1e13
+
+
+def kind_of(seed):
+    own = (kind for kind, first in FIRST_SEEDS.items() if first <= seed < first + 1_000_000)
+    return next(own, KINDS[seed % len(KINDS)])
 
 
 def draw(seed):
     """The `Case` of this seed. Kinds take turns, and three in ten are joined by a second one."""
     dice = models.Dice(seed)
-    names = [KINDS[seed % len(KINDS)]]
+    names = [kind_of(seed)]
     if names == ["mixed_orders"]:
         return mixed_orders.draw(seed)
-    if dice.chance(0.3):
+    if names == ["blocks"]:
+        names += [dice.pick(*_WITH_BLOCKS)] * dice.chance(0.5)
+    elif dice.chance(0.3):
         names.append(dice.pick(*(kind for kind in KINDS[2:-1] if kind not in names)))
     kinds = set(names)
     outcomes, weights = _scenarios(dice, kinds)
     draft = Draft(dice.count)
-    if kinds & models.FACILITY_KINDS or ("unstructured" not in kinds and dice.chance(0.5)):
+    if "blocks" in kinds:
+        blocks.blocks(draft, dice, kinds)
+    elif kinds & models.FACILITY_KINDS or ("unstructured" not in kinds and dice.chance(0.5)):
         models.facility(draft, dice, kinds)
     else:
         models.unstructured(draft, dice, kinds)
@@ -78,7 +93,8 @@ def _scenarios(dice, kinds):
     if dice.chance(0.35):
         count = dice.whole(100, 300) if dice.chance(0.06) else dice.whole(8, 40)
     # The oracle merges equal scenarios, and its effort grows fast with integer recourse.
-    most = 3 if kinds & {"integer_recourse", "recourse_big_m"} else dice.pick(8, 10, 12, 20)
+    whole = kinds & {"integer_recourse", "recourse_big_m", "blocks"}
+    most = 3 if whole else dice.pick(8, 10, 12, 20)
     dice.count = min(count, most)
     repeats = dice.rng.integers(int(rare), dice.count, count - dice.count)
     outcomes = np.concatenate([np.arange(dice.count), repeats])

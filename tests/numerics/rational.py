@@ -16,8 +16,8 @@ def minimum(columns, rows):
     """The least cost: a rational, `inf` if infeasible, or `-inf` if unbounded.
 
     Args:
-        columns: `(cost, lower, upper, integer)` for each. Integer columns must be bounded, and
-            earlier ones are branched on first.
+        columns: `(cost, lower, upper, integer)` for each. Integer columns must be bounded below,
+            and above by a bound, a row or their cost. Earlier ones are branched on first.
         rows: `({column: coefficient}, lower, upper)` for each.
     """
     integers = [j for j, column in enumerate(columns) if column[3]]
@@ -52,7 +52,7 @@ class _Tableau:
         self.lower, self.upper, self.value, self.reduced, self.rows = [], [], [], {}, {}
         for j, (cost, lower, upper, integer) in enumerate(columns):
             if integer:
-                lower, upper = math.ceil(lower), math.floor(upper)
+                lower, upper = math.ceil(lower), math.floor(min(upper, int(_BOX)))
             lower, upper = _bound(lower), _bound(upper)
             self.lower.append(lower)
             self.upper.append(upper)

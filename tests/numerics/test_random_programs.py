@@ -8,7 +8,7 @@ import pytest
 from stochsupply.methods.gate import gate
 from tests.numerics import oracle
 from tests.numerics.checking import AUTO, attempt, faults, other_route, usable_routes
-from tests.numerics.generator import KINDS, draw
+from tests.numerics.generator import FIRST_SEEDS, KINDS, draw
 
 PROGRAMS_OF_A_KIND = 11
 
@@ -36,6 +36,19 @@ def test_nor_without_the_second_proof_that_only_small_programs_get(kind, monkeyp
     for turn in range(100, 103):
         case = draw(KINDS.index(kind) + turn * len(KINDS))
         assert not faults(case, attempt(case, AUTO)), turn
+
+
+@pytest.mark.parametrize("second_proof", [True, False])
+def test_nor_does_branch_and_price_on_blocks(second_proof, monkeypatch):
+    if not second_proof:
+        monkeypatch.setattr(gate, "_TINY", 0)
+        monkeypatch.setattr(gate, "_SMALL", 0)
+    taken, first = 0, FIRST_SEEDS["blocks"] + 100 * second_proof
+    for seed in range(first, first + 20):
+        result = attempt(case := draw(seed), AUTO)
+        assert not faults(case, result), seed
+        taken += result.route.startswith("Branch and price") and not result.message
+    assert taken >= 12
 
 
 @pytest.mark.parametrize(
