@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from stochsupply.methods import benders, branching, tender_space
 from stochsupply.methods.benders import BendersOptions
+from stochsupply.methods.benders.enumeration import can_enumerate, enumerate_decisions
 from stochsupply.methods.benders.solve import decompose
+from stochsupply.methods.benders.subsample import from_subsample
 from stochsupply.methods.extensive import solve_extensive
 from stochsupply.methods.gate import gated
 from stochsupply.methods.method import Method
@@ -28,6 +30,12 @@ class AutoOptions(SwitchOptions):
     # Loading compiled code takes longer than solving a smaller program without it.
     compiled_columns: int = tuning(
         5_000, "fewest second-stage columns for which a tree gets Benders `compiled`", ge=0
+    )
+    enumerated_binaries: int = tuning(
+        16,
+        "most first-stage binaries whose settings are listed, with integer recourse",
+        ge=0,
+        le=20,
     )
     # An LP master is cheap, and each further cut saves rounds.
     lp_groups: int = tuning(250, "Benders `groups` if the first stage is continuous", ge=1)
@@ -89,7 +97,12 @@ def choose_route(program: TwoStageProgram, options: AutoOptions) -> Route:
         # Rounds are then so cheap that a small master saves more than further cuts would.
         groups = -(-groups // 3)
     settings = BendersOptions(**options.common(), groups=groups, compiled=compiled)
-    solve = partial(gated(switching(decompose, options)), program, settings)
+    few = program.integer_recourse and can_enumerate(program, options.enumerated_binaries)
+    method = enumerate_decisions if few else decompose
+    search = from_subsample(method) if program.integer_recourse else method
+    solve = partial(gated(switching(search, options)), program, settings)
+    if few:
+        return Route("Benders cuts on a list of all decisions", "they are few", solve)
     if discrete:
         return Route("Benders cuts in one tree", "the first stage has integer variables", solve)
     return Route("The L-shaped method", "the first stage is continuous", solve)

@@ -74,7 +74,7 @@ def attempt(case, route, time_limit=20.0):
         # Programs as small as these would get the extensive form.
         options = options | {"tender_columns": 0}
     try:
-        with _early_simplex(case), _early_branch_and_bound(case):
+        with _early_simplex(case), _early_branch_and_bound(case), _early_subsample(case):
             return solve(program, method, time_limit=time_limit, explain=False, **options)
     except Exception as error:
         refused = isinstance(error, UnsupportedError) and _may_refuse(case, route, str(error))
@@ -95,6 +95,14 @@ def _early_branch_and_bound(case):
     history = "stochsupply.methods.recourse.mip_history"
     if len(case.outcomes) % 5 and find_spec(history):
         return patch(f"{history}._LEAST_INTEGERS", 0)
+    return nullcontext()
+
+
+def _early_subsample(case):
+    """For some programs, let `auto` begin with a sample's decision, though scenarios are few."""
+    subsample = "stochsupply.methods.benders.subsample"
+    if len(case.outcomes) % 3 == 0 and find_spec(subsample):
+        return patch(f"{subsample}._LEAST_SCENARIOS", 0)
     return nullcontext()
 
 

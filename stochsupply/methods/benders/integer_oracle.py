@@ -9,9 +9,43 @@ from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.start import Start
 from stochsupply.methods.evaluation import expected_cost
 from stochsupply.methods.progress import Progress
-from stochsupply.methods.recourse import Linearisation, MipHistory, integer_costs
+from stochsupply.methods.recourse import (
+    IntegerCosts,
+    Linearisation,
+    MipHistory,
+    Recourse,
+    integer_costs,
+)
 from stochsupply.program import Vector
 from stochsupply.solvers import Cuts
+
+
+def priced(
+    progress: Progress,
+    recourse: Recourse,
+    history: MipHistory,
+    decision: Vector,
+    relaxed: Linearisation,
+    gap: float | None = None,
+) -> IntegerCosts:
+    """Solve a decision's integer recourse, until it is seen to be no better than the best.
+
+    By default the cost is accurate to a tenth of the solve's gap.
+    """
+    program = progress.program
+    # Where the two stages' costs cancel, the scenarios need a smaller gap than the whole.
+    total = abs(expected_cost(program, decision, relaxed.costs))
+    size = float(program.scenarios.probabilities @ np.abs(relaxed.costs))
+    return integer_costs(
+        recourse,
+        decision,
+        relaxed,
+        gap=(gap or 0.1 * progress.gap) * min(1.0, total / max(size, 1e-300)),
+        time_limit=progress.check_time(),
+        cutoff=progress.cost - program.first.value(decision),
+        share_time=progress.decision is None,
+        history=history,
+    )
 
 
 class IntegerOracle(Oracle):
@@ -26,7 +60,8 @@ class IntegerOracle(Oracle):
         self._history = MipHistory(self.recourse)
 
     def try_decision(self, first_stage: Vector) -> None:
-        self.master.keep(self.integer_cuts(first_stage))
+        if first_stage.tobytes() not in self._integer_cuts:
+            self.master.keep(self.integer_cuts(first_stage))
 
     def enforce(self, point: Vector) -> Cuts:
         """Integer recourse is solved only once the far cheaper relaxed cuts are satisfied."""
@@ -58,19 +93,7 @@ class IntegerOracle(Oracle):
             return master.no_cuts() if relaxed is None else no_good
 
         decision = self.projection.padded(first_stage)
-        probabilities = program.scenarios.probabilities
-        total = abs(expected_cost(program, decision, relaxed.costs))
-        share = min(1.0, total / max(float(probabilities @ np.abs(relaxed.costs)), 1e-300))
-        found = integer_costs(
-            self.recourse,
-            decision,
-            relaxed,
-            gap=0.1 * progress.gap * share,
-            time_limit=progress.check_time(),
-            cutoff=progress.cost - program.first.value(decision),
-            share_time=progress.decision is None,
-            history=self._history,
-        )
+        found = priced(progress, self.recourse, self._history, decision, relaxed)
         self.metrics["integer_rounds"] = self.metrics.get("integer_rounds", 0) + 1
         self._offer(first_stage, expected_cost(program, decision, found.costs), found.exact)
         if np.any(found.bounds == np.inf):

@@ -2,11 +2,15 @@
 
 import numpy as np
 
+from stochsupply.clock import Deadline
 from stochsupply.methods.benders.integer_oracle import IntegerOracle
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.tree import BranchAndCut, initial_solution
 from stochsupply.program import Vector
-from stochsupply.solvers import Cuts
+from stochsupply.solvers import Cuts, MipSettings
+
+# So many of a master MIP's last solutions are priced.
+_CANDIDATES = 3
 
 
 class _RelaxedRecourseSearch(BranchAndCut):
@@ -37,9 +41,45 @@ class _RelaxedRecourseSearch(BranchAndCut):
         return cuts
 
 
+def _is_constrained(oracle: Oracle) -> bool:
+    """Do the first stage's own rows bind at the root's solution, or forbid its rounding?"""
+    first = oracle.master.first
+    activity = first.matrix @ oracle.start
+    tight = np.isclose(activity, first.row_lower) | np.isclose(activity, first.row_upper)
+    return bool(tight.any()) or oracle.rounded(oracle.start) is None
+
+
+def _try_master_mips(oracle: IntegerOracle) -> None:
+    """Price the solutions of master MIPs, for as long as that gives better decisions.
+
+    The tree has no heuristics, so in a constrained first stage it is slow to find any solution.
+    """
+    progress, master = oracle.progress, oracle.master
+    deadline = Deadline(min(2 / 3 * progress.check_time(), oracle.options.first_mip_time))
+    while deadline.remaining > 0 and not oracle.finished:
+        before, points = progress.cost, list[Vector]()
+        settings = MipSettings(
+            deadline.remaining, progress.gap, report=lambda *_: None, keep=points.append
+        )
+        found = oracle.solver.solve_mip(master.with_cuts(), settings)
+        if found.values is None:
+            return
+        for point in [*points, found.values][: -2 - _CANDIDATES : -1]:
+            oracle.try_decision(master.first.rounded(point[: master.size]))
+        progress.raise_bound(found.bound)
+        if progress.cost >= before:
+            return
+
+
 def integer_tree(oracle: IntegerOracle) -> None:
     # With a good solution in hand, the tree prunes early and solves little integer recourse.
     guess = initial_solution(oracle)
+    if _is_constrained(oracle):
+        if guess is not None and oracle.progress.decision is None:
+            oracle.try_decision(guess)
+        _try_master_mips(oracle)
+        if oracle.finished:
+            return
     relaxed = _RelaxedRecourseSearch(oracle)
     relaxed.run(oracle.progress.check_time() / 3)
     guess = guess if relaxed.best is None else relaxed.best

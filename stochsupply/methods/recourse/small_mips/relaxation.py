@@ -70,12 +70,13 @@ def relax(mip: Mip, basis: Basis, reduced: Vector, cutoff: float, most: int) -> 
                 _exchange(basis, mip.columns, r, entering, target)
                 continue
             weight = 0.0
+        noise = 1e-12 if weight else 1e-10 * np.sqrt(basis.norms[r])
         for i in range(m):
             slack = len(reduced) - m + i
             dual = basis.reduced[slack] if weight else np.sign(excess) * basis.inverse[r, i]
-            # Noise of the wrong sign on a one-sided row would cost the whole bound.
+            # Noise that meets an infinite bound would cost the whole proof.
             limit = mip.lower[slack] if dual > 0 else mip.upper[slack]
-            duals[i] = dual if abs(limit) < np.inf and abs(dual) > 1e-13 else 0.0
+            duals[i] = dual if abs(limit) < np.inf and abs(dual) > noise else 0.0
         bound, size = _least(mip, weight, duals, reduced)
         if not weight:
             return np.inf if bound > WHOLE + MARGIN * size else np.nan, pivots

@@ -1,0 +1,178 @@
+"""Benders decomposition whose master is a list of all first-stage decisions.
+
+With few binaries, each cut is simply evaluated at every decision that is left. That is cheap enough
+for a cut per scenario, and the decision with the least bound is always known, so far fewer are
+visited than in a tree.
+"""
+
+from contextlib import suppress
+
+import numpy as np
+
+from stochsupply.clock import OutOfTime
+from stochsupply.methods.benders.integer_oracle import priced
+from stochsupply.methods.benders.options import BendersOptions
+from stochsupply.methods.evaluation import Evaluator, expected_cost
+from stochsupply.methods.extensive import UNBOUNDED_RELAXATION, finish_by_extensive
+from stochsupply.methods.progress import Progress
+from stochsupply.methods.recourse import Linearisation, MipHistory, Recourse
+from stochsupply.methods.stopping import MayBeUnbounded
+from stochsupply.program import Mask, Result, TwoStageProgram, Vector
+from stochsupply.solvers import get_solver
+
+# The most bounds that are kept, one for each decision and group of scenarios.
+_TABLE = 2_000_000
+# A first-stage row may be missed by this much, as in `LinearModel.admits`.
+_FEASIBLE = 1e-6
+
+
+def can_enumerate(program: TwoStageProgram, most: int) -> bool:
+    """Is the first stage at most `most` binaries, with no hint that only the tree can use?"""
+    first, hints = program.first, program.hints
+    free = first.lower < first.upper
+    own = hints.integer_cuts or hints.recourse_bound or hints.heuristic
+    return bool(0 < free.sum() <= most and first.binary[free].all() and not own)
+
+
+def enumerate_decisions(progress: Progress, options: BendersOptions) -> Result:
+    """Solve a program for which `can_enumerate` holds. The gate has yet to check the answer."""
+    search = _Enumeration(progress, options)
+    try:
+        with suppress(OutOfTime):
+            search.run()
+    except MayBeUnbounded:
+        return finish_by_extensive(progress, options, message=UNBOUNDED_RELAXATION)
+    return progress.result(iterations=search.rounds, metrics={"integer_rounds": search.pricings})
+
+
+def _feasible_settings(program: TwoStageProgram, free: Mask, base: Vector) -> Vector:
+    """The free binaries' settings. Of those that the recourse cannot tell apart, the cheapest."""
+    first, count = program.first, int(free.sum())
+    points = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(float)
+    within = (points >= first.lower[free]) & (points <= first.upper[free])
+    points = points[within.all(axis=1) & (first.is_integral(base) and np.all(base <= first.upper))]
+    matrix, fixed = first.matrix[:, free].toarray(), first.matrix @ base
+    for row, low, high in zip(
+        matrix, first.row_lower - fixed, first.row_upper - fixed, strict=True
+    ):
+        if np.minimum(row, 0).sum() < low or np.maximum(row, 0).sum() > high:
+            activity = points @ row
+            points = points[(activity >= low - _FEASIBLE) & (activity <= high + _FEASIBLE)]
+    points = points[np.argsort(points @ first.cost[free], kind="stable")]
+    seen = points @ (program.linking[free] * 2.0 ** np.arange(count))
+    return points[np.unique(seen, return_index=True)[1]]
+
+
+class _Enumeration:
+    """A decision is first bounded by others' cuts, then by its own LPs, and then priced."""
+
+    def __init__(self, progress: Progress, options: BendersOptions) -> None:
+        self._progress, self._program = progress, (program := progress.program)
+        first, count = program.first, len(program.scenarios)
+        self._free = first.lower < first.upper
+        self._base = np.where(self._free, 0.0, first.lower)
+        self._points = _feasible_settings(program, self._free, self._base)
+        self._numbers = np.arange(len(self._points))
+        """Each decision's place in the list as it first was."""
+        self._first_costs = first.value(self._base) + self._points @ first.cost[self._free]
+        groups = int(np.clip(_TABLE // max(len(self._points), first.columns), 1, count))
+        self._groups = np.arange(count) * groups // count
+        self._table = np.full((len(self._points), groups), -np.inf)
+        self._bounds = np.full(len(self._points), -np.inf)
+        self._relaxed: dict[int, Linearisation] = {}
+        """For the decisions whose LPs are solved, by their numbers."""
+        self._closed = np.inf
+        """The least bound of the decisions that were priced, and so left the list."""
+        solver = get_solver(options.solver)
+        self._recourse = Recourse(program, solver, options.jobs, self._groups, lift=options.lift)
+        self._history = MipHistory(self._recourse)
+        progress.price = Evaluator(program, options, recourse=self._recourse).cost
+        self.rounds = self.pricings = 0
+
+    def run(self) -> None:
+        progress = self._progress
+        if len(self._points) > 1:
+            self._cut_at(self._decision(self._points.mean(axis=0)))
+        if progress.decision is not None and progress.exact and progress.checked:
+            known = (self._points == progress.decision[self._free]).all(axis=1)
+            self._bounds[known] = np.inf
+        due = self._points.shape[1]
+        while self._prune():
+            chosen = int(self._bounds.argmin())
+            late = progress.decision is None and 3 * progress.elapsed > progress.remaining
+            # Now and then the best decision so far is priced, even if others may be better.
+            if self._relaxed and (self.rounds > due or late):
+                visited = np.flatnonzero(np.isin(self._numbers, list(self._relaxed)))
+                chosen, due = int(visited[self._bounds[visited].argmin()]), 2 * self.rounds
+            if int(self._numbers[chosen]) in self._relaxed:
+                self._price(chosen)
+            else:
+                self._relax(chosen)
+
+    def _decision(self, point: Vector) -> Vector:
+        decision = self._base.copy()
+        decision[self._free] = point
+        return decision
+
+    def _prune(self) -> bool:
+        """Drop the decisions that cannot be better than the best. False once the search is over."""
+        progress = self._progress
+        progress.raise_bound(min(self._bounds.min(initial=progress.cost), self._closed))
+        kept = self._bounds < progress.cost
+        if not kept.all():
+            for number in np.intersect1d(self._numbers[~kept], list(self._relaxed)):
+                del self._relaxed[int(number)]
+            self._points, self._numbers = self._points[kept], self._numbers[kept]
+            self._first_costs, self._bounds = self._first_costs[kept], self._bounds[kept]
+            self._table = self._table[kept]
+        return bool(kept.any()) and not progress.closed
+
+    def _cut_at(self, decision: Vector, check: bool = False) -> Linearisation:
+        """Solve the scenarios' LPs, and raise all bounds by their cuts."""
+        found = self._recourse.solve(decision, self._progress.check_time(), check=check)
+        self.rounds += 1
+        if np.any(found.costs == -np.inf):
+            raise MayBeUnbounded
+        feasible = np.bincount(self._groups, found.costs == np.inf) == 0
+        constants = np.where(feasible, found.constants + found.slopes @ self._base, -np.inf)
+        self._check_against_incumbent(constants, found.slopes)
+        values = self._points @ found.slopes[:, self._free].T
+        values += constants
+        np.maximum(self._table, values, out=self._table)
+        self._bounds = np.maximum(self._bounds, self._first_costs + self._table.sum(axis=1))
+        for constant, slope in found.feasibility:
+            excess = constant + slope @ self._base + self._points @ slope[self._free]
+            self._bounds[excess > _FEASIBLE * (1 + abs(constant) + np.abs(slope).sum())] = np.inf
+        return found
+
+    def _check_against_incumbent(self, constants: Vector, slopes: Vector) -> None:
+        progress = self._progress
+        if progress.decision is not None:
+            values = constants + slopes @ (progress.decision - self._base)
+            excess = self._program.first.value(progress.decision) + values.sum() - progress.cost
+            if excess > 1e-5 * (abs(progress.cost) + np.abs(values).sum()) + progress.noise:
+                progress.doubt = "a Benders cut excludes a solution that is known to be feasible"
+
+    def _relax(self, at: int) -> None:
+        decision = self._decision(self._points[at])
+        found = self._cut_at(decision, check=True)
+        self._bounds[at] = max(
+            self._bounds[at], expected_cost(self._program, decision, found.costs)
+        )
+        none = np.zeros(0)
+        self._relaxed[int(self._numbers[at])] = Linearisation(
+            found.costs, found.integral, none, none
+        )
+
+    def _price(self, at: int) -> None:
+        progress, decision = self._progress, self._decision(self._points[at])
+        relaxed = self._relaxed[int(self._numbers[at])]
+        found = priced(progress, self._recourse, self._history, decision, relaxed)
+        self.pricings += 1
+        cost = expected_cost(self._program, decision, found.costs)
+        progress.offer(decision, cost, found.exact, checked=True)
+        bound = expected_cost(self._program, decision, found.bounds)
+        if found.cut_short:
+            self._bounds[at] = max(self._bounds[at], bound)
+        else:
+            self._bounds[at], self._closed = np.inf, min(self._closed, bound)
