@@ -35,7 +35,7 @@ class Decisions:
         )
         self._round_up_from = np.select([up < down, up > down], [WHOLE, 1 - WHOLE], 0.5)
 
-    def rounded(self, values: Vector) -> Vector:
+    def _rounded(self, values: Vector) -> Vector:
         """These values with whole integers, rounded towards the side that fewer rows forbid."""
         core = self._function.core
         whole = np.floor(values) + (values % 1 >= self._round_up_from)
@@ -44,7 +44,7 @@ class Decisions:
 
     def offer_near(self, values: Vector) -> None:
         """Offer a decision near these values of the core, if that promises to be the best."""
-        function, values = self._function, self.rounded(values)
+        function, values = self._function, self._rounded(values)
         for lenient in (True, False):
             costs, need = function.costs(function.ranks(values, lenient))
             if function.core.value(values) + costs.sum() >= self._progress.cost:

@@ -1,12 +1,12 @@
 """Best-first branch and price, on the integer first-stage variables and on the tenders."""
 
 import heapq
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
 from stochsupply.methods.progress import Progress
+from stochsupply.methods.tender_space import branching
 from stochsupply.methods.tender_space.blocks import Split
 from stochsupply.methods.tender_space.decisions import Decisions
 from stochsupply.methods.tender_space.master import Column, Master, Node, Relaxed
@@ -40,9 +40,8 @@ class Search:
         self._function, core = function, function.core
         self._master = Master(function, self._solver, progress.program.cost_unit())
         self._decisions = Decisions(progress, function, self._solver)
-        self._integers = np.flatnonzero(core.integer)
         least, most = np.ceil(core.lower - WHOLE), np.floor(core.upper + WHOLE)
-        ends = 0 * function.last, function.last, least[self._integers], most[self._integers]
+        ends = 0 * function.last, function.last, least[core.integer], most[core.integer]
         self._current, next_dive, ticket = Node(-np.inf, *ends), _FIRST_DIVE, count()
         while (node := self._current) and not progress.closed:
             self.nodes += 1
@@ -82,7 +81,8 @@ class Search:
             self._decisions.offer_near(relaxed.values)
             if self._progress.proves(node.bound):
                 break
-            if children := self._children(node, relaxed):
+            columns, noise = self._master.columns, self._progress.noise
+            if children := branching.children(self._function, node, relaxed, columns, noise):
                 return children
         return []
 
@@ -115,44 +115,3 @@ class Search:
                 return None
             if objective - node.bound <= goal or stuck:
                 return relaxed
-
-    def _children(self, node: Node, relaxed: Relaxed) -> list[Node]:
-        """Branch where the LP's solution understates the true cost most."""
-        function, values = self._function, relaxed.values
-        point = np.clip(function.ranks(values), node.lower, node.upper)
-        losses, reached = function.costs(point)[0], function.tenders(point)
-        # By how much the columns in use exceed the tenders that the first stage pays for.
-        excess = np.zeros(len(point))
-        for place in np.flatnonzero(relaxed.weights > 0):
-            (block, ranks, cost), weight = self._master.columns[place], relaxed.weights[place]
-            at = function.blocks[block][0]
-            losses[block] -= weight * cost
-            excess[at] += weight * np.maximum(function.tenders(ranks, at) - reached[at], 0.0)
-
-        room, tender, loss = point < node.upper, None, self._progress.noise / max(len(losses), 1)
-        for own, (at, _) in zip(losses.tolist(), function.blocks, strict=True):
-            if own > loss and room[at].any():
-                prices = relaxed.prices[at]
-                scores = excess[at] * (prices + (0.1 * prices.max() or 1.0))
-                tender, loss = at.start + int(np.where(room[at], scores, -1.0).argmax()), own
-
-        integers = np.clip(values[self._integers], node.least, node.most)
-        distances = np.abs(integers - integers.round())
-        if np.any(distances > (0.0 if tender is None else WHOLE)):
-            moves = self._decisions.rounded(values)[self._integers] - integers
-            worth = np.abs(moves * function.core.cost[self._integers])
-            if tender is None or worth.max() > loss:
-                scores = worth if worth.max() > self._progress.noise else distances
-                variable = int(np.where(distances > 0, scores, -1.0).argmax())
-                down, up = (
-                    replace(node, most=node.most.copy()),
-                    replace(node, least=node.least.copy()),
-                )
-                down.most[variable] = np.floor(integers[variable])
-                up.least[variable] = np.ceil(integers[variable])
-                return [up, down] if moves[variable] > 0 else [down, up]
-        if tender is None:
-            return []
-        down, up = replace(node, upper=node.upper.copy()), replace(node, lower=node.lower.copy())
-        down.upper[tender], up.lower[tender] = point[tender], point[tender] + 1
-        return [up, down]

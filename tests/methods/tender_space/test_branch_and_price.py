@@ -12,8 +12,8 @@ from stochsupply.methods import Options, evaluation
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.tender_space import (
     branch_and_price,
+    branching,
     master,
-    search,
     staircase,
     value_function,
     why_unsupported,
@@ -217,10 +217,7 @@ def test_wherever_time_runs_out_the_optimum_is_enclosed(monkeypatch):
 
 
 def test_a_search_that_stalls_gives_the_extensive_form_a_turn(monkeypatch):
-    def endless(_search, node, _relaxed):
-        return [replace(node)]
-
-    monkeypatch.setattr(search.Search, "_children", endless)
+    monkeypatch.setattr(branching, "children", lambda _function, node, *_: [replace(node)])
     program = capacities(6)
     result = solve(program, tender_columns=0, patience=0.01, time_limit=60)
     assert result.route.startswith(ROUTE) and "finished the solve" in result.route
