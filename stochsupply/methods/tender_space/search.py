@@ -94,6 +94,9 @@ class Search:
             if (relaxed := master.solve(progress.check_time())) is None:
                 node.bound = np.inf
                 return None
+            if self.nodes == 1:
+                # The root can take long, and a time limit should not find it without a decision.
+                self._decisions.offer_near(relaxed.values)
             objective = relaxed.objective
             top = min(objective, progress.cost)
             gap = min(progress.cost - objective, _ASSUMED_GAP * abs(objective))
