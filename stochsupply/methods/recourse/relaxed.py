@@ -78,10 +78,11 @@ class Recourse:
 
         each = lp_bytes(model.columns, model.rows, model.matrix.nnz)
         self._shared = _can_share_basis(program)
-        loaded = min(count, jobs if once or self._shared else max(jobs, int(LOADED_BYTES / each)))
+        runs = _fixed_runs(program) if program.integer_recourse else jobs
+        loaded = min(count, runs if once or self._shared else max(runs, int(LOADED_BYTES / each)))
         self._lp_of = np.arange(count) * loaded // count
         self._subproblems: list[Subproblem | None] = [None] * loaded
-        thread = self._lp_of * min(jobs, loaded) // loaded
+        thread = self._lp_of * min(runs, loaded) // loaded
         self._shares = [np.flatnonzero(thread == t) for t in range(thread[-1] + 1)]
 
         parameters = len(scenarios.outcome(0))
@@ -224,6 +225,16 @@ class Recourse:
         weights = self._weights if len(chosen) == len(self.groups) else self._weights[:, chosen]
         into.constants += weights @ constants
         into.slopes += weights @ slopes
+
+
+def _fixed_runs(program: TwoStageProgram) -> int:
+    """Into how many runs the scenarios are split, whatever the number of threads.
+
+    A degenerate LP's duals depend on the LP before it, and with them the course of a search.
+    """
+    second = program.second
+    entries = len(program.scenarios) * (second.rows + second.columns + second.matrix.nnz)
+    return next((runs for runs in (16, 8, 4) if entries >= 150_000 * runs), 2)
 
 
 def _can_share_basis(program: TwoStageProgram) -> bool:

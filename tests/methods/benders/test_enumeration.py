@@ -98,3 +98,13 @@ def test_a_constrained_first_stage_has_a_good_decision_before_the_tree(monkeypat
     result, optimum = solve(program, patience=None), reference(program)[1]
     assert result.objective == pytest.approx(optimum)
     assert known[0] <= 1.01 * optimum
+
+
+@pytest.mark.parametrize("listed", [0, 16])
+def test_any_number_of_threads_takes_the_same_steps(listed):
+    program = server_location(scenarios=40, servers=5, clients=20, capacity=60)
+    one, three = (
+        solve(program, jobs=jobs, enumerated_binaries=listed, patience=None) for jobs in (1, 3)
+    )
+    assert [point[1:] for point in one.trace] == [point[1:] for point in three.trace]
+    assert one.first_stage == three.first_stage
