@@ -46,23 +46,30 @@ class KnapsackLifting:
             realised(second.row_upper, random.row_upper, outcomes)[:, rows],
             -realised(second.row_lower, random.row_lower, outcomes)[:, rows],
         )
-        lowest = np.minimum(np.where(self._no_most, -margin, 0.0).max(axis=2, initial=0.0), price)
-        highest = np.maximum(np.where(self._no_least, -margin, np.inf).min(axis=2), price)
+        lowest = np.minimum(-margin.min(axis=2, where=self._no_most, initial=0.0), price)
+        highest = np.maximum(-margin.max(axis=2, where=self._no_least, initial=-np.inf), price)
         order = margin.argsort(axis=2)
-        room = (self._most - self._least)[np.arange(len(rows))[:, None], order]
-        filled = self._least.sum(axis=1)[:, None] + room.cumsum(axis=2)
-        prices = -np.take_along_axis(margin, order, axis=2)
+        scenario, row = np.ogrid[: len(margin), : len(rows)]
+        room, least = self._most - self._least, self._least.sum(axis=1)
+        filled = room[row[:, :, None], order].cumsum(axis=2)
 
-        def dual_value(at: Vector, capacity: Vector) -> Vector:
+        def price_of(rank: Indices | int) -> Vector:
+            return np.asarray(-margin[scenario, row, order[scenario, row, rank]])
+
+        def profits(at: Vector) -> Vector:
+            """What the terms earn above their least values, at this price of capacity."""
             net = margin + at[:, :, None]
-            return (net * np.where(net < 0, self._most, self._least)).sum(axis=2) - at * capacity
+            return np.asarray(np.einsum("srt,rt->sr", np.minimum(net, 0.0, out=net), -room))
+
+        before = profits(price)
 
         def gain(capacity: Vector) -> Vector:
-            critical = np.where(filled > capacity[:, :, None], prices, -np.inf).max(axis=2)
-            overfull = self._least.sum(axis=1) > capacity
-            best = np.clip(np.where(overfull, np.inf, critical), lowest, highest)
-            best = np.where(np.isfinite(best), best, np.maximum(prices[:, :, 0], price))
-            return np.maximum(dual_value(best, capacity) - dual_value(price, capacity), 0.0)
+            spare = capacity - least
+            beyond = filled > spare[:, :, None]
+            critical = np.where(beyond[:, :, -1], price_of(beyond.argmax(axis=2)), -np.inf)
+            best = np.clip(np.where(spare < 0, np.inf, critical), lowest, highest)
+            best = np.where(np.isfinite(best), best, np.maximum(price_of(0), price))
+            return np.maximum(before - profits(best) - (best - price) * spare, 0.0)
 
         # A scenario in which the row is free gains nothing from it.
         binding = np.isfinite(side)
