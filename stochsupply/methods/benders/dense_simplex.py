@@ -28,9 +28,12 @@ _ROWS_AT_ONCE = 16
 class Pool(NamedTuple):
     cost: Vector
     rows: Vector
+    columns: Vector
+    """The transpose, as most of a solution's entries are zero."""
     used: Indices
     """The last solve in which each row was binding."""
     misses: Vector
+    missed: Indices
     """Work space by row."""
     reduced: Vector
     """The reduced costs that go with the last bound."""
@@ -148,17 +151,24 @@ def _exchange(lp: Tableau, r: int, c: int, step: float) -> None:
 @kernel
 def _take_violated(lp: Tableau, pool: Pool, rows: int, solve: int) -> int:
     """Move the most violated rows into the tableau. Their number, or -1 if it has drifted."""
-    n, misses = len(lp.nonbasic), pool.misses
+    n, misses, count = len(lp.nonbasic), pool.misses[:rows], 0
     for r in range(rows):
-        side = lp.lower[n + r]
-        misses[r] = (side - _dot(pool.rows[r], lp.x)) / max(1.0, abs(side))
-        if lp.place[n + r] != ABSENT:
-            if not misses[r] <= 10 * _PRIMAL:
+        misses[r] = lp.lower[n + r]
+    for j in range(n):
+        if lp.x[j] != 0:
+            _add(misses, -lp.x[j], pool.columns[j])
+    for r in range(rows):
+        size = max(1.0, abs(lp.lower[n + r]))
+        if not misses[r] <= 2 * _PRIMAL * size:
+            misses[r] /= size
+            if lp.place[n + r] == ABSENT:
+                pool.missed[count] = r
+                count += 1
+            elif not misses[r] <= 10 * _PRIMAL:
                 return -1
-            misses[r] = 0.0
     for taken in range(_ROWS_AT_ONCE):
-        worst, most = -1, 2 * _PRIMAL
-        for r in range(rows):
+        worst, most = -1, 0.0
+        for r in pool.missed[:count]:
             if misses[r] > most:
                 worst, most = r, misses[r]
         i = lp.height[0]

@@ -36,8 +36,10 @@ class NodeLP:
         self._pool = Pool(
             cost=model.cost / self._unit,
             rows=np.zeros((most, n)),
+            columns=np.zeros((n, most)),
             used=np.zeros(most, dtype=np.intp),
             misses=np.zeros(most),
+            missed=np.zeros(most, dtype=np.intp),
             reduced=np.zeros(n),
         )
         lines = _LINES * max(n, 50)
@@ -55,6 +57,7 @@ class NodeLP:
         )
         self._spare = deepcopy(lp)
         self._pool.rows[: self._own], lp.lower[n : n + self._own] = matrix, sides
+        self._pool.columns[:, : self._own] = matrix.T
         self.lower, self.upper, self.point = lp.lower[:n], lp.upper[:n], lp.x[:n]
         """The node's bounds, which the caller sets, and its solution. A solve changes `point`."""
         self.lower[:] = model.lower
@@ -82,6 +85,7 @@ class NodeLP:
         self._rows = min(self._rows + count, len(pool.rows))
         rows = cuts.matrix.toarray()
         pool.rows[places], lp.lower[n + places], pool.used[places] = rows, cuts.lower, self._solves
+        pool.columns[:, places] = rows.T
         self._bound_estimates(rows, cuts.lower)
 
     def _bound_estimates(self, rows: Vector, sides: Vector) -> None:
