@@ -9,7 +9,8 @@ import json
 import os
 import subprocess
 import sys
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import geometric_mean
 from tempfile import TemporaryDirectory
@@ -79,11 +80,37 @@ def compared(
     return row
 
 
-def main() -> None:
+def flags() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser()
     parser.add_argument("--commit", default="c02f47c", help="the commit to compare with")
     parser.add_argument("--checkout", type=Path, help="a folder that holds that commit already")
-    bench = harness.Benchmark("against_release", "Time beside the release", parser)
+    return parser
+
+
+@contextmanager
+def both_sides(arguments: argparse.Namespace) -> Iterator[list[subprocess.Popen[str]]]:
+    """A process of the earlier commit and one of this, each ready for a `turn`."""
+    with TemporaryDirectory() as folder, ExitStack() as stack:
+        if (earlier := arguments.checkout) is None:
+            subprocess.run(["git", "clone", "-q", harness.ROOT, earlier := folder], check=True)
+            subprocess.run(["git", "checkout", "-q", arguments.commit], cwd=earlier, check=True)
+        yield [
+            stack.enter_context(
+                subprocess.Popen(
+                    [sys.executable, "-c", SOLVER],
+                    cwd=root,
+                    env=os.environ | {"PYTHONPATH": str(root)},
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.PIPE,
+                    text=True,
+                )
+            )
+            for root in (earlier, harness.ROOT)
+        ]
+
+
+def main() -> None:
+    bench = harness.Benchmark("against_release", "Time beside the release", flags())
     commit = bench.arguments.commit
     sample = {"sample": 1000 if bench.full else 200}
     groups = {
@@ -99,23 +126,7 @@ def main() -> None:
             for name in names
         },
     }
-    with TemporaryDirectory() as folder, ExitStack() as stack:
-        if (earlier := bench.arguments.checkout) is None:
-            subprocess.run(["git", "clone", "-q", harness.ROOT, earlier := folder], check=True)
-            subprocess.run(["git", "checkout", "-q", commit], cwd=earlier, check=True)
-        sides = [
-            stack.enter_context(
-                subprocess.Popen(
-                    [sys.executable, "-c", SOLVER],
-                    cwd=root,
-                    env=os.environ | {"PYTHONPATH": str(root)},
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    text=True,
-                )
-            )
-            for root in (earlier, harness.ROOT)
-        ]
+    with both_sides(bench.arguments) as sides:
         for title, cases in groups.items():
             rows = [compared(sides, name, case) for name, case in cases.items()]
             total = sum(row["Now, s"] for row in rows) / sum(row["Before, s"] for row in rows)

@@ -113,6 +113,8 @@ class DenseTree:
         """Narrow the box to where the reduced costs leave the bound below the cutoff."""
         reduced = self._lp.reduced_costs[self._columns]
         at = np.flatnonzero(np.abs(reduced) * (box[1] - box[0]) > gap)
+        if not len(at):
+            return
         reduced, (lower, upper) = reduced[at], box[:, at]
         steps = np.floor(gap / np.abs(reduced) + WHOLE)
         box[:, at] = np.where(reduced > 0, [lower, lower + steps], [upper - steps, upper])
@@ -126,27 +128,30 @@ class DenseTree:
         below = values[fractional] % 1
         moves, counts = np.array([below, 1 - below]), self._counts[:, fractional]
         gains = moves * (self._gains[:, fractional] + 1e-9) / np.maximum(counts, 1)
-        order = np.argsort(
-            np.where(counts.all(axis=0), -gains.prod(axis=0), -np.inf), kind="stable"
-        )
-        best, probes = (-np.inf, 0, [bound, bound]), 0
-        for place in order.tolist():
-            at, (down, up), bounds = int(fractional[place]), gains[:, place], [bound, bound]
-            if counts[:, place].min() < _RELIABLE and probes < _PROBES:
-                probes += 1
+        scores, unreliable = _scores(gains), counts.min(axis=0) < _RELIABLE
+        bounds = np.full(moves.shape, bound)
+        if unreliable.any():
+            order = np.argsort(np.where(counts.all(axis=0), -scores, -np.inf), kind="stable")
+            for place in order[unreliable[order]][:_PROBES].tolist():
+                at = int(fractional[place])
                 column, floor = self._columns[at], np.floor(values[at])
-                for side, ends in enumerate([(box[0, at], floor), (floor + 1, box[1, at])]):
-                    bounds[side] = max(self._lp.probe(column, *ends, cutoff), bound)
-                    self._observe(side, at, moves[side, place], min(bounds[side], cutoff) - bound)
-                if max(bounds) >= cutoff:
-                    return at, bounds
-                down, up = bounds[0] - bound, bounds[1] - bound
-            least = 1e-3 * max(down, up)
-            if (score := max(down, least) * max(up, least)) > best[0]:
-                best = score, at, bounds
-        return best[1:]
+                for up, ends in enumerate([(box[0, at], floor), (floor + 1, box[1, at])]):
+                    bounds[up, place] = found = max(self._lp.probe(column, *ends, cutoff), bound)
+                    self._observe(up, at, moves[up, place], min(found, cutoff) - bound)
+                if bounds[:, place].max() >= cutoff:
+                    return at, bounds[:, place].tolist()
+                gains[:, place] = bounds[:, place] - bound
+            scores = _scores(gains)
+        best = scores.argmax()
+        return int(fractional[best]), bounds[:, best].tolist()
 
     def _observe(self, up: int, at: int, move: float, gain: float) -> None:
         if gain < np.inf:
             self._gains[up, at] += max(gain, 0.0) / move
             self._counts[up, at] += 1
+
+
+def _scores(gains: Vector) -> Vector:
+    """The product rule. A child that gains nothing does not hide what the other gains."""
+    down, up = gains
+    return np.maximum(down, 1e-3 * up) * np.maximum(up, 1e-3 * down)

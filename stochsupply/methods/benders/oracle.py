@@ -47,9 +47,9 @@ class Oracle:
         self.groups = np.arange(count) * min(options.groups or count, count) // count
         self.recourse = Recourse(program, self.solver, options.jobs, self.groups, lift=options.lift)
         self._compiled = options.compiled and not program.integer_recourse
-        self._hinted = None
+        self.hinted = None
         if self._compiled and program.hints.subproblems:
-            self._hinted = HintedRecourse(program, self.groups, options.jobs)
+            self.hinted = HintedRecourse(program, self.groups, options.jobs)
         weights = self.by_group(np.ones(count))
         if units is None:
             units = np.where(weights > 0, weights, 1.0) * start.scale
@@ -61,11 +61,11 @@ class Oracle:
         self.start = start.point[self.projection.kept]
         self.core_point = self.start
         # A model's own cuts need no interior point, at which its subproblems are the largest.
-        if options.stabilise and not self._hinted:
+        if options.stabilise and not self.hinted:
             self.core_point = interior_point(self.master.first, self.start, progress, self.solver)
         # Among the many duals of a degenerate subproblem, a step towards the core point selects
         # a strong one. A model's own lifting does that already.
-        lifted = self._hinted or (options.lift and program.hints.lifting)
+        lifted = self.hinted or (options.lift and program.hints.lifting)
         self._perturbation = options.perturbation if options.stabilise and not lifted else 0.0
         self.rounds = self.nodes = 0
         self.metrics: dict[str, float] = {}
@@ -98,7 +98,7 @@ class Oracle:
         if not late and (infeasible := self._projected_cuts(first_stage)):
             return infeasible
         decision = self.projection.padded(first_stage)
-        found = self._hinted.solve(decision, progress.check_time()) if self._hinted else None
+        found = self.hinted.solve(decision, progress.check_time()) if self.hinted else None
         found = found or self.recourse.solve(decision, progress.check_time(), check=check)
         self.rounds += 1
         if np.any(found.costs == -np.inf):
@@ -125,6 +125,11 @@ class Oracle:
             lifted = (found.constants + found.slopes @ decision).sum()
             cost = max(cost, master.first.value(first_stage) + lifted)
         return Separation(cuts, cost, found)
+
+    def begin(self, first_stage: Vector) -> None:
+        """Start the round at the point that `linearise` will be given next, on other threads."""
+        if self.hinted:
+            self.hinted.begin(self.projection.padded(first_stage), self.progress.check_time())
 
     def _projected_cuts(self, first_stage: Vector) -> Separation | None:
         cuts = self.projection.cuts(first_stage, self.progress.check_time())

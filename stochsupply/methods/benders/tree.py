@@ -5,12 +5,17 @@ from contextlib import suppress
 import numpy as np
 
 from stochsupply import clock
-from stochsupply.methods.benders.master import violated
+from stochsupply.methods.benders.master import joined, violated
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.program import Indices, Vector
 from stochsupply.solvers import Cuts, MipSettings
 
 _DENSE_COLUMNS, _DENSE_ROWS = 400, 2_000
+# From this node on, the compiled tree does not wait for the cuts at a fractional point.
+_OVERLAP_NODES = 1_000
+# In the compiled tree's budget a round counts as at most so many subproblems. Rarer rounds would
+# let the tree grow with the scenarios, and its integral points would need more than was saved.
+_DEAREST_ROUND = 100
 
 
 class BranchAndCut:
@@ -20,6 +25,10 @@ class BranchAndCut:
         self.oracle, self.progress, self.master = oracle, oracle.progress, oracle.master
         self._budget, self._earlier_nodes = 0, oracle.nodes
         self._no_cuts = self.master.no_cuts()
+        self._round = len(oracle.groups)
+        self._overlaps = False
+        self._begun: Vector | None = None
+        """The fractional point whose round is under way."""
 
     def run(self, time_limit: float) -> None:
         oracle, hinted = self.oracle, self.oracle.program.hints.priorities
@@ -45,9 +54,11 @@ class BranchAndCut:
             from stochsupply.methods.benders.dense_tree import DenseTree
             from stochsupply.methods.benders.node_lp import Inaccurate
 
+        self._round, self._overlaps = min(self._round, _DEAREST_ROUND), bool(self.oracle.hinted)
         with suppress(Inaccurate):
             DenseTree(self.master, self, priorities).run(time_limit)
             return True
+        self._overlaps, self._begun = False, None
         return False
 
     def cutoff(self) -> float:
@@ -62,8 +73,8 @@ class BranchAndCut:
         return not self.progress.closed
 
     def enforce(self, point: Vector) -> Cuts:
-        self._budget += len(self.oracle.groups)
-        return self.oracle.enforce(point)
+        self._budget += self._round
+        return joined(self._collect(), self.oracle.enforce(point))
 
     def separate(self, point: Vector) -> Cuts:
         oracle, master = self.oracle, self.master
@@ -71,11 +82,26 @@ class BranchAndCut:
         # Fractional points may use as many subproblems as integral ones did, and a few per node.
         # Counting subproblems, not seconds, makes a solve repeatable.
         self._budget += oracle.options.node_subproblems
-        affordable = oracle.options.fractional and self._budget >= len(oracle.groups)
+        affordable = oracle.options.fractional and self._budget >= self._round
         if not affordable or master.first.is_integral(first_stage):
             return self._no_cuts
-        self._budget -= len(oracle.groups)
-        answer = oracle.linearise(oracle.perturbed(master.first.relaxed().rounded(first_stage)))
+        self._budget -= self._round
+        if not (self._overlaps and oracle.nodes >= _OVERLAP_NODES):
+            return self._cuts_at(point)
+        cuts, self._begun = self._collect(), point
+        oracle.begin(self._trial(point))
+        return cuts
+
+    def _collect(self) -> Cuts:
+        """The cuts of the round under way. When it is collected depends on no clock."""
+        point, self._begun = self._begun, None
+        return self._no_cuts if point is None else self._cuts_at(point)
+
+    def _trial(self, point: Vector) -> Vector:
+        return self.oracle.perturbed(self.master.first.relaxed().rounded(point[: self.master.size]))
+
+    def _cuts_at(self, point: Vector) -> Cuts:
+        answer, master = self.oracle.linearise(self._trial(point)), self.master
         estimate = master.model.value(point)
         if answer.cost - estimate < self.progress.allowance(estimate):
             return self._no_cuts

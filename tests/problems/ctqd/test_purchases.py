@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from stochsupply import solve
+from stochsupply.clock import OutOfTime
+from stochsupply.methods.benders import hinted, tree
 from stochsupply.methods.recourse import Recourse
 from stochsupply.problems.ctqd import PROBLEM
 from stochsupply.problems.ctqd.instance import CtqdInstance
@@ -92,10 +94,29 @@ def medium():
     return generated(PROBLEM, keys, 2).program("strong")
 
 
-def test_the_search_is_the_same_on_any_number_of_threads():
+@pytest.mark.parametrize("overlap_from", [0, 1000])
+def test_the_search_is_the_same_on_any_number_of_threads(monkeypatch, overlap_from):
+    monkeypatch.setattr(tree, "_OVERLAP_NODES", overlap_from)
+    monkeypatch.setattr(hinted, "_SMALLEST_BATCH", 1)
     runs = [solve(medium(), jobs=jobs, compiled_columns=0, patience=None) for jobs in (1, 2, 3)]
-    assert runs[0].nodes > 1
+    assert runs[0].nodes > 10
+    assert runs[0].objective == pytest.approx(solve(medium(), "benders").objective, rel=1e-4)
     assert len({(run.objective, run.bound, run.nodes, run.iterations) for run in runs}) == 1
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_round_that_was_begun_answers_only_for_its_own_point(monkeypatch, jobs):
+    monkeypatch.setattr(hinted, "_SMALLEST_BATCH", 1)
+    program = medium()
+    rounds = hinted.HintedRecourse(program, np.zeros(31, dtype=int), jobs)
+    nothing, first_intervals = np.zeros((2, program.first.columns))
+    first_intervals[program.blocks["y"][:, 0]] = 1
+    costs = Recourse(program, get_solver("highs")).solve(first_intervals).costs
+    for begun in (nothing, first_intervals):
+        rounds.begin(begun, np.inf)
+        assert rounds.solve(first_intervals, np.inf).costs == pytest.approx(costs)
+    with pytest.raises(OutOfTime):
+        rounds.solve(nothing, 0.0)
 
 
 @pytest.mark.parametrize("error", [np.nan, -1.0, 1.0])
