@@ -1,6 +1,7 @@
 """Keeps a run's batch jobs at their number, through refusals, lost jobs and a busy controller."""
 
 import math
+import re
 import threading
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
@@ -21,6 +22,11 @@ _CLOSING_SECONDS = 30.0
 # How often a first submission is tried if its refusal does not tell whether it will last.
 _UNCLEAR_TRIES = 4
 _USUAL_REASONS = ("", "None", "Priority", "Resources", "Prolog")
+# By default SLURM accepts a job that exceeds its queue's limits, and lets it wait for ever.
+_BEYOND_LIMITS = r"Partition(Config|TimeLimit|NodeLimit)|PerJob"
+_BEYOND_LIMITS_HINT = (
+    ". It may never start: check walltime, cores and memory against the queue's limits"
+)
 
 
 @dataclass
@@ -198,7 +204,8 @@ class BatchJobs:
         job.number = job.number or number
         if entry.reason not in self._reasons:
             self._reasons.add(entry.reason)
-            self._tell(Notice(f"job {number} waits in the queue: {entry.reason}"))
+            hint = _BEYOND_LIMITS_HINT if re.search(_BEYOND_LIMITS, entry.reason) else ""
+            self._tell(Notice(f"job {number} waits in the queue: {entry.reason}{hint}"))
 
     def _cancel(self, now: float) -> None:
         with self._lock:

@@ -8,7 +8,7 @@ from stochsupply.errors import InputError
 from stochsupply.experiments import batch_jobs
 from stochsupply.experiments.batch_jobs import BatchJobs
 from stochsupply.experiments.batch_system import BatchSystem, CommandError, Listed, Pbs, Slurm
-from stochsupply.experiments.events import Notice, SubmissionFailed
+from stochsupply.experiments.events import SubmissionFailed
 from tests.experiments.running import eventually
 
 FAILED = "sbatch: error: Batch job submission failed: "
@@ -122,7 +122,7 @@ def test_a_job_that_ends_without_a_worker_is_replaced_and_a_stuck_one_is_told(ke
     system.queue["2"] = Listed("run-2", "PartitionTimeLimit")
     eventually(lambda: len(events) == 2)
     assert "job 1 ended before its worker joined" in events[0].text
-    assert events[1] == Notice("job 2 waits in the queue: PartitionTimeLimit")
+    assert "job 2 waits in the queue: PartitionTimeLimit. It may never start" in events[1].text
 
 
 def test_the_jobs_of_a_killed_run_are_cancelled_and_no_others(keep):
