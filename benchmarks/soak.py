@@ -286,7 +286,7 @@ def report_cores(bench: Benchmark) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(allow_abbrev=False)
     parser.add_argument("--cores", action="store_true", help="measure the use of cores instead")
-    parser.add_argument("--seconds", type=int, default=270, help="of work with --cores")
+    parser.add_argument("--seconds", type=int, default=220, help="of work with --cores")
     parser.add_argument("--tasks", type=int, default=2000, help="in the soak: a multiple of 100")
     parser.add_argument("--seed", type=int, default=1, help="of the soak's faults")
     if "--cores" in sys.argv:

@@ -8,6 +8,7 @@ import re
 import secrets
 import shlex
 import shutil
+import signal
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -164,10 +165,15 @@ def _script(
 
 
 def _cluster_type(cluster: Cluster) -> Any:
+    on_interrupt = signal.getsignal(signal.SIGINT)
     try:
         from dask_jobqueue import PBSCluster, SLURMCluster
     except ImportError:
         raise InputError(NO_EXTRA) from None
+    finally:
+        # Importing it makes Ctrl-C exit with status 0, as if the run had finished.
+        if signal.getsignal(signal.SIGINT) is not on_interrupt:
+            signal.signal(signal.SIGINT, on_interrupt)
     return SLURMCluster if cluster.system == "slurm" else PBSCluster
 
 

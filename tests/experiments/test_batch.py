@@ -5,6 +5,7 @@ import re
 import signal
 import stat
 import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 from unittest.mock import Mock
@@ -13,6 +14,7 @@ import psutil
 import pytest
 
 from stochsupply.errors import StochSupplyError
+from stochsupply.experiments.batch import job_script
 from stochsupply.experiments.config import Cluster, Limits
 from stochsupply.experiments.credentials import write_credentials
 from stochsupply.experiments.events import (
@@ -108,6 +110,14 @@ def test_a_batch_system_that_is_absent_or_refuses_is_told(tmp_path, monkeypatch,
     result = invoke("run", path, "--out", tmp_path / "out")
     assert result.exit_code == 2
     assert told in result.output
+
+
+def test_ctrl_c_still_interrupts_once_dask_jobqueue_is_loaded(monkeypatch):
+    for name in [name for name in sys.modules if name.startswith("dask_jobqueue")]:
+        monkeypatch.delitem(sys.modules, name)
+    before = signal.getsignal(signal.SIGINT)
+    job_script(Cluster(system="slurm", memory="1GB"))
+    assert signal.getsignal(signal.SIGINT) is before
 
 
 def test_tls_can_be_turned_off_and_dasks_own_settings_are_kept(tmp_path):
