@@ -20,6 +20,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -161,6 +162,12 @@ def _compile_simplex() -> None:
     SmallLPs(layout.model).solve(layout.batch(program.scenarios.values(), nothing))
     # This one needs the compiled tree and CTQD's network flows.
     solve(generated(get_problem("ctqd"), {"lambda": 0.8}, 1).program("strong"))
+    with suppress(ImportError):  # older releases lack the sparse simplex method
+        from stochsupply.clock import Deadline
+        from stochsupply.methods.recourse.sparse_lps import SparseLPs
+
+        outcomes = program.scenarios.values([0])
+        SparseLPs(program, 1, once=True).solve(np.arange(1), outcomes, nothing, Deadline(), False)
 
 
 def _with_peak(function: Callable[..., dict[str, Any]], *arguments: Any) -> dict[str, Any]:

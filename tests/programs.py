@@ -94,6 +94,13 @@ def random_program(seed, first="binary", integer_recourse=False, scale=1.0):
     return model.build(Scenarios.table(rng.integers(0, 5, (count, 6 * m)) / 2, probabilities))
 
 
+def with_more_scenarios(seed, count, scale=1.0):
+    """`random_program` with a continuous first stage, and this many equally likely scenarios."""
+    program = random_program(seed, "continuous", scale=scale)
+    outcomes = np.random.default_rng(seed).integers(0, 5, (count, 36)) / 2
+    return program.with_scenarios(Scenarios.table(outcomes))
+
+
 def newsvendor(demands=(10, 20, 30), probabilities=None, integer=False):
     """Order at 1 and sell at 4. On the default demands it orders 30 and earns 50."""
     model = Builder("newsvendor")

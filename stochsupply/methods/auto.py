@@ -89,9 +89,18 @@ def choose_route(program: TwoStageProgram, options: AutoOptions) -> Route:
     if benders.why_unsupported(program):
         reason = "integer recourse depends on a variable that is not binary"
         return Route("The extensive form", reason, extensive)
-    groups = options.tree_groups if discrete else options.lp_groups
+    if not discrete:
+        # Cuts from outside the trust region are soon of no use, and slow the master.
+        boxed = BendersOptions(
+            **options.common(), groups=options.lp_groups, box_steps=True, cut_age=4
+        )
+        solve = partial(gated(switching(decompose, options)), program, boxed)
+        return Route(
+            "The L-shaped method in a trust region", "the first stage is continuous", solve
+        )
+    groups = options.tree_groups
     # A user who chooses a commercial solver expects it to do the work.
-    compiled = discrete and not program.integer_recourse and options.solver != "gurobi"
+    compiled = not program.integer_recourse and options.solver != "gurobi"
     compiled &= count * program.second.columns >= options.compiled_columns
     if compiled and program.hints.subproblems:
         # Rounds are then so cheap that a small master saves more than further cuts would.
@@ -103,9 +112,7 @@ def choose_route(program: TwoStageProgram, options: AutoOptions) -> Route:
     solve = partial(gated(switching(search, options)), program, settings)
     if few:
         return Route("Benders cuts on a list of all decisions", "they are few", solve)
-    if discrete:
-        return Route("Benders cuts in one tree", "the first stage has integer variables", solve)
-    return Route("The L-shaped method", "the first stage is continuous", solve)
+    return Route("Benders cuts in one tree", "the first stage has integer variables", solve)
 
 
 AUTO = Method("auto", "the fastest exact method for the program", AutoOptions, solve_auto)

@@ -11,6 +11,7 @@ from stochsupply.methods.fixed_charge import FixedChargeRecourse, NotCovered
 from stochsupply.methods.options import Options
 from stochsupply.methods.recourse import MipHistory, Recourse, integer_costs
 from stochsupply.methods.recourse.parallel import parallel_map
+from stochsupply.methods.recourse.starting_bases import starting_bases
 from stochsupply.methods.recourse.verified import LEEWAY, RECOURSE_GAP, STRICT_LEEWAY, verified_cost
 from stochsupply.program import LinearModel, Mask, TwoStageProgram, Vector
 from stochsupply.program.scaling import scaled
@@ -80,14 +81,14 @@ class Evaluator:
         ).costs
 
     def _verified_costs(self, decision: Vector, deadline: Deadline) -> Vector:
-        program, units = self.program, self.scaled.units
+        program, form, options = self.program, self.scaled.program, self._options
+        own = decision / self.scaled.units
+        basis = starting_bases(form, own, get_solver(options.solver), options.jobs, deadline)
 
         def cost(scenario: int) -> float:
             outcome, leeway = program.scenarios.outcome(scenario), self._leeway
             with suppress(SolverError):
-                return verified_cost(
-                    self.scaled.program, outcome, decision / units, deadline, leeway
-                )
+                return verified_cost(form, outcome, own, deadline, leeway, basis(scenario))
             # A few outliers among the coefficients can make the scaled program the harder one.
             return verified_cost(program, outcome, decision, deadline, leeway)
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from stochsupply.errors import SolverError
-from stochsupply.program import Indices, LinearModel, Status, Vector
+from stochsupply.program import Indices, LinearModel, Mask, Status, Vector
 from stochsupply.program.linear import cost_unit
 from stochsupply.solvers.protocols import MipSettings, MipSolution
 from stochsupply.solvers.unbounded import unbounded_or_infeasible
@@ -117,6 +117,16 @@ class HighsLP:
         status = self._highs.addCol(cost / self._unit, 0.0, np.inf, len(rows), rows, values)
         _check(status, "add a column")
         self._columns += 1
+
+    def start_from(self, basic: Mask, at_upper: Mask) -> None:
+        """Take a basis that consists of columns alone. HiGHS repairs one that is singular."""
+        status, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
+        kinds = np.array([status.kLower, status.kUpper, status.kBasic], dtype=object)
+        basis.col_status = kinds[np.where(basic, 2, at_upper)].tolist()
+        basis.row_status = [status.kLower] * self._highs.getNumRow()
+        _check(self._highs.setBasis(basis), "take a basis")
+        # Exact steepest-edge weights would cost more than the few pivots that are left.
+        _set(self._highs, simplex_dual_edge_weight_strategy=1)
 
     def forget_basis(self) -> None:
         self._highs.clearSolver()

@@ -7,13 +7,14 @@ again, from the same basis (Gleixner, Steffy and Wolter, 2016).
 
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.errors import SolverError
-from stochsupply.program import LinearModel, Status, Vector
+from stochsupply.program import LinearModel, Mask, Status, Vector
 from stochsupply.solvers.highs import HighsLP
 from stochsupply.solvers.protocols import MipSolution
 
@@ -30,6 +31,13 @@ _FAR = 1e7
 _MOST_MAGNIFICATION, _ZOOM = 2.0**30, 2.0**10
 
 
+class Basis(NamedTuple):
+    """Each mask covers a model's variables, and then its rows' activities."""
+
+    basic: Mask
+    at_upper: Mask
+
+
 class RefinedLP:
     """A model's relaxation, as `matrix @ z = 0` over its variables and its rows' activities.
 
@@ -37,9 +45,12 @@ class RefinedLP:
         model: The model, whose rows and columns should be in reasonable units.
         leeway: If no solution exists, rows may be missed by this share of their terms. That
             allows for data which are consistent only up to rounding.
+        start: A basis that is likely to be optimal. It saves pivots, but is not trusted.
     """
 
-    def __init__(self, model: LinearModel, leeway: float = 1e-12) -> None:
+    def __init__(
+        self, model: LinearModel, leeway: float = 1e-12, start: Basis | None = None
+    ) -> None:
         self._model, self._leeway = model, leeway
         identity = sparse.eye_array(model.rows, format="csr")
         matrix = sparse.hstack([model.matrix, -identity], format="csr")
@@ -69,6 +80,8 @@ class RefinedLP:
             zeros,
         )
         self._lp = HighsLP(blank, strict=True)
+        if start:
+            self._lp.start_from(*start)
         self._columns, self._rows = np.arange(size), np.arange(model.rows)
         self.row_duals = zeros
         """Of the last optimal solution."""

@@ -18,7 +18,7 @@ from stochsupply.program.linear import WHOLE
 from stochsupply.program.tightening import tightened_model
 from stochsupply.solvers import get_solver
 from stochsupply.solvers.protocols import MipSettings, MipSolution, Strict
-from stochsupply.solvers.refinement import RefinedLP
+from stochsupply.solvers.refinement import Basis, RefinedLP
 
 # Branch and bound aims at this gap whatever was asked for, since easy models reach it.
 _EXACT = 1e-9
@@ -43,6 +43,8 @@ class Effort:
     """Whether the MIP solvers take over after those nodes."""
     leeway: float = 1e-12
     """As `RefinedLP` takes it."""
+    start: Basis | None = None
+    """Likewise."""
 
 
 @dataclass(order=True)
@@ -104,7 +106,7 @@ class _Search:
             lower=np.where(model.integer, np.ceil(model.lower - 1e-9), model.lower),
             upper=np.where(model.integer, np.floor(model.upper + 1e-9), model.upper),
         )
-        self._lp = RefinedLP(tightened_model(model, cutoff), effort.leeway)
+        self._lp = RefinedLP(tightened_model(model, cutoff), effort.leeway, effort.start)
         self._early = np.arange(model.columns) < leading
         # What a little of each variable can buy: its largest coefficient.
         self._leverage = np.ones(model.columns)

@@ -45,6 +45,7 @@ ROUTES = {
     "integer_master/highs": Route("integer_master", {}),
     "sph/highs": Route("sph", {}),
     "auto-compiled/highs": Route("auto", {"compiled_columns": 0}),
+    "multicut-box/highs": Route("multicut", {"box_steps": True, "sample_share": 0.5}),
     "auto-switching/highs": Route("auto", {"patience": 0, "extensive_columns": 0}),
 }
 AUTO = "auto/highs"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from stochsupply import Result, Status
-from stochsupply.methods.recourse.small_lps import SmallLPs
+from stochsupply.methods.recourse.sparse_lps import SparseLPs
 from tests.numerics.case import Draft
 from tests.numerics.checking import AUTO, ROUTES, attempt, faults, other_route
 from tests.numerics.generator import KINDS
@@ -66,8 +66,8 @@ def test_an_exception_and_a_missed_unboundedness_are_faults():
 
 
 def test_a_few_scenarios_reach_the_compiled_simplex(monkeypatch):
-    rounds, solve = [], SmallLPs.solve
-    monkeypatch.setattr(SmallLPs, "solve", lambda *given: rounds.append(1) or solve(*given))
+    rounds, solve = [], SparseLPs.solve
+    monkeypatch.setattr(SparseLPs, "solve", lambda *given: rounds.append(1) or solve(*given))
     case = replace(example(penalty=50), outcomes=np.arange(10) % 2, weights=np.ones(10))
     attempt(case, "multicut/highs")
     assert rounds

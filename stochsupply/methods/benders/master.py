@@ -55,6 +55,12 @@ class Master:
         constants = np.array([constant for constant, _ in cuts])
         return self._cuts(-slopes / sizes[:, None], constants / sizes, None)
 
+    def feasibility_cuts_of(self, other: "Master") -> Cuts:
+        """Those of a master for some of the same scenarios, which hold here too."""
+        cuts = chosen(other.cuts, np.diff(other.cuts.matrix[:, self.size :].indptr) == 0)
+        parts = (cuts.matrix.data, cuts.matrix.indices, cuts.matrix.indptr)
+        return Cuts(sparse.csr_array(parts, (len(cuts.lower), self.model.columns)), cuts.lower)
+
     def _cuts(self, rows: Vector, lower: Vector, estimates: np.ndarray | None) -> Cuts:
         # Solvers drop tiny coefficients. Doing it here moves their effect to the constant.
         reach = np.where(rows > 0, self.first.upper, self.first.lower)

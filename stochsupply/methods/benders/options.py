@@ -45,6 +45,12 @@ class BendersOptions(Options):
     perturbation: float = tuning(
         1e-5, "points move this share of the way to the core point before separation", ge=0, le=0.1
     )
+    box_steps: bool = tuning(
+        False, "keep a continuous first stage within a trust region around the best point"
+    )
+    sample_share: float = tuning(
+        0.125, "box steps start from the optimum of this share of the scenarios", ge=0, le=0.5
+    )
     root_gap: float = tuning(2e-4, "the relaxation's gap at which branching starts", gt=0, lt=1)
     cut_age: int = tuning(10, "rounds for which a root cut is slack before it is dropped", ge=2)
     heuristic_time: float = tuning(60.0, "the most seconds for the model's own heuristic", gt=0)

@@ -13,7 +13,7 @@ from stochsupply.program import Status, Vector
 from stochsupply.solvers import Cuts
 
 
-class _RelaxedMaster:
+class RelaxedMaster:
     """The master as a loaded LP, which drops cuts that have long been slack."""
 
     def __init__(self, oracle: Oracle) -> None:
@@ -21,15 +21,21 @@ class _RelaxedMaster:
         self._lp = oracle.solver.load_lp(self._master.model)
         self._ages = np.zeros(0, dtype=int)
         self._pruned_at = -np.inf
+        self._uncut = np.isinf(self._master.model.lower[self._master.size :])
+        """The groups whose θ has no lower bound yet."""
+        self._confined = False
 
     def add(self, cuts: Cuts) -> None:
         self._lp.add_rows(*cuts, np.full(len(cuts.lower), np.inf))
         self._master.keep(cuts)
+        estimates = cuts.matrix.indices - self._master.size
+        self._uncut[estimates[estimates >= 0]] = False
         self._ages = np.concatenate([self._ages, np.zeros(len(cuts.lower), dtype=int)])
 
     def solve(self) -> Vector | None:
         """Raise the bound, and return the master's solution: None if the program is infeasible."""
         progress = self._oracle.progress
+        self._release()
         status = solve_in_time(self._lp, progress.check_time())
         if status is Status.UNBOUNDED and self._bound_recourse():
             status = solve_in_time(self._lp, progress.check_time())
@@ -40,13 +46,56 @@ class _RelaxedMaster:
             return None
         point, bound = self._lp.values(), self._lp.objective()
         progress.raise_bound(bound)
+        self._age_cuts(point, bound)
+        return point
+
+    def solve_within(self, lower: Vector, upper: Vector) -> tuple[Status, Vector, float]:
+        """Solve with x in a box: the status, the solution and its objective, which is no bound.
+
+        A θ that has no cut yet is left out, and it and the objective are then minus infinity.
+        """
+        model, size, uncut = self._master.model, self._master.size, self._uncut
+        lower = np.append(lower, np.where(uncut, 0.0, model.lower[size:]))
+        upper = np.append(upper, np.where(uncut, 0.0, model.upper[size:]))
+        self._lp.set_bounds(np.arange(model.columns), lower, upper)
+        self._confined = True
+        status = solve_in_time(self._lp, self._oracle.progress.check_time())
+        if status is not Status.OPTIMAL:
+            return status, lower, np.inf
+        point, objective = self._lp.values(), self._lp.objective()
+        if uncut.any():
+            point[size:][uncut] = objective = -np.inf
+        else:
+            self._age_cuts(point, objective)
+        return status, point, objective
+
+    def prove_bound(self) -> Status:
+        """Solve without a box, and raise the bound if the master is bounded."""
+        progress = self._oracle.progress
+        self._release()
+        status = solve_in_time(self._lp, progress.check_time())
+        if status is Status.OPTIMAL:
+            progress.raise_bound(self._lp.objective())
+        else:
+            progress.raise_bound(np.inf if status is Status.INFEASIBLE else -np.inf)
+        return status
+
+    def _release(self) -> None:
+        if self._confined:
+            model, self._confined = self._master.model, False
+            self._lp.set_bounds(np.arange(model.columns), model.lower, model.upper)
+
+    def _age_cuts(self, point: Vector, objective: float) -> None:
         slack = violations(self._master.cuts, point) < -1e-6
         self._ages = np.where(slack, self._ages + 1, 0)
-        # Cuts are dropped only after the bound has risen, so the loop cannot cycle.
-        if bound > self._pruned_at + 1e-9 * abs(bound):
-            self._pruned_at = bound
+        # Cuts are dropped only after the objective has risen, so the loop cannot cycle.
+        if objective > self._pruned_at + 1e-9 * abs(objective):
+            self._pruned_at = objective
             self.drop_slack_cuts(self._oracle.options.cut_age)
-        return point
+
+    def recentre(self) -> None:
+        """The box has moved to a better point, so the objective may fall."""
+        self._pruned_at = -np.inf
 
     def drop_slack_cuts(self, rounds: int) -> None:
         """Drop the cuts that have been slack for this many rounds."""
@@ -68,25 +117,28 @@ class _RelaxedMaster:
         return True
 
 
-def root_loop(oracle: Oracle) -> None:
+def last_round(closing: int) -> float:
+    """After the round that closes the gap, a few more usually make the last digits exact."""
+    return 2 + 1.1 * closing
+
+
+def root_loop(oracle: Oracle, lp: RelaxedMaster) -> None:
     """Add cuts until the master is bounded and, with `root`, its relaxation is solved."""
     progress, options, master = oracle.progress, oracle.options, oracle.master
     discrete = bool(master.first.integer.any())
     relaxed = master.first.relaxed()
-    lp = _RelaxedMaster(oracle)
     centre = relaxed.rounded(oracle.core_point)
     answer = oracle.linearise(centre)
     lp.add(answer.cuts)
     best, step = answer.cost, options.in_out_step if options.stabilise else 1.0
     # Leave time for a solution, even where the relaxation converges slowly.
     deadline = progress.deadline.share(0.5)
-    last_round = np.inf
+    end = np.inf
 
     while (point := lp.solve()) is not None:
         if progress.closed:
-            # The gap is met, but a few more rounds usually make the last digits exact.
-            last_round, step = min(last_round, 2 + 1.1 * oracle.rounds), 1.0
-            if discrete or oracle.rounds >= last_round:
+            end, step = min(end, last_round(oracle.rounds)), 1.0
+            if discrete or oracle.rounds >= end:
                 break
         near = best - progress.bound <= options.root_gap * abs(best) < np.inf
         if discrete and (near or not options.root or deadline.remaining < 0):

@@ -6,6 +6,7 @@ import numpy as np
 
 from stochsupply.clock import OutOfTime
 from stochsupply.errors import UnsupportedError
+from stochsupply.methods.benders.box_step import box_steps, takes_box_steps
 from stochsupply.methods.benders.hinted import hinted_start
 from stochsupply.methods.benders.integer_oracle import IntegerOracle
 from stochsupply.methods.benders.integer_tree import integer_tree
@@ -14,7 +15,7 @@ from stochsupply.methods.benders.master import SteepCuts
 from stochsupply.methods.benders.options import BendersOptions
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.partial import solve_partially
-from stochsupply.methods.benders.root import root_loop
+from stochsupply.methods.benders.root import RelaxedMaster, root_loop
 from stochsupply.methods.benders.start import find_start
 from stochsupply.methods.benders.tree import single_tree
 from stochsupply.methods.extensive import UNBOUNDED_RELAXATION, finish_by_extensive
@@ -47,7 +48,8 @@ def decompose(progress: Progress, options: BendersOptions) -> Result:
     try:
         with suppress(OutOfTime):
             start = hinted_start(progress, options)
-            start = start or find_start(progress, get_solver(options.solver))
+            rough = takes_box_steps(progress.program, options)
+            start = start or find_start(progress, get_solver(options.solver), rough)
             # Each restart multiplies some θ's unit by at least a thousand, so there are few.
             while start:
                 try:
@@ -67,7 +69,9 @@ solve_benders = gated(decompose)
 
 def _search(oracle: Oracle) -> None:
     progress, options = oracle.progress, oracle.options
-    root_loop(oracle)
+    lp = RelaxedMaster(oracle)
+    if not (takes_box_steps(progress.program, options) and box_steps(oracle, lp)):
+        root_loop(oracle, lp)
     if np.isfinite(progress.bound):
         oracle.metrics["root_bound"] = progress.program.sign * progress.bound
     if oracle.finished:

@@ -6,11 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from stochsupply.methods.benders.sampling import subsample
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.stopping import MayBeUnbounded, solve_in_time
 from stochsupply.program import LinearModel, Scenarios, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form
-from stochsupply.solvers import Solver
+from stochsupply.solvers import MipSettings, Solver
+
+_ROUGH_SCENARIOS = 500
 
 
 @dataclass(frozen=True)
@@ -21,13 +24,15 @@ class Start:
     """The unit in which the master counts recourse, to keep its cuts well conditioned."""
 
 
-def find_start(progress: Progress, solver: Solver) -> Start | None:
-    """Start from the relaxed mean-value problem. None if the program is proved infeasible."""
+def find_start(progress: Progress, solver: Solver, rough: bool = False) -> Start | None:
+    """Start from the relaxed mean-value problem. None if the program is proved infeasible.
+
+    If `rough`, the mean is that of a sample, and the solver may presolve.
+    """
     program = progress.program
-    lp = solver.load_lp(_alone(program, program.scenarios.mean()))
-    if solve_in_time(lp, progress.check_time()) is Status.OPTIMAL:
-        point = lp.values()[: program.first.columns]
-        size = max(abs(lp.objective() - program.first.value(point)), abs(lp.objective()))
+    if found := _mean_value_solution(progress, solver, rough):
+        point, objective = found[0][: program.first.columns], found[1]
+        size = max(abs(objective - program.first.value(point)), abs(objective))
         # A tree gains more from the user's start as its cutoff.
         if progress.start is not None and not program.first.integer.any():
             point = progress.start
@@ -37,6 +42,21 @@ def find_start(progress: Progress, solver: Solver) -> Start | None:
         return Start(lp.values(), program.cost_unit())
     progress.raise_bound(np.inf)
     return None
+
+
+def _mean_value_solution(
+    progress: Progress, solver: Solver, rough: bool
+) -> tuple[Vector, float] | None:
+    program = progress.program
+    if rough and len(program.scenarios) > _ROUGH_SCENARIOS:
+        program = subsample(program, _ROUGH_SCENARIOS)
+    model = _alone(program, program.scenarios.mean())
+    if rough:
+        found = solver.solve_mip(model, MipSettings(progress.check_time()))
+        return None if found.values is None else (found.values, found.objective)
+    lp = solver.load_lp(model)
+    solved = solve_in_time(lp, progress.check_time()) is Status.OPTIMAL
+    return (lp.values(), lp.objective()) if solved else None
 
 
 def wait_and_see_bounds(progress: Progress, solver: Solver) -> Vector:

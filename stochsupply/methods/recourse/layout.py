@@ -97,10 +97,15 @@ class Layout:
             spread(row_upper[:, self.kept]),
             second.cost[random.cost.positions] + _effects(random.cost, outcomes),
             second.matrix.data[random.matrix.positions] + _effects(random.matrix, outcomes),
-            second.offset + _effects(random.offset, outcomes).sum(axis=1),
+            self.offsets(outcomes),
             lower_from_row,
             upper_from_row,
         )
+
+    def offsets(self, outcomes: Vector) -> Vector:
+        """Each scenario's constant cost."""
+        random = self.program.randomness.offset
+        return self.program.second.offset + _effects(random, outcomes).sum(axis=1)
 
     def row_duals(self, batch: Batch, kept: Vector) -> Vector:
         """Duals of all the second stage's rows: a folded row's comes from its reduced cost."""
@@ -130,9 +135,8 @@ class Layout:
         """How each scenario's cost changes with the first stage, given its rows' duals."""
         slopes = -(duals @ self.program.technology)
         if len(random := self.program.randomness.technology):
-            for slope, outcome, dual in zip(slopes, outcomes, duals, strict=True):
-                extra = (random.effect @ outcome) * dual[self._link_rows]
-                slope -= np.bincount(self._link_columns, extra, len(slope))
+            extras = _effects(random, outcomes) * duals[:, self._link_rows]
+            slopes -= extras @ _summing(self._link_columns, slopes.shape[1], np.ones(len(random))).T
         return slopes
 
 

@@ -13,6 +13,7 @@ from stochsupply.methods.recourse.knapsack import KnapsackLifting
 from stochsupply.methods.recourse.layout import Batch, Layout
 from stochsupply.methods.recourse.memory import LOADED_BYTES, lp_bytes
 from stochsupply.methods.recourse.parallel import parallel_map
+from stochsupply.methods.recourse.screening import Screening
 from stochsupply.methods.recourse.simplex_switch import SimplexSwitch
 from stochsupply.methods.recourse.subproblem import Subproblem
 from stochsupply.methods.recourse.trimming import trimmed
@@ -24,10 +25,15 @@ from stochsupply.solvers import LP, Solver
 
 if TYPE_CHECKING:
     from stochsupply.methods.recourse.small_lps import SmallLPs
+    from stochsupply.methods.recourse.sparse_lps import Solved, SparseLPs
 
 _BATCH_ENTRIES = 250_000
+# A batch of the sparse simplex method holds far less for each scenario, and feeds all threads.
+_SPARSE_BATCHES = 8
 _CACHED_PARAMETERS = 20e6
-_FEASIBILITY_CUTS = 8
+_FEASIBILITY_CUTS, _RAYS_COMPARED = 8, 200
+# If the sparse simplex method fails on a larger share of a round, the solver keeps the work.
+_MOST_FAILURES = 0.25
 _SMALL_SUBPROBLEM = 6_000
 
 
@@ -70,10 +76,13 @@ class Recourse:
         self.layout = Layout(program)
         self._lifting = program.hints.lifting if lift else None
         self._knapsacks = KnapsackLifting(program) if lift and not self._lifting else None
-        self._simplex = SimplexSwitch(self.layout, solver, once)
+        self._simplex = SimplexSwitch(self.layout, solver, jobs, once)
         scenarios, model = program.scenarios, self.layout.model
         count = len(scenarios)
         self.groups = np.zeros(count, dtype=np.intp) if groups is None else groups
+        self.stops_early = False
+        """Whether a round may end at an infeasible scenario. The rest then count as infeasible."""
+        self._screening = Screening(count)
         self._weights = sparse.csc_array((scenarios.probabilities, (self.groups, np.arange(count))))
 
         each = lp_bytes(model.columns, model.rows, model.matrix.nnz)
@@ -91,6 +100,10 @@ class Recourse:
         keep = not once and count * parameters <= _CACHED_PARAMETERS
         self._outcomes = scenarios.values() if keep else None
 
+    def follow(self, other: "Recourse") -> None:
+        """Start from what another has learnt, whose program differs only in its scenarios."""
+        self._simplex.follow(other._simplex)
+
     def solve(
         self,
         decision: Vector,
@@ -107,23 +120,78 @@ class Recourse:
         deadline = Deadline(time_limit)
         costs, integral = np.zeros(len(self.groups)), np.zeros(len(self.groups), dtype=bool)
         groups = self._weights.shape[0] if cuts else 0
-        lps = self._simplex.for_round()
+        self._simplex.next_round()
+        lps, shares = self._simplex.small, self._shares
+
+        def nothing() -> Linearisation:
+            slopes = np.zeros((groups, len(decision)))
+            return Linearisation(costs, integral, np.zeros(groups), slopes)
 
         def solve_share(share: Indices) -> Linearisation:
-            part = Linearisation(
-                costs, integral, np.zeros(groups), np.zeros((groups, len(decision)))
-            )
+            part = nothing()
             for start in range(0, len(share), self._batch_size):
                 chosen = share[start : start + self._batch_size]
                 self._solve_batch(chosen, decision, deadline, part, check, lps)
             return part
 
-        whole, *others = parallel_map(solve_share, self._shares, min(self.jobs, len(self._shares)))
-        for part in others:
+        whole = nothing()
+        if sparse_lps := self._simplex.sparse:
+            failed = self._solve_sparse(sparse_lps, decision, deadline, whole, check)
+            shares = [share[failed[share]] for share in shares] if failed.any() else []
+            if failed.mean() > _MOST_FAILURES and not check:
+                self._simplex.close()
+        for part in parallel_map(solve_share, shares, self.jobs if len(shares) > 1 else 1):
             whole.constants += part.constants
             whole.slopes += part.slopes
             whole.feasibility += part.feasibility
         return whole
+
+    def _outcomes_of(self, chosen: Indices) -> Vector:
+        cached = self._outcomes
+        return self.program.scenarios.values(chosen) if cached is None else cached[chosen]
+
+    def _solve_sparse(
+        self,
+        lps: "SparseLPs",
+        decision: Vector,
+        deadline: Deadline,
+        into: Linearisation,
+        check: bool,
+    ) -> Mask:
+        """Returns the scenarios that are left for the solver."""
+        failed = np.zeros(len(self.groups), dtype=bool)
+        into.costs[:] = np.inf
+        for chosen in self._screening.batches(_SPARSE_BATCHES * self._batch_size):
+            outcomes = self._outcomes_of(chosen)
+            found = lps.solve(chosen, outcomes, decision, deadline, check)
+            costs = found.values + self.layout.offsets(outcomes)
+            into.costs[chosen] = np.where(found.optimal, costs, np.inf)
+            into.integral[chosen] = found.optimal & check
+            failed[chosen] = ~(found.optimal | found.infeasible)
+            if len(into.constants) and found.optimal.any():
+                own = slice(None) if found.optimal.all() else found.optimal
+                self._add_cuts(chosen[own], outcomes[own], found.duals[own], decision, into)
+            if found.infeasible.any():
+                worst = self._cut_off_by_rays(found, outcomes, decision, into)
+                if self.stops_early and not check:
+                    self._screening.reject(chosen[worst])
+                    return np.zeros_like(failed)
+        return failed
+
+    def _cut_off_by_rays(
+        self, found: "Solved", outcomes: Vector, decision: Vector, into: Linearisation
+    ) -> Indices:
+        """Returns the places in the batch of the scenarios that gave cuts, the worst first."""
+        rays = np.flatnonzero(found.infeasible)
+        rays = rays[np.argsort(-found.values[rays], kind="stable")[:_RAYS_COMPARED]]
+        slopes = self.layout.slopes(outcomes[rays], found.duals[rays])
+        # Of cuts with one slope, the most violated implies the others.
+        distinct = np.sort(np.unique(slopes.round(9), axis=0, return_index=True)[1])
+        for at in distinct[: max(_FEASIBILITY_CUTS - len(into.feasibility), 0)]:
+            into.feasibility.append(
+                (float(found.values[rays[at]] - slopes[at] @ decision), slopes[at])
+            )
+        return rays[distinct]
 
     def _solve_batch(
         self,
@@ -135,8 +203,7 @@ class Recourse:
         lps: "SmallLPs | None",
     ) -> None:
         program, layout, cuts = self.program, self.layout, bool(len(into.constants))
-        cached = self._outcomes
-        outcomes = program.scenarios.values(chosen) if cached is None else cached[chosen]
+        outcomes = self._outcomes_of(chosen)
         batch = layout.batch(outcomes, decision)
         kept_duals, left = np.zeros((len(chosen), layout.model.rows)), np.arange(len(chosen))
         if lps is not None:

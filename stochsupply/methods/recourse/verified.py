@@ -7,6 +7,7 @@ from stochsupply.clock import Deadline
 from stochsupply.errors import SolverError
 from stochsupply.program import LinearModel, Status, TwoStageProgram, Vector
 from stochsupply.solvers import MipSolution
+from stochsupply.solvers.refinement import Basis
 from stochsupply.solvers.verified import Effort, solve_verified
 
 RECOURSE_GAP = 1e-7
@@ -23,10 +24,18 @@ def verified_cost(
     decision: Vector,
     deadline: Deadline,
     leeway: float = LEEWAY,
+    start: Basis | None = None,
 ) -> float:
-    """One scenario's cost: infinite if it is infeasible, and minus infinity if unbounded."""
+    """One scenario's cost: infinite if it is infeasible, and minus infinity if unbounded.
+
+    `start` is a basis of the second stage alone.
+    """
     model, offset = with_fixed_first_stage(program, outcome, decision)
-    found = verified_solution(model, deadline, leeway)
+    if start:
+        own = program.second.columns
+        fixed = np.zeros(model.columns - own, dtype=bool)
+        start = Basis(*(np.concatenate([mask[:own], fixed, mask[own:]]) for mask in start))
+    found = verified_solution(model, deadline, leeway, start)
     return -np.inf if found.status is Status.UNBOUNDED else found.objective + offset
 
 
@@ -49,10 +58,12 @@ def with_fixed_first_stage(
     return model, second.offset
 
 
-def verified_solution(model: LinearModel, deadline: Deadline, leeway: float) -> MipSolution:
+def verified_solution(
+    model: LinearModel, deadline: Deadline, leeway: float, start: Basis | None = None
+) -> MipSolution:
     """A second stage's proved outcome. Without one it raises `OutOfTime` or `SolverError`."""
     noise = 1e-9 * np.abs(model.cost[model.cost != 0]).min(initial=1.0)
-    found = solve_verified(model, Effort(deadline, RECOURSE_GAP, noise, leeway=leeway))
+    found = solve_verified(model, Effort(deadline, RECOURSE_GAP, noise, leeway=leeway, start=start))
     if found.status in (Status.FEASIBLE, Status.NO_SOLUTION):
         deadline.check()
         raise SolverError("a scenario's recourse could not be solved accurately")
