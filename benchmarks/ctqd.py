@@ -48,8 +48,8 @@ def keys(suppliers: int, row: tuple[Any, ...]) -> dict[str, Any]:
 
 
 def drawn(bench: Benchmark, suppliers: int) -> list[dict[str, Any]]:
-    """Instances with a seed each."""
-    rows = GRID if bench.full else 2 * SAMPLE
+    """Instances with a seed each. There are fewer with 5 suppliers, where HiGHS takes long."""
+    rows = GRID if bench.full else SAMPLE if suppliers == 5 else 2 * SAMPLE
     return [keys(suppliers, row) | {"seed": seed} for seed, row in enumerate(rows, start=1)]
 
 
