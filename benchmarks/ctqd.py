@@ -38,8 +38,8 @@ SAMPLE = [
     (30, 0.1, 1, 2, "gumbel"),
     (30, 0.8, 2, 1, "uniform"),
 ]
-# Suppliers, row and scenarios. Rounds take most of the first solve, and the tree much of the last.
-LONG = [(20, SAMPLE[2], 2500), (32, SAMPLE[5], 500), (36, SAMPLE[5], 100)]
+# Suppliers, row, scenarios and gap. Rounds take most of the first, and the tree much of the last.
+LONG = [(20, SAMPLE[2], 2500, 1e-4), (32, SAMPLE[5], 500, 1e-4), (40, SAMPLE[5], 100, 3e-3)]
 INSTANCE, GAP = "M, K, λ, DP, AC, demand, seed", 1e-4
 
 
@@ -192,14 +192,16 @@ def cores(bench: Benchmark, now: Solve) -> None:
     if cpu_count() < 2:
         bench.bar("Two cores", bar, "only one core was available", None)
         return
-    for suppliers, row, scenarios in LONG:
+    for suppliers, row, scenarios, gap in LONG:
         instance = keys(suppliers, row) | {"seed": 1, "scenarios": scenarios}
-        check_optima(instance, one := now(instance), two := now(instance, jobs=2))
+        one, two = (now(instance, gap=gap, jobs=jobs, patience=None) for jobs in (1, 2))
+        check_optima(instance, one)
         same = all(one[key] == two[key] for key in ("objective", "bound", "nodes", "iterations"))
         rows.append(
             {
                 INSTANCE: named(instance),
                 "Scenarios": scenarios,
+                "Gap": gap,
                 "One core, s": one["seconds"],
                 "Two cores, s": two["seconds"],
                 "Ratio": one["seconds"] / two["seconds"],
@@ -208,7 +210,7 @@ def cores(bench: Benchmark, now: Solve) -> None:
         )
     met = all(row["Ratio"] >= 1.6 and row["Same search"] == "yes" for row in rows)
     bench.bar("Two cores", bar, ", ".join(f"{row['Ratio']:.2f}" for row in rows) + " times", met)
-    bench.table("Two cores", rows, "These are wall times.")
+    bench.table("Two cores", rows, "These are wall times, without changes of route.")
 
 
 def main() -> None:
