@@ -36,21 +36,23 @@ def suits_sparse_method(program: TwoStageProgram) -> bool:
 class SimplexSwitch:
     """The choice depends only on the program and the count of LPs, so a solve is repeatable.
 
-    Where the sparse method does not suit, the dense one serves scenarios that differ only in
-    bounds and right-hand sides.
+    The dense method serves scenarios that differ only in bounds and right-hand sides. Where both
+    fit, it is the faster in a tree, because it drops the variables that are switched off.
     """
 
     def __init__(self, layout: Layout, solver: Solver, jobs: int, once: bool) -> None:
         program, second = layout.program, layout.program.second
         self._layout, self._jobs, self._once = layout, jobs, once
         self._each: float = len(program.scenarios)
-        self._sparse = suits_sparse_method(program)
+        dense_fits = program.randomness.only_in_bounds and 0 < layout.model.rows <= _MOST_ROWS
+        in_tree = program.first.integer[program.linking].any()
+        self._sparse = suits_sparse_method(program) and not (in_tree and dense_fits)
         if self._sparse:
             variables = second.rows + second.columns
             fits = second.rows > 0 and variables <= _MOST_VARIABLES
             self._each *= max(1.0, variables / _VARIABLES_OF_AN_LP)
         else:
-            fits = program.randomness.only_in_bounds and 0 < layout.model.rows <= _MOST_ROWS
+            fits = dense_fits
         # A user who chooses a commercial solver expects it to solve the LPs.
         self._open = fits and len(program.scenarios) >= _LEAST_SCENARIOS and solver.name != "gurobi"
         self._work = 0 if once else _ROUNDS_AHEAD * self._each
