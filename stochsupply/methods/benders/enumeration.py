@@ -85,6 +85,8 @@ class _Enumeration:
         """The least bound of the decisions that were priced, and so left the list."""
         solver = get_solver(options.solver)
         self._recourse = Recourse(program, solver, options.jobs, self._groups, lift=options.lift)
+        # The rounds grow roughly with the square of the number of binaries.
+        self._recourse.expect(min(len(self._points), self._points.shape[1] ** 2 * 3 // 5))
         self._history = MipHistory(self._recourse)
         progress.price = Evaluator(program, options, recourse=self._recourse).cost
         self.rounds = self.pricings = 0

@@ -1,16 +1,21 @@
 """The trees that search a first stage with integer recourse."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from stochsupply.clock import Deadline
+from stochsupply.clock import Deadline, paused
 from stochsupply.methods.benders.integer_oracle import IntegerOracle
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.tree import BranchAndCut, initial_solution
-from stochsupply.program import Vector
+from stochsupply.methods.stopping import solve_in_time
+from stochsupply.program import Status, Vector
 from stochsupply.solvers import Cuts, MipSettings
 
 # So many of a master MIP's last solutions are priced.
 _CANDIDATES = 3
+# The compiled search is worth loading for a first stage of this size, and gets about a second.
+_LEAST_INTEGERS, _MOST_ROWS, _WORK = 50, 1_000, 1.0
 
 
 class _RelaxedRecourseSearch(BranchAndCut):
@@ -49,6 +54,27 @@ def _is_constrained(oracle: Oracle) -> bool:
     return bool(tight.any()) or oracle.rounded(oracle.start) is None
 
 
+def _try_linear_recourse(oracle: IntegerOracle) -> None:
+    """Price the best decision under the one cut that the root's duals make of all cuts.
+
+    That MIP has only the first stage's own rows, so it is much quicker to search than the master.
+    """
+    progress, master, first = oracle.progress, oracle.master, oracle.master.first
+    if first.integer.sum() < _LEAST_INTEGERS or first.rows > _MOST_ROWS:
+        return
+    lp = oracle.solver.load_lp(master.with_cuts())
+    if solve_in_time(lp, progress.check_time()) is not Status.OPTIMAL:
+        return
+    slopes = -(lp.row_duals()[first.rows :] @ master.cuts.matrix)[: master.size]
+    with paused():
+        from stochsupply.methods.recourse.small_mips import search_model
+
+    work = min(_WORK, progress.check_time() / 10)
+    found = search_model(replace(first, cost=first.cost + slopes), work)
+    if found.values is not None:
+        oracle.try_decision(first.rounded(found.values))
+
+
 def _try_master_mips(oracle: IntegerOracle) -> None:
     """Price the solutions of master MIPs, for as long as that gives better decisions.
 
@@ -77,6 +103,8 @@ def integer_tree(oracle: IntegerOracle) -> None:
     if _is_constrained(oracle):
         if guess is not None and oracle.progress.decision is None:
             oracle.try_decision(guess)
+        if oracle.solver.name != "gurobi":
+            _try_linear_recourse(oracle)
         _try_master_mips(oracle)
         if oracle.finished:
             return

@@ -100,6 +100,10 @@ class Recourse:
         keep = not once and count * parameters <= _CACHED_PARAMETERS
         self._outcomes = scenarios.values() if keep else None
 
+    def expect(self, rounds: int) -> None:
+        """Say that about this many calls of `solve` will follow."""
+        self._simplex.expect(rounds)
+
     def follow(self, other: "Recourse") -> None:
         """Start from what another has learnt, whose program differs only in its scenarios."""
         self._simplex.follow(other._simplex)

@@ -59,6 +59,10 @@ class SimplexSwitch:
         self.small: SmallLPs | None = None
         self.sparse: SparseLPs | None = None
 
+    def expect(self, rounds: int) -> None:
+        """Count on this many rounds, so that a solve that will load a kernel does so at once."""
+        self._work = max(self._work, rounds * self._each)
+
     def next_round(self) -> None:
         """Set `small` or `sparse`, if it is to solve the next round of subproblems."""
         self._work += self._each

@@ -8,7 +8,7 @@ import pytest
 
 from stochsupply import Builder, Scenarios, solve
 from stochsupply.methods import Options
-from stochsupply.methods.benders import enumeration, subsample
+from stochsupply.methods.benders import enumeration, integer_tree, subsample
 from stochsupply.methods.benders.tree import BranchAndCut
 from stochsupply.methods.evaluation import evaluate
 from stochsupply.methods.gate import gate
@@ -76,7 +76,10 @@ def test_a_subsample_gives_a_good_decision_before_the_first_bound(listed, monkey
     assert result.status is Status.OPTIMAL and result.objective == pytest.approx(costs[0])
 
 
-def test_a_constrained_first_stage_has_a_good_decision_before_the_tree(monkeypatch):
+@pytest.mark.parametrize("without", ["_try_linear_recourse", "_try_master_mips"])
+def test_a_constrained_first_stage_has_a_good_decision_before_the_tree(without, monkeypatch):
+    monkeypatch.setattr(integer_tree, "_LEAST_INTEGERS", 0)
+    monkeypatch.setattr(integer_tree, without, lambda _: None)
     rng, model = np.random.default_rng(0), Builder()
     x, y = model.first.binaries("x", 18), model.second.binaries("y", 8)
     own, seen, later = (rng.integers(1, 100, shape) for shape in ((6, 18), (2, 18), (2, 8)))

@@ -8,6 +8,7 @@ import threading
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from stochsupply.methods.recourse.dual_simplex import Basis, Compressed
 from stochsupply.methods.recourse.layout import Layout
@@ -21,8 +22,9 @@ from stochsupply.methods.recourse.small_mips.search import (
     Space,
     branch_and_bound,
 )
-from stochsupply.program import Indices, Vector
+from stochsupply.program import Indices, LinearModel, Scenarios, TwoStageProgram, Vector
 from stochsupply.program.linear import entry_rows
+from stochsupply.program.randomness import Randomness
 
 # The numbers that one thread may keep for backtracking. Only what is used takes memory.
 _STACK = 8_000_000
@@ -37,6 +39,7 @@ class Attempt:
     work: float = 0.0
     """Roughly in seconds, but counted and not timed."""
     values: Vector | None = None
+    """The best solution found, even if it is not proved optimal."""
     pseudo_costs: Vector | None = None
     """What the search has added to them."""
 
@@ -89,7 +92,7 @@ class SmallMips:
         return Attempt(
             float(figures[COST] * unit + batch.offsets[at]) if solved else None,
             work - 1e-9 * float(figures[WORK]),
-            best if solved else None,
+            best if figures[COST] < np.inf else None,
             own - self._pseudo_costs,
         )
 
@@ -97,6 +100,14 @@ class SmallMips:
         """Share an attempt's pseudo-costs with later ones. No search may be running."""
         if attempt.pseudo_costs is not None:
             self._pseudo_costs += attempt.pseudo_costs
+
+
+def search_model(model: LinearModel, work: float) -> Attempt:
+    """Search a MIP that stands alone, for at most this much work."""
+    nothing = model.part(np.zeros(model.rows, dtype=bool), np.zeros(model.columns, dtype=bool))
+    links, only = sparse.csr_array((model.rows, 0)), Scenarios.table([0.0])
+    mips = SmallMips(Layout(TwoStageProgram(nothing, model, links, Randomness(), (), only)))
+    return mips.solve(mips.batch(only.values(), np.zeros(0)), 0, work)
 
 
 def _space(rows: int, columns: int, entries: int) -> Space:
