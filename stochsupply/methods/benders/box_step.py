@@ -61,7 +61,7 @@ def _descend(oracle: Oracle, lp: RelaxedMaster, region: TrustRegion, proving: bo
         confined, near = region.confines(trial), progress.proves(estimate)
         if near and not proving:
             return
-        due = near or not confined or oracle.rounds % _BOUND_ROUNDS == 1
+        due = not confined or oracle.rounds % (2 if near else _BOUND_ROUNDS) == 1
         if proving and due and estimate > -np.inf:
             lp.prove_bound()
         if progress.closed:

@@ -9,6 +9,9 @@ from stochsupply.program import Vector
 _FIRST, _WIDEST = 0.1, 1e6
 _EDGE = 0.99
 _PATIENCE, _MOST_SHRINKING = 3, 4.0
+# At a kink the master errs in proportion to the radius, so the box could shrink without end. An
+# error below the first multiple of the gap widens it, and none below the second shrinks it.
+_SLIGHT, _TOLERABLE = 4.0, 20.0
 
 
 class TrustRegion:
@@ -16,6 +19,7 @@ class TrustRegion:
 
     def __init__(self, oracle: Oracle) -> None:
         program, self._first = oracle.program, oracle.master.first
+        self._allowance = oracle.progress.allowance
         self.centre = self._first.rounded(oracle.start)
         self.cost = np.inf
         """That of the centre."""
@@ -45,13 +49,14 @@ class TrustRegion:
         if cost == np.inf:
             return False
         promised, gained = self.cost - estimate, self.cost - cost
-        if gained > 0:
-            if promised < np.inf and gained >= promised / 2 and self.confines(point):
-                self.radius *= 2
-            self.centre, self.cost, self._failures = point, cost, 0
-        elif promised > 0:
+        error = (cost - estimate) / self._allowance(cost)
+        if promised < np.inf and (gained >= promised / 2 or error < _SLIGHT):
+            self.radius *= 2 if self.confines(point) else 1
+        elif gained <= 0 < promised and error > _TOLERABLE:
             self._failures += 1
             if -gained > (1 if self._failures >= _PATIENCE else 3) * promised:
                 self.radius /= min(-gained / promised, _MOST_SHRINKING)
                 self._failures = 0
+        if gained > 0:
+            self.centre, self.cost, self._failures = point, cost, 0
         return bool(gained > 0)

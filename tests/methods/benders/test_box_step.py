@@ -5,9 +5,12 @@ import pytest
 
 import stochsupply
 from stochsupply import Builder, Scenarios
-from stochsupply.methods.benders import root
+from stochsupply.methods.benders import MulticutOptions, root
 from stochsupply.methods.benders.oracle import Oracle
 from stochsupply.methods.benders.sampling import subsample
+from stochsupply.methods.benders.start import Start
+from stochsupply.methods.benders.trust_region import TrustRegion
+from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse import simplex_switch
 from tests.programs import must_cover, newsvendor, random_program, reference, with_more_scenarios
 from tests.shared import public_file
@@ -80,6 +83,15 @@ def test_a_sample_may_be_unbounded_where_the_program_is_not():
 def test_the_box_needs_no_wait_and_see_bounds(monkeypatch):
     monkeypatch.setattr(root, "wait_and_see_bounds", None)
     assert solve(newsvendor()).objective == pytest.approx(50)
+
+
+@pytest.mark.parametrize(("loss", "factor"), [(0.01, 2), (1, 1), (50, 1 / 4)])
+def test_only_a_loss_far_beyond_the_gap_shrinks_the_box(loss, factor):
+    options = MulticutOptions()
+    region = TrustRegion(Oracle(Progress(newsvendor(), options), options, Start(np.ones(1), 1.0)))
+    region.cost, radius = 1_000.0, region.radius
+    assert not region.judge(region.centre + radius, 1_000 + loss, 1_000 - loss / 100)
+    assert region.radius == factor * radius
 
 
 def test_a_sample_follows_the_probabilities():
