@@ -72,15 +72,13 @@ class _Enumeration:
         self._free = first.lower < first.upper
         self._base = np.where(self._free, 0.0, first.lower)
         self._points = _feasible_settings(program, self._free, self._base)
-        self._numbers = np.arange(len(self._points))
-        """Each decision's place in the list as it first was."""
         self._first_costs = first.value(self._base) + self._points @ first.cost[self._free]
         groups = int(np.clip(_TABLE // max(len(self._points), first.columns), 1, count))
         self._groups = np.arange(count) * groups // count
         self._table = np.full((len(self._points), groups), -np.inf)
         self._bounds = np.full(len(self._points), -np.inf)
-        self._relaxed: dict[int, Linearisation] = {}
-        """For the decisions whose LPs are solved, by their numbers."""
+        self._visited = np.zeros(len(self._points), dtype=bool)
+        """Whether each decision's own LPs were solved."""
         self._closed = np.inf
         """The least bound of the decisions that were priced, and so left the list."""
         solver = get_solver(options.solver)
@@ -103,10 +101,10 @@ class _Enumeration:
             chosen = int(self._bounds.argmin())
             late = progress.decision is None and 3 * progress.elapsed > progress.remaining
             # Now and then the best decision so far is priced, even if others may be better.
-            if self._relaxed and (self.rounds > due or late):
-                visited = np.flatnonzero(np.isin(self._numbers, list(self._relaxed)))
+            if self._visited.any() and (self.rounds > due or late):
+                visited = np.flatnonzero(self._visited)
                 chosen, due = int(visited[self._bounds[visited].argmin()]), 2 * self.rounds
-            if int(self._numbers[chosen]) in self._relaxed:
+            if self._visited[chosen]:
                 self._price(chosen)
             else:
                 self._relax(chosen)
@@ -122,16 +120,14 @@ class _Enumeration:
         progress.raise_bound(min(self._bounds.min(initial=progress.cost), self._closed))
         kept = self._bounds < progress.cost
         if not kept.all():
-            for number in np.intersect1d(self._numbers[~kept], list(self._relaxed)):
-                del self._relaxed[int(number)]
-            self._points, self._numbers = self._points[kept], self._numbers[kept]
+            self._points, self._visited = self._points[kept], self._visited[kept]
             self._first_costs, self._bounds = self._first_costs[kept], self._bounds[kept]
             self._table = self._table[kept]
         return bool(kept.any()) and not progress.closed
 
-    def _cut_at(self, decision: Vector, check: bool = False) -> Linearisation:
+    def _cut_at(self, decision: Vector) -> Linearisation:
         """Solve the scenarios' LPs, and raise all bounds by their cuts."""
-        found = self._recourse.solve(decision, self._progress.check_time(), check=check)
+        found = self._recourse.solve(decision, self._progress.check_time())
         self.rounds += 1
         if np.any(found.costs == -np.inf):
             raise MayBeUnbounded
@@ -157,18 +153,16 @@ class _Enumeration:
 
     def _relax(self, at: int) -> None:
         decision = self._decision(self._points[at])
-        found = self._cut_at(decision, check=True)
+        found = self._cut_at(decision)
         self._bounds[at] = max(
             self._bounds[at], expected_cost(self._program, decision, found.costs)
         )
-        none = np.zeros(0)
-        self._relaxed[int(self._numbers[at])] = Linearisation(
-            found.costs, found.integral, none, none
-        )
+        self._visited[at] = True
 
     def _price(self, at: int) -> None:
         progress, decision = self._progress, self._decision(self._points[at])
-        relaxed = self._relaxed[int(self._numbers[at])]
+        # Few decisions get this far, so only now are the LPs' solutions checked.
+        relaxed = self._recourse.solve(decision, progress.check_time(), cuts=False, check=True)
         found = priced(progress, self._recourse, self._history, decision, relaxed)
         self.pricings += 1
         cost = expected_cost(self._program, decision, found.costs)
