@@ -15,6 +15,7 @@ import resource
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -49,6 +50,11 @@ def program_of(entry: Entry) -> Any:
     return Setup(sample=entry.sample).program(load_file(entry.core))
 
 
+def minimised(entry: Entry) -> Any:
+    """For the peers. A program stores a maximisation with its costs negated."""
+    return replace(program_of(entry), maximise=False)
+
+
 def auto(entry: Entry) -> Solve:
     """Reading the files is timed."""
     from benchmarks.harness import _compile_simplex
@@ -76,7 +82,7 @@ def highs(entry: Entry, interior: bool = False) -> Solve:
 
     from stochsupply.formats.smps import write_extensive_mps
 
-    program, model = program_of(entry), highspy.Highs()
+    program, model = minimised(entry), highspy.Highs()
     write_extensive_mps(program, "extensive.mps")
     model.silent()
     model.readModel("extensive.mps")
@@ -102,7 +108,7 @@ def scip(entry: Entry) -> Solve:
     from stochsupply.formats.smps import write_smps
 
     # SCIP's reader takes few of the published dialects.
-    write_smps(program_of(entry), "program.cor")
+    write_smps(minimised(entry), "program.cor")
 
     def solve(left: Callable[[], float]) -> Answer:
         model = pyscipopt.Model()
@@ -118,7 +124,7 @@ def scip(entry: Entry) -> Solve:
 
 
 def mpisppy(entry: Entry, way: str) -> Solve:
-    return getattr(import_module("benchmarks.mpi_sppy"), way)(program_of(entry))
+    return getattr(import_module("benchmarks.mpi_sppy"), way)(minimised(entry))
 
 
 CONTESTANTS: dict[str, Callable[[Entry], Solve]] = {
@@ -157,6 +163,10 @@ def main() -> None:
     start = now()
     answer = solve(lambda: max(entry.limit - (now() - start), 0.01))
     figures = answer._asdict() | {"seconds": now() - start, "peak_mb": _peak_mb()}
+    if program_of(entry._replace(sample=None)).maximise:
+        sign = 1 if CONTESTANTS[entry.contestant] is auto else -1
+        figures |= {key: figures[key] and sign * figures[key] for key in ("objective", "bound")}
+        figures["maximise"] = True
     print("\n" + json.dumps(figures))
 
 

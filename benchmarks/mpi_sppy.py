@@ -87,7 +87,7 @@ def extensive(program: TwoStageProgram) -> Solve:
         best = result.problem.upper_bound
         found = best is not None and math.isfinite(best)
         proved = pyomo.check_optimal_termination(result)
-        return Answer(proved, program.sign * best if found else None)
+        return Answer(proved, best if found else None)
 
     return solve
 
@@ -112,7 +112,7 @@ def _l_shaped(program: TwoStageProgram, left: Callable[[], float]) -> Answer:
     }
     method = LShapedMethod(options, *positional, **named)
     method.lshaped_algorithm()
-    return Answer(True, program.sign * pyomo.value(method.root.obj))
+    return Answer(True, pyomo.value(method.root.obj))
 
 
 def _hedging(program: TwoStageProgram, left: Callable[[], float]) -> Answer:
@@ -139,6 +139,6 @@ def _hedging(program: TwoStageProgram, left: Callable[[], float]) -> Answer:
     cost = method.extobject._final_xhat_closest_obj
     bound = max(first_bound, method.post_solve_bound(exact))
     if cost is None:
-        return Answer(False, None, program.sign * bound)
+        return Answer(False, None, bound)
     proved = bool(cost - bound <= GAP * abs(cost))
-    return Answer(proved, program.sign * cost, program.sign * bound)
+    return Answer(proved, cost, bound)

@@ -3,12 +3,15 @@
 import argparse
 import csv
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.harness import ROOT
 
 VARIABLE = "STOCHSUPPLY_SMPS"
+MAXIMISED = ("saphir/saphir_50",)
+"""Their published figures are maxima, but the files state no sense."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,18 @@ def add_files_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", default="", help="run the instances whose name holds this text")
 
 
+def _core(folder: Path, name: str) -> Path:
+    """The published core, or a copy that states its sense, which every reader then gets alike."""
+    core = folder / f"{name}.cor"
+    if name not in MAXIMISED:
+        return core
+    (copy := ROOT / "out" / "benchmarks" / core.name).parent.mkdir(parents=True, exist_ok=True)
+    for suffix in (".tim", ".sto"):
+        shutil.copyfile(core.with_suffix(suffix), copy.with_suffix(suffix))
+    copy.write_bytes(core.read_bytes().replace(b"\nROWS", b"\nOBJSENSE\n    MAX\nROWS", 1))
+    return copy
+
+
 def read_index(folder: Path) -> list[Published]:
     index = folder / "index.csv"
     if not index.exists():
@@ -43,7 +58,7 @@ def read_index(folder: Path) -> list[Published]:
         return [
             Published(
                 row["instance"],
-                folder / f"{row['instance']}.cor",
+                _core(folder, row["instance"]),
                 row["expect"],
                 float(row["optimum"]) if row["optimum"] else None,
             )

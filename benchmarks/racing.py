@@ -36,22 +36,24 @@ class Run:
     failure: str = ""
     """Why it ended before its limit without a proof."""
     idle: bool = False
+    maximise: bool = False
 
     def shown(self) -> str:
         text = f"{self.seconds:.2f}" if self.proved else "failed" if self.failure else "open"
         return f"{text} (idle)" if self.idle else text
 
     def refutes(self, prover: "Run") -> bool:
-        """Whether its solution is better than the optimum that `prover` claims. Both minimise."""
+        """Whether its solution is better than the optimum that `prover` claims."""
         if not prover.proved or prover.objective is None or self.objective is None:
             return False
-        return prover.objective - self.objective > 1.01 * GAP * abs(prover.objective)
+        sign = -1 if self.maximise else 1
+        return sign * (prover.objective - self.objective) > 1.01 * GAP * abs(prover.objective)
 
 
 def checkout(commit: str) -> Path:
     """A clone at this commit, which is kept so that its kernels are compiled once."""
     if not (folder := ROOT / "out" / "benchmarks" / commit).exists():
-        subprocess.run(["git", "clone", "-q", ROOT, folder], check=True)
+        subprocess.run(["git", "clone", "-q", "--no-checkout", ROOT, folder], check=True)
     subprocess.run(["git", "checkout", "-q", commit], cwd=folder, check=True)
     return folder
 

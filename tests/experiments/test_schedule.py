@@ -2,6 +2,7 @@ import threading
 
 import pytest
 
+from stochsupply.experiments.events import TaskEnded, TaskStarted
 from stochsupply.experiments.execution import Execution
 from stochsupply.experiments.schedule import Schedule
 from stochsupply.experiments.store import Store
@@ -76,4 +77,6 @@ def test_the_back_ends_events_are_passed_on(tmp_path):
     tasks, events = planned(config(tmp_path, {"seed": [1, 2]})).tasks, []
     with Execution(tasks, Store(tmp_path), InlineBackend(1), events.append) as execution:
         assert execution.wait(threading.TIMEOUT_MAX)
-    assert [event.key for event in events] == [each.task.key for each in tasks]
+    for each in tasks:
+        own = [type(event) for event in events if event.key == each.task.key]
+        assert own == [TaskStarted, TaskEnded]
