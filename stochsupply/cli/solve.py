@@ -1,6 +1,7 @@
 """`stochsupply solve`."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from stochsupply.cli.solving import Job
     from stochsupply.program import Result
 
+_OTHER_SENSE = "The objective was minimised; if it is to be maximised, add --sense max."
 _NOTHING_YET: dict[str, object] = {
     "status": "no_solution",
     **dict.fromkeys(("objective", "bound", "gap")),
@@ -121,6 +123,9 @@ def command(
         with display.running():
             result = job.solve(start)
         result = job.explained(result)
+        presumed = subject.problem is None and source.sense is None and not result.maximise
+        if result.status == "unbounded" and presumed:
+            result = replace(result, message=f"{result.message} {_OTHER_SENSE}".strip())
         if recourse:
             failure = _write_recourse(job, result, recourse)
         text = summary(result)

@@ -9,6 +9,10 @@ class MayBeUnbounded(Exception):
     """A master or subproblem is unbounded, which does not show whether the program is."""
 
 
+class HasRay(MayBeUnbounded):
+    """The program itself has a ray, so it is unbounded unless it is infeasible."""
+
+
 def solve_in_time(lp: LP, time_limit: float) -> Status:
     """Solve the LP and return its status, or raise `OutOfTime`."""
     status = lp.solve(time_limit)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+from stochsupply import Builder, Scenarios
+from stochsupply.formats.smps import write_smps
 from tests.cli.invoking import CHECKOUT, TWO_DEPOTS, invoke
 
 PULP = Path(__file__).parent / "dialects" / "pulp_max.mps"
@@ -54,3 +56,15 @@ def test_an_instance_keeps_the_sense_of_its_model():
     assert "'depots' minimises" in invoke("solve", *TWO_DEPOTS, "--sense", "max", status=2).output
     food = CHECKOUT / "instances" / "food_small.yaml"
     assert "'food' maximises" in invoke("solve", food, "--sense", "min", status=2).output
+
+
+def test_an_unbounded_minimisation_suggests_the_other_sense(tmp_path):
+    model = Builder()
+    made, sold = model.first.variables("made", upper=5), model.second.variables("sold")
+    lost = model.second.variables("lost")
+    model.second.require("sales", sold <= made + model.random())
+    model.minimise(sold - lost)
+    write_smps(model.build(Scenarios.table([1, 2])), core := tmp_path / "profit.cor")
+    assert "add --sense max" in solved(core)[1]
+    assert "add --sense max" not in solved(core, "--sense", "min")[1]
+    assert solved(core, "--sense", "max")[0] == pytest.approx(6.5)

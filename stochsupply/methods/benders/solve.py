@@ -21,7 +21,7 @@ from stochsupply.methods.benders.tree import single_tree
 from stochsupply.methods.extensive import UNBOUNDED_RELAXATION, finish_by_extensive
 from stochsupply.methods.gate import gated
 from stochsupply.methods.progress import Progress
-from stochsupply.methods.stopping import MayBeUnbounded
+from stochsupply.methods.stopping import HasRay, MayBeUnbounded
 from stochsupply.program import Result, TwoStageProgram
 from stochsupply.solvers import get_solver
 
@@ -57,6 +57,9 @@ def decompose(progress: Progress, options: BendersOptions) -> Result:
                     break
                 except SteepCuts as steep:
                     units = steep.units
+    except HasRay:
+        # The gate finds out whether it is feasible.
+        return progress.result(unbounded=True)
     except MayBeUnbounded:
         return finish_by_extensive(progress, options, message=UNBOUNDED_RELAXATION)
     if oracle is None:

@@ -7,8 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from stochsupply.methods.benders.sampling import subsample
+from stochsupply.methods.diagnosis.unbounded import has_evident_ray
 from stochsupply.methods.progress import Progress
-from stochsupply.methods.stopping import MayBeUnbounded, solve_in_time
+from stochsupply.methods.stopping import HasRay, MayBeUnbounded, solve_in_time
 from stochsupply.program import LinearModel, Scenarios, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form
 from stochsupply.solvers import MipSettings, Solver
@@ -53,10 +54,16 @@ def _mean_value_solution(
     model = _alone(program, program.scenarios.mean())
     if rough:
         found = solver.solve_mip(model, MipSettings(progress.check_time()))
-        return None if found.values is None else (found.values, found.objective)
-    lp = solver.load_lp(model)
-    solved = solve_in_time(lp, progress.check_time()) is Status.OPTIMAL
-    return (lp.values(), lp.objective()) if solved else None
+        if found.values is not None:
+            return found.values, found.objective
+        status = found.status
+    else:
+        lp = solver.load_lp(model)
+        if (status := solve_in_time(lp, progress.check_time())) is Status.OPTIMAL:
+            return lp.values(), lp.objective()
+    if status is Status.UNBOUNDED and has_evident_ray(progress.program, progress.deadline):
+        raise HasRay
+    return None
 
 
 def wait_and_see_bounds(progress: Progress, solver: Solver) -> Vector:

@@ -63,16 +63,21 @@ def has_infeasible_part(program: TwoStageProgram, deadline: Deadline) -> bool:
     return False
 
 
+def without_costs(program: TwoStageProgram) -> TwoStageProgram:
+    """The program whose optima are this one's feasible decisions."""
+    first, second = program.first, program.second
+    return replace(
+        program,
+        first=replace(first, cost=np.zeros(first.columns)),
+        second=replace(second, cost=np.zeros(second.columns)),
+        randomness=replace(program.randomness, cost=RandomEntries()),
+        hints=Hints(),
+    )
+
+
 class _Search:
     def __init__(self, program: TwoStageProgram, deadline: Deadline) -> None:
-        first, second = program.first, program.second
-        self._program = replace(
-            program,
-            first=replace(first, cost=np.zeros(first.columns)),
-            second=replace(second, cost=np.zeros(second.columns)),
-            randomness=replace(program.randomness, cost=RandomEntries()),
-            hints=Hints(),
-        )
+        self._program = without_costs(program)
         self._scaled, self._solver = scaled(self._program), get_solver("highs")
         self._deadline, self.filter = deadline, DeletionFilter(deadline)
 

@@ -1,11 +1,13 @@
 """The variables of a ray along which the objective improves without limit."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from stochsupply.clock import Deadline, OutOfTime
+from stochsupply.errors import SolverError
 from stochsupply.methods.decisions import enumerated, scenario_list
 from stochsupply.methods.diagnosis.deletion import NOT_MINIMAL, DeletionFilter
 from stochsupply.program import Indices, LinearModel, TwoStageProgram, Vector
@@ -22,6 +24,14 @@ def why_unbounded(program: TwoStageProgram, deadline: Deadline) -> str:
         if (ray := improving_ray(model, deadline)) is not None:
             return _described(program, model, scenarios, ray, deadline)
     return ""
+
+
+def has_evident_ray(program: TwoStageProgram, deadline: Deadline) -> bool:
+    """Whether one scenario shows a ray. The program is then unbounded unless it is infeasible."""
+    with suppress(OutOfTime, SolverError):
+        model, _ = next(_models(scaled(program).program, deadline))
+        return improving_ray(model, deadline) is not None
+    return False
 
 
 def _models(program: TwoStageProgram, deadline: Deadline) -> Iterator[tuple[LinearModel, Indices]]:

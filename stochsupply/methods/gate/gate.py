@@ -11,7 +11,8 @@ import numpy as np
 
 from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.errors import SolverError, UnsupportedError
-from stochsupply.methods.diagnosis.infeasible import has_infeasible_part
+from stochsupply.methods.diagnosis.infeasible import has_infeasible_part, without_costs
+from stochsupply.methods.diagnosis.unbounded import has_evident_ray
 from stochsupply.methods.evaluation import strict_evaluator
 from stochsupply.methods.gate.account import checked_trace, why_solved_again, why_unproved
 from stochsupply.methods.gate.conditioning import with_capped_penalties, with_small_big_m
@@ -113,6 +114,8 @@ class _Gate(Generic[O]):
     def _run(self, search: Search[O], rescale: bool) -> Result:
         for form, units in self._forms(rescale):
             own = self._attempt(search, form, units)
+            if own.status is Status.UNBOUNDED and self._settle_by_ray(search):
+                return self._result(own, wanted=True)
             if self._proved or self._stopped or not self._exact or self._columns <= _SMALL:
                 break
         wanted = own.status in _CLAIMS or (self._exact and not _ran_out(self._progress))
@@ -234,6 +237,18 @@ class _Gate(Generic[O]):
         if progress.decision is not None or self._columns <= _SMALL:
             return False
         return has_infeasible_part(self._program, Deadline(progress.remaining + progress.grace / 2))
+
+    def _settle_by_ray(self, search: Search[O]) -> bool:
+        """With a ray, only feasibility is left to decide, which spares a large extensive form."""
+        program, progress = self._program, self._progress
+        if self._columns <= _SMALL or not has_evident_ray(program, progress.deadline):
+            return False
+        options = self._options.within(max(progress.remaining, 0.0))
+        found = gated(search)(without_costs(program), options)
+        self._unbounded = found.objective is not None
+        if found.status is Status.INFEASIBLE:
+            self._bound = np.inf
+        return self._unbounded or self._bound == np.inf
 
     def _verify_fully(self) -> None:
         """Solve the extensive form by the safe route, if there is room and time for it."""
