@@ -86,3 +86,14 @@ def test_batches_threads_and_shared_lps_do_not_change_costs(seed, monkeypatch):
     monkeypatch.setattr(relaxed, "_BATCH_ENTRIES", 1)
     found = Recourse(program, HIGHS, jobs=2, once=True).solve(point)
     assert found.costs == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("demands", [np.arange(1.0, 61), np.arange(60.0, 0, -1)])
+def test_sorted_scenarios_give_their_deepest_feasibility_cut(demands):
+    model = Builder()
+    stock, served = model.first.variables("stock"), model.second.variables("served")
+    model.second.require("demand", served >= model.random())
+    model.second.require("cover", served <= stock)
+    model.minimise(stock)
+    found = Recourse(model.build(Scenarios.table(demands)), HIGHS).solve(np.zeros(1))
+    assert max(-constant / slope[0] for constant, slope in found.feasibility) == pytest.approx(60)

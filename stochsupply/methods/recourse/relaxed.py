@@ -245,7 +245,7 @@ class Recourse:
                 infeasible.append(at)
 
         duals = layout.row_duals(batch, kept_duals) if cuts else None
-        for at in infeasible:
+        for at in _spread(infeasible):
             if len(into.feasibility) < _FEASIBILITY_CUTS and (
                 widened := self._cut_off_or_widen(outcomes[at], decision, deadline, into)
             ):
@@ -296,6 +296,12 @@ class Recourse:
         weights = self._weights if len(chosen) == len(self.groups) else self._weights[:, chosen]
         into.constants += weights @ constants
         into.slopes += weights @ slopes
+
+
+def _spread(items: list[int]) -> list[int]:
+    """An even selection first. If scenarios are sorted, the first few give the weakest cuts."""
+    places = np.linspace(0, len(items) - 1, min(len(items), _FEASIBILITY_CUTS)).round()
+    return list(dict.fromkeys([*(items[int(place)] for place in places), *items]))
 
 
 def _fixed_runs(program: TwoStageProgram) -> int:

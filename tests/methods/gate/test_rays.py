@@ -16,8 +16,8 @@ def trading(capacity, integer, free_in):
     model.second.require("demand", served >= demand)
     model.second.require("cover", served + usage * sold <= stock)
     model.minimise(4 * stock - 3 * sold)
-    demands = np.linspace(1, 9, 3000)
-    usages = np.where(np.isin(np.arange(3000), free_in), 0.0, 1.0)
+    demands = np.linspace(1, 9, 760)
+    usages = np.where(np.isin(np.arange(760), free_in), 0.0, 1.0)
     return model.build(Scenarios.table(np.column_stack([demands, usages])))
 
 
@@ -25,9 +25,11 @@ def trading(capacity, integer, free_in):
 @pytest.mark.parametrize(("capacity", "status"), [(10, "unbounded"), (8, "infeasible")])
 def test_only_feasibility_is_left_to_decide(monkeypatch, capacity, integer, status):
     monkeypatch.setattr(gate._Gate, "_verify_fully", lambda self: pytest.fail("too slow"))
-    program = trading(capacity, integer, np.arange(3000))
-    assert solve(program, explain=False, patience=None).status == status
+    program = trading(capacity, integer, np.arange(760))
+    assert solve(program, explain=False, patience=None, extensive_columns=0).status == status
 
 
 def test_a_ray_in_one_late_scenario_is_found_too():
-    assert solve(trading(10, False, [2999]), explain=False).status == "unbounded"
+    assert (
+        solve(trading(10, False, [759]), explain=False, extensive_columns=0).status == "unbounded"
+    )
