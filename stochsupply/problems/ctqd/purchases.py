@@ -13,7 +13,9 @@ class Purchases:
     """The network in which contracts supply products. Threads may share it."""
 
     def __init__(self, data: Data) -> None:
-        supplier, interval = np.nonzero(data.has_interval)
+        # A contract with nothing on offer and no quantity to keep to is no linking variable.
+        linking = data.sells.any(axis=1, keepdims=True) | (data.least > 0) | (data.most > 0)
+        supplier, interval = np.nonzero(data.has_interval & linking)
         contract, product = np.nonzero(data.sells[supplier])
         seller, count = supplier[contract], len(data.products)
         products, contracts = 1 + np.arange(count), 1 + count + np.arange(len(supplier))

@@ -89,6 +89,22 @@ def test_a_plan_that_the_cheapest_interval_cannot_hold_is_cut_off():
     assert (result.status, result.objective, result.message) == ("optimal", pytest.approx(17), "")
 
 
+@pytest.mark.parametrize("names", ["a", "ab"])
+@pytest.mark.parametrize("starts", [[0], [0, 1], [0, 3]])
+def test_suppliers_with_nothing_on_offer_change_nothing(names, starts):
+    instance = odd_instance(2)
+    best, data = reference(PROBLEM.build(instance, "paper"))[1], instance.model_dump(by_alias=True)
+    discounts = [{"from": start, "rate": 0} for start in starts]
+    idle = {"activation_cost": 1, "offers": {}, "discounts": discounts}
+    data["suppliers"][:0] = [idle | {"name": name} for name in names]
+    program = PROBLEM.build(CtqdInstance.model_validate(data), "strong")
+    result = solve(program, gap=0, compiled_columns=0)
+    assert (result.objective, result.message) == (pytest.approx(best), "")
+    point = program.decision(result.first_stage)
+    costs = program.hints.subproblems(program.scenarios.values())(point[program.linking])[0]
+    assert costs == pytest.approx(Recourse(program, get_solver("highs")).solve(point).costs)
+
+
 def medium():
     keys = {"suppliers": 8, "products": 8, "lambda": 0.8, "scenarios": 31}
     return generated(PROBLEM, keys, 2).program("strong")
