@@ -79,6 +79,27 @@ def test_lifting_strengthens_the_cut_of_a_closed_server():
     assert gains.min() > -1e-9 and gains.max() > 1
 
 
+@pytest.mark.parametrize("limit", [1e9, 1e13, 1e20])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_lifting_gains_nothing_from_a_limit_that_stands_for_none(limit, sign):
+    rng, model = np.random.default_rng(0), Builder()
+    opened, demand = model.first.binaries("open", 2), model.random(4)
+    served = model.second.variables("served", 4, 2, upper=9)
+    lower, upper = sorted([0, sign * limit])
+    overflow = sign * model.second.variables("overflow", 2, lower=lower, upper=upper)
+    load, cost = rng.uniform(1, 9, (2, 4, 2))
+    model.second.require("assigned", served.sum(1) == demand)
+    model.second.require("capacity", (load * served).sum(0) - 0.3 * overflow <= 25 * opened)
+    model.minimise(opened.sum() + (cost * served).sum() + (rng.random(2) * overflow).sum())
+    program = model.build(Scenarios.table(rng.uniform(0, 5, (4, 4))))
+    points, costs = costs_at_every_binary_point(program)
+    recourse = Recourse(program, HIGHS, groups=np.arange(4), lift=True)
+    for at, point in enumerate(points):
+        found = recourse.solve(point)
+        excess = found.constants + points @ found.slopes.T - costs / 4
+        assert excess.max() < 1e-9 and excess[at].min() > -1e-9
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_batches_threads_and_shared_lps_do_not_change_costs(seed, monkeypatch):
     program, point = random_program(seed, "continuous"), np.full(5, 0.5)

@@ -58,6 +58,37 @@ def by_kernel(lps, program, decision, check=False):
     return lps.solve(every, program.scenarios.values(), decision, Deadline(), check)
 
 
+def with_limit(limit, profit=0.0):
+    """Only the difference of `a` and `b` matters, so both could rest on their limits."""
+    model = Builder()
+    x, demand = model.first.variables("x", upper=9), model.random()
+    a, b = (model.second.variables(name, lower=-limit, upper=limit) for name in "ab")
+    short = model.second.variables("short")
+    model.second.require("cover", x + a - b + short >= demand)
+    model.second.require("help", a - b <= 0.3)
+    model.minimise(x + 3 * short - profit * a)
+    return model.build(Scenarios.table(np.linspace(1.1, 7.7, 8)))
+
+
+@pytest.mark.parametrize("limit", [1e9, 1e12, 1e20, 1e30])
+def test_a_limit_that_stands_for_none_costs_no_accuracy(limit):
+    program = with_limit(limit)
+    lps = SparseLPs(program, 1, once=False)
+    for x in (0.0, 3.3):
+        found = by_kernel(lps, program, np.array([x]), check=True)
+        short = np.maximum(program.scenarios.values()[:, 0] - x - 0.3, 0)
+        assert found.optimal.all()
+        assert found.values == pytest.approx(3 * short, rel=0, abs=1e-12)
+
+
+@pytest.mark.parametrize(("limit", "proved"), [(1e8, True), (1e20, False)])
+def test_a_huge_limit_binds_unless_a_solver_takes_it_for_none(limit, proved):
+    program = with_limit(limit, profit=1.0)
+    found = by_kernel(SparseLPs(program, 1, once=False), program, np.array([9.0]))
+    assert np.all(found.optimal == proved)
+    assert found.values[found.optimal] == pytest.approx(-limit)
+
+
 @pytest.mark.parametrize("scale", [1e-4, 1.0, 1e8])
 def test_it_proves_the_solvers_verdicts_and_nothing_else(scale):
     settled, met = Counter(), Counter()

@@ -9,6 +9,7 @@ import numpy as np
 
 from stochsupply.methods.recourse.layout import realised
 from stochsupply.program import Indices, TwoStageProgram, Vector
+from stochsupply.program.magnitudes import LARGEST_QUANTITY
 
 
 class KnapsackLifting:
@@ -28,7 +29,7 @@ class KnapsackLifting:
         self._columns = second.matrix.indices[at]
         used = (place < lengths[:, None]) & (second.matrix.data[at] != 0)
         self._coefficients = np.where(used, self._sign[:, None] * second.matrix.data[at], 1.0)
-        ends = self._coefficients * [second.lower[self._columns], second.upper[self._columns]]
+        ends = self._coefficients * _near_bounds(program)[:, self._columns]
         least, most = np.where(used, np.sort(ends, axis=0), 0.0)
         # An infinite end limits the row's dual instead, which keeps the term at its other end.
         self._no_least, self._no_most = np.isinf(least), np.isinf(most)
@@ -79,6 +80,17 @@ class KnapsackLifting:
         np.add.at(slopes.T, self._binaries, (opened - closed).T)
 
 
+def _near_bounds(program: TwoStageProgram) -> Vector:
+    """The lower and upper bounds without the huge ones, which would turn rounding into a gain."""
+    lower, upper = program.second.lower, program.second.upper
+    return np.array(
+        [
+            np.where(lower < -LARGEST_QUANTITY, -np.inf, lower),
+            np.where(upper > LARGEST_QUANTITY, np.inf, upper),
+        ]
+    )
+
+
 def _capacity_rows(program: TwoStageProgram) -> Indices:
     """One-sided rows with one binary and no random coefficient, no two sharing a variable."""
     second, links, random = program.second, program.technology, program.randomness
@@ -87,7 +99,8 @@ def _capacity_rows(program: TwoStageProgram) -> Indices:
     suitable = (np.diff(links.indptr) == 1) & (np.diff(second.matrix.indptr) > 1)
     suitable &= np.isfinite(second.row_lower) != np.isfinite(second.row_upper)
     suitable[random.technology.coordinates(links)[0]] = False
-    bounded = np.isfinite(second.lower) & np.isfinite(second.upper)
+    lower, upper = _near_bounds(program)
+    bounded = np.isfinite(lower) & np.isfinite(upper)
     taken, rows = np.zeros(second.columns, dtype=bool), []
     for row in np.flatnonzero(suitable):
         columns = second.matrix.indices[second.matrix.indptr[row] : second.matrix.indptr[row + 1]]

@@ -31,12 +31,16 @@ from stochsupply.methods.recourse.sparse_lps.state import (
 )
 from stochsupply.program import Vector
 from stochsupply.program.linear import ACCURACY
+from stochsupply.program.magnitudes import LARGEST_QUANTITY
 
 _ZERO = 1e-13
 # A smaller violation may be the first stage's rounding error, which a solver must judge.
 _CLEARLY_INFEASIBLE, _SOLVER_TOLERANCE = 1e-5, 1e-7
 # The tolerance of a reduced cost, and the costs' perturbation, as shares of a typical cost.
 _DUAL, _PERTURBATION = 1e-10, 1e-7
+# A limit beyond the first figure may stand for none, and to a solver one from the second does. A
+# variable that rests on it for no gain would drown the others in rounding errors.
+_FAR, _INFINITE = LARGEST_QUANTITY, 1e20
 
 
 @summing
@@ -104,9 +108,13 @@ def _place(lp: SparseLP, state: Simplex, boxed: bool, dual: float) -> bool:
     possible = True
     for j in range(len(lp.cost)):
         low, high, side, reduced = lp.lower[j], lp.upper[j], state.side[j], state.reduced[j]
+        rises, falls = reduced < -dual, reduced > dual
         if boxed:
             low, high = -1.0 * (low == -np.inf), 1.0 * (high == np.inf)
-        rises, falls = reduced < -dual, reduced > dual
+        else:
+            idle = (side != BASIC) & (low < high)
+            low = -np.inf if idle & (low < -_FAR) & (not falls) else low
+            high = np.inf if idle & (high > _FAR) & (not rises) else high
         up = (high < np.inf) & (rises | (low == -np.inf) | ((side == AT_UPPER) & (not falls)))
         x = high if up else low
         new = FIXED if low == high else AT_UPPER if up else FREE if x == -np.inf else AT_LOWER
@@ -126,6 +134,8 @@ def _is_optimal(lp: SparseLP, state: Simplex, leeway: float, dual: float) -> boo
         sound &= (lp.lower[j] - tolerance <= x[j]) & (x[j] <= lp.upper[j] + tolerance)
         sound &= (state.reduced[j] <= dual) | (x[j] == lp.lower[j])
         sound &= (state.reduced[j] >= -dual) | (x[j] == lp.upper[j])
+        if abs(x[j]) > _FAR and state.side[j] == (AT_UPPER if x[j] > 0 else AT_LOWER):
+            sound &= (abs(state.reduced[j]) > dual) & (abs(x[j]) < _INFINITE)
     for i in range(len(state.spare)):
         sound &= abs(state.spare[i]) <= tolerance
     return sound
