@@ -15,6 +15,7 @@ from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.errors import SolverError
 from stochsupply.program import LinearModel, Status, Vector
 from stochsupply.program.linear import WHOLE
+from stochsupply.program.magnitudes import SPAN
 from stochsupply.program.tightening import tightened_model
 from stochsupply.solvers import get_solver
 from stochsupply.solvers.protocols import MipSettings, MipSolution, Strict
@@ -79,6 +80,24 @@ def solve_verified(
         cutoff: The cost of a solution that the caller knows. Only better ones are returned.
         leading: This many columns come first in the model, and are branched on first.
     """
+    found = _solve(model, effort, cutoff, leading)
+    if found.values is None:
+        return found
+    # A row's leeway grows with its terms, so no variable may rest on a huge limit for no gain.
+    free = ~model.integer & (model.lower < model.upper)
+    lower = np.where(free & (model.lower <= -SPAN), -np.inf, model.lower)
+    upper = np.where(free & (model.upper >= SPAN), np.inf, model.upper)
+    low, high = found.values <= model.lower / 2, found.values >= model.upper / 2
+    if not np.any(low & (lower < model.lower) | high & (upper > model.upper)):
+        return found
+    relaxed = replace(model, lower=lower, upper=upper)
+    again = _solve(relaxed, replace(effort, start=None), cutoff, leading)
+    values = again.values
+    within = values is None or np.all((model.lower <= values) & (values <= model.upper) | ~free)
+    return again if within and again.status in (Status.OPTIMAL, Status.INFEASIBLE) else found
+
+
+def _solve(model: LinearModel, effort: Effort, cutoff: float, leading: int) -> MipSolution:
     search = _Search(model, effort, cutoff, leading)
     try:
         with suppress(OutOfTime):

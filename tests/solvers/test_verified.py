@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -43,3 +45,17 @@ def test_a_violation_far_below_the_solvers_tolerance_still_counts():
 def test_data_that_agree_up_to_rounding_are_feasible():
     rows = [(0.1, [1, 0], 0.1), (0.2, [0, 1], 0.2), (0.3, [1, 1], 0.3)]
     assert solved(model([1, 1], rows)).objective == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("limit", [1e7, 1e9, 1e13])
+def test_a_huge_limit_excuses_no_violation(limit):
+    loose = model([1, 0, 0], [(3.4, [1, 1, -1], INF), (-INF, [0, 1, -1], 2.3)])
+    bounds = {"lower": np.array([0, -limit, -limit]), "upper": np.array([9, limit, limit])}
+    loose = replace(loose, integer=np.arange(3) == 0, **bounds)
+    assert solved(loose, leeway=1e-7).objective == 2
+
+
+def test_a_huge_limit_that_binds_is_kept():
+    for other in (INF, 5e9):
+        binding = replace(model([-1], [(-INF, [1], other)]), upper=np.array([1e9]))
+        assert solved(binding).objective == -1e9
