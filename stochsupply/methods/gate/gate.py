@@ -16,6 +16,7 @@ from stochsupply.methods.diagnosis.unbounded import has_evident_ray
 from stochsupply.methods.evaluation import strict_evaluator
 from stochsupply.methods.gate.account import checked_trace, why_solved_again, why_unproved
 from stochsupply.methods.gate.conditioning import with_capped_penalties, with_small_big_m
+from stochsupply.methods.gate.limits import keeps_limits, without_huge_limits
 from stochsupply.methods.gate.signs import has_better_neighbour, numerical_sign
 from stochsupply.methods.options import Options
 from stochsupply.methods.progress import UNPROVED_RECOURSE, Progress
@@ -23,6 +24,7 @@ from stochsupply.methods.watch import Incumbent, Standing, start_of, watch_of
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form, too_slow_to_build
 from stochsupply.program.scaling import Scaled
+from stochsupply.solvers import get_solver
 from stochsupply.solvers.verified import Effort, solve_verified
 
 O = TypeVar("O", bound=Options)  # noqa: E741
@@ -31,6 +33,8 @@ Search = Callable[[Progress, O], Result]
 
 # On a badly scaled program a method gets this share of the time limit, and the checks the rest.
 _METHOD_SHARE = 0.8
+# Likewise for a solve without the program's huge limits, which are checked afterwards.
+_RELAXED_SHARE = 0.95
 # Up to so many columns in the extensive form, a proof is repeated even if nothing speaks against
 # it: briefly for a well scaled program, and to the end for a badly scaled one.
 _TINY, _SMALL = 200, 1_500
@@ -41,6 +45,7 @@ _ROUNDING = 1e-13
 _CLAIMS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
 _REFUTED = "a decision is better than the method's bound allows"
 _STALLED = "the method could not close the gap within its solver's tolerances"
+_LIMITS_UNCHECKED = "Time ran out before the recourse was compared with its huge bounds."
 _STOPPED = "the method used up its share of the time limit"
 
 
@@ -60,13 +65,45 @@ def gated(
 
     @wraps(search, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
     def run(program: TwoStageProgram, options: O) -> Result:
-        return _Gate(program, options, exact).run(search, rescale)
+        if relaxed := without_huge_limits(program):
+            deadline = Deadline(options.time_limit)
+            with suppress(UnsupportedError, SolverError):
+                own = options.within(_RELAXED_SHARE * deadline.remaining)
+                result = _Gate(relaxed, own, exact, program).run(search, rescale)
+                if checked := _if_within_limits(result, program, relaxed, options, deadline):
+                    return replace(checked, seconds=deadline.elapsed)
+            options = options.since(deadline.start)
+            result = _Gate(program, options, exact, program).run(search, rescale)
+            return replace(result, seconds=deadline.elapsed)
+        return _Gate(program, options, exact, program).run(search, rescale)
 
     return run
 
 
+def _if_within_limits(
+    result: Result,
+    program: TwoStageProgram,
+    relaxed: TwoStageProgram,
+    options: Options,
+    deadline: Deadline,
+) -> Result | None:
+    """The result of the program without its huge limits, if it holds with them too."""
+    if result.objective is None:
+        return None if result.status is Status.UNBOUNDED else result
+    decision, solver = program.decision(result.first_stage), get_solver(options.solver)
+    try:
+        kept = keeps_limits(program, relaxed, decision, solver, deadline.remaining + 1.0)
+    except OutOfTime:
+        message = f"{result.message} {_LIMITS_UNCHECKED}".strip()
+        return replace(result, status=Status.FEASIBLE, message=message)
+    return result if kept else None
+
+
 class _Gate(Generic[O]):
-    def __init__(self, program: TwoStageProgram, options: O, exact: bool) -> None:
+    def __init__(
+        self, program: TwoStageProgram, options: O, exact: bool, given: TwoStageProgram
+    ) -> None:
+        """`given` is the caller's program, which `program` may relax."""
         self._program, self._options, self._exact = program, options, exact
         self._progress = Progress(program, options)
         """Only what has passed the checks."""
@@ -80,7 +117,7 @@ class _Gate(Generic[O]):
         self._doubt = ""
         """Why the method's answer is not a proof."""
         self._unbounded = self._stopped = self._verified = False
-        self._watch, self._start = watch_of(program), start_of(program)
+        self._watch, self._start = watch_of(given), start_of(given)
         self._running: tuple[Progress, Vector] | None = None
         """The progress of the method while it runs, and the units of its first stage."""
 
