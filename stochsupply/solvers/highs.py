@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from stochsupply.clock import Deadline
 from stochsupply.errors import SolverError
 from stochsupply.program import Indices, LinearModel, Mask, Status, Vector
 from stochsupply.program.linear import cost_unit
@@ -22,6 +23,7 @@ _VERDICTS = {
     _Model.kUnbounded: Status.UNBOUNDED,
     _Model.kTimeLimit: Status.NO_SOLUTION,
 }
+_HUGE_BOUND = 1e10
 _SMALL_MIP = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_feasibility_jump": False,
@@ -169,6 +171,21 @@ class HighsLP:
 
 
 def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
+    """HiGHS can lose a MIP's optimum by computing with a huge bound, so it first goes without."""
+    lower = np.where(model.lower <= -_HUGE_BOUND, -np.inf, model.lower)
+    upper = np.where(model.upper >= _HUGE_BOUND, np.inf, model.upper)
+    if model.integer.any() and np.any((lower < model.lower) | (upper > model.upper)):
+        deadline = Deadline(settings.time_limit)
+        found = _solve_mip(replace(model, lower=lower, upper=upper), settings)
+        if found.status is not Status.UNBOUNDED and (
+            found.values is None or np.abs(found.values).max() < _HUGE_BOUND
+        ):
+            return found
+        settings = replace(settings, time_limit=deadline.remaining)
+    return _solve_mip(model, settings)
+
+
+def _solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
     strict, keep = settings.strict, settings.keep
     unit = strict.cost_unit if strict else cost_unit(model.cost)
     highs = _load(model, unit, strict is not None)

@@ -119,3 +119,18 @@ for method in ("extensive", "benders"):
     assert round(solve(newsvendor(), method).objective) == 50
 """
     subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])
+
+
+@pytest.mark.parametrize("limit", [1e9, 1e12, 1e15, 1e18])
+def test_a_huge_bound_does_not_cost_highs_the_optimum(limit):
+    rows = [(-INF, [4.2, 2.7, -1, -1], -10.9)]
+    bounds = {"lower": [-2.8, 0, 1, 0], "upper": [0.7, 1, 1, limit], "integer": [1, 1, 1, 0]}
+    found = get_solver("highs").solve_mip(
+        model([-8.2, -8, -7.5, 13.9], rows, **bounds), MipSettings()
+    )
+    assert found.objective == pytest.approx(16.4 - 7.5 + 13.9 * 1.5)
+
+
+def test_a_huge_bound_that_binds_is_kept():
+    limited = model([-1, -1], [(-INF, [0, 2], 3)], upper=[1e12, 5], integer=[0, 1])
+    assert get_solver("highs").solve_mip(limited, MipSettings(gap=0)).objective == -1e12 - 1
