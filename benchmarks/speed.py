@@ -123,7 +123,9 @@ def all_files(race: Race) -> None:
 
 def two_cores(race: Race) -> None:
     long = [case for case in race.cases if race.run(case).proved and race.run(case).seconds > LONG]
-    pairs = {label(case): (race.run(case), race.run(case, cores=2)) for case in long}
+    # Another limit makes it measure one core again, right before the two.
+    limit = 2 * race.bench.arguments.limit
+    pairs = {label(case): [race.run(case, limit=limit, cores=n) for n in (1, 2)] for case in long}
     ratios = {name: one.seconds / two.seconds for name, (one, two) in pairs.items()}
     race.bench.bar(
         "Two cores",
