@@ -22,6 +22,8 @@ SAMPLE = 1000
 """The scenarios that stand for a distribution too large to list."""
 _GRACE = 1.25
 """A contestant is stopped after this many times its limit, and five seconds."""
+_COMPILING = 120
+"""Further seconds for `auto`, whose clock stands still if it has to compile a kernel."""
 _BUSY = 0.8
 """A long solve with a smaller share of CPU time was stalled, or had to share its core."""
 
@@ -70,7 +72,8 @@ def race(*fields: Any) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder, Path(folder, "output").open("w+") as output:
         variables = os.environ | {"PYTHONPATH": str(root)}
         process = psutil.Popen(command, cwd=folder, env=variables, stdout=output, stderr=output)
-        stopped, idle = _await(process, Path(folder, "started"), _GRACE * entry.limit + 5)
+        seconds = _GRACE * entry.limit + 5 + _COMPILING * (entry.contestant == "auto")
+        stopped, idle = _await(process, Path(folder, "started"), seconds)
         output.seek(0)
         lines = output.read().strip().splitlines()
     answers = [json.loads(line) for line in lines if line.startswith('{"proved"')]
