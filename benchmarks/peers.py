@@ -80,7 +80,8 @@ def judge(bench: Benchmark, results: dict[str, Runs]) -> None:
         bench.bar(
             name.partition("/")[2],
             "proved, and sooner than by HiGHS on the extensive form",
-            f"{ours.shown()} against {f'{theirs:.2f} s' if theirs else 'no proof'}",
+            f"{ours.shown()} s; HiGHS "
+            + (f"takes {theirs:.2f} s" if theirs else "reaches its limit"),
             ours.proved and (theirs is None or ours.seconds < theirs),
         )
     refuted = [n for n, runs in results.items() if runs["auto"].proved > ("auto" in valid(runs))]
@@ -105,11 +106,18 @@ def time_row(name: str, runs: Runs) -> dict[str, Any]:
 def peer_row(peer: str, results: dict[str, Runs]) -> dict[str, Any]:
     entered = [valid(runs) for runs in results.values() if peer in runs]
     both = [r[peer].seconds / r["auto"].seconds for r in entered if {peer, "auto"} <= set(r)]
+    long = [
+        r[peer].seconds / r["auto"].seconds
+        for r in entered
+        if {peer, "auto"} <= set(r) and max(r[peer].seconds, r["auto"].seconds) > SLOW
+    ]
     return {
         "Peer": PEERS[peer],
         "Files": len(entered),
         "Both finish": len(both),
-        "Times our time, geometric mean": geometric_mean(both) if both else None,
+        "Its time over ours": geometric_mean(both) if both else None,
+        "Of those, over a second": len(long),
+        "Its time over ours, there": geometric_mean(long) if long else None,
         "Only we finish": sum("auto" in r and peer not in r for r in entered),
         "Only it finishes": sum(peer in r and "auto" not in r for r in entered),
     }
@@ -153,7 +161,12 @@ def main() -> None:
         "The share of the files that each contestant proves within a multiple of the fastest "
         "proof. The interior point method takes only the linear programs.",
     )
-    bench.table("By peer", [peer_row(peer, results) for peer in PEERS])
+    bench.table(
+        "By peer",
+        [peer_row(peer, results) for peer in PEERS],
+        "The ratios are geometric means. Many files take milliseconds, and on those our reading "
+        "and checking cost more than HiGHS's whole solve.",
+    )
     bench.table(
         "Seconds",
         [time_row(name, runs) for name, runs in results.items()],
@@ -163,7 +176,8 @@ def main() -> None:
         "extensive form before its clock starts. mpi-sppy builds a Pyomo model of each scenario on "
         "the clock and solves with HiGHS; its decomposition is the L-shaped method or, for integer "
         "recourse, progressive hedging. `open` means no proof in time, and `wrong` an optimum that "
-        "another's solution beats. `(idle)` marks a solve that did not keep its core busy. The "
+        "another's solution beats, which may be due to our way of calling the peer. "
+        "`(idle)` marks a solve that did not keep its core busy. The "
         f"last column compares with the fastest peer. Peers: {versions}.",
     )
     failures = [
