@@ -141,7 +141,11 @@ def _draw(axes: Axes, panel: Panel, colours: dict[str, str]) -> None:
         axes.set_yscale("log")
         _plain_log_ticks(axes.yaxis)
     if legend := [(drawn, label) for drawn, label in legend if label]:
-        axes.legend(*zip(*legend, strict=True), fontsize=8, framealpha=0.8, edgecolor="none")
+        # Many steps leave no corner free.
+        crowded = panel.kind == "step" and len(legend) > 4
+        below: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18), "ncols": 2}
+        style = {"fontsize": 8, "framealpha": 0.8, "edgecolor": "none"} | (below if crowded else {})
+        axes.legend(*zip(*legend, strict=True), **style)
 
 
 def _assign_colours(colours: dict[str, str], families: list[str]) -> None:

@@ -100,7 +100,8 @@ def _try_master_mips(oracle: IntegerOracle) -> None:
 def integer_tree(oracle: IntegerOracle) -> None:
     # With a good solution in hand, the tree prunes early and solves little integer recourse.
     guess = initial_solution(oracle)
-    if _is_constrained(oracle):
+    # Without `root` the master has too few cuts to guide these, and a plain method stays plain.
+    if oracle.options.root and _is_constrained(oracle):
         if guess is not None and oracle.progress.decision is None:
             oracle.try_decision(guess)
         if oracle.solver.name != "gurobi":
