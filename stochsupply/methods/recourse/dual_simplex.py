@@ -69,7 +69,7 @@ def _subtract(line: Vector, factor: float, other: Vector) -> float:
 
 
 @kernel
-def _add(matrix: Compressed, line: int, factor: float, into: Vector) -> None:
+def add_line(matrix: Compressed, line: int, factor: float, into: Vector) -> None:
     for at in range(matrix.starts[line], matrix.starts[line + 1]):
         into[matrix.places[at]] += factor * matrix.values[at]
 
@@ -113,7 +113,7 @@ def _place(basis: Basis, columns: Compressed, lower: Vector, upper: Vector) -> N
             elif low > -np.inf:
                 x = low
             if x:
-                _add(columns, j, x, basis.column)
+                add_line(columns, j, x, basis.column)
         basis.lower[j], basis.upper[j], basis.x[j] = low, high, x
     _absorb(basis)
 
@@ -166,7 +166,7 @@ def _entering(basis: Basis, columns: Compressed, excess: float) -> int:
             j = candidates[at]
             if ratios[at] <= step:
                 other = basis.upper[j] if sign * row[j] > 0 else basis.lower[j]
-                _add(columns, j, other - x[j], basis.column)
+                add_line(columns, j, other - x[j], basis.column)
                 x[j] = other
             else:
                 candidates[count], ratios[count] = j, ratios[at]
@@ -205,7 +205,7 @@ def _pivot_on(basis: Basis, rows: Compressed, columns: Compressed, most: int) ->
         _clear(basis.row)
         for i in range(len(basis.basic)):
             if abs(basis.inverse[r, i]) > 1e-14:
-                _add(rows, i, basis.inverse[r, i], basis.row)
+                add_line(rows, i, basis.inverse[r, i], basis.row)
         entering, j = _entering(basis, columns, excess), basis.basic[r]
         if entering < 0:
             return pivots, False

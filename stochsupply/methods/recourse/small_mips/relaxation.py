@@ -9,7 +9,6 @@ import numpy as np
 from stochsupply.methods.kernels import kernel
 from stochsupply.methods.recourse.dual_simplex import (
     Basis,
-    _add,
     _clear,
     _dot,
     _entering,
@@ -17,6 +16,7 @@ from stochsupply.methods.recourse.dual_simplex import (
     _leaving,
     _place,
     _subtract,
+    add_line,
 )
 from stochsupply.methods.recourse.small_mips.presolve import MARGIN, Mip
 from stochsupply.program import Vector
@@ -63,7 +63,7 @@ def relax(mip: Mip, basis: Basis, reduced: Vector, cutoff: float, most: int) -> 
             _clear(basis.row)
             for i in range(m):
                 if abs(basis.inverse[r, i]) > 1e-14:
-                    _add(mip.rows, i, basis.inverse[r, i], basis.row)
+                    add_line(mip.rows, i, basis.inverse[r, i], basis.row)
             entering, j = _entering(basis, mip.columns, excess), basis.basic[r]
             if entering >= 0:
                 target = basis.upper[j] if excess > 0 else basis.lower[j]

@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from stochsupply.methods.kernels import kernel, summing
-from stochsupply.methods.recourse.dual_simplex import Compressed
+from stochsupply.methods.recourse.dual_simplex import Compressed, add_line
 from stochsupply.methods.recourse.sparse_lps.factor import factorise
 from stochsupply.methods.recourse.sparse_lps.inverse import Factors, solve_backward, solve_forward
 from stochsupply.methods.recourse.sparse_lps.pivoting import clear, iterate
@@ -52,18 +52,12 @@ def _dot(one: Vector, other: Vector) -> float:
 
 
 @kernel
-def _add(matrix: Compressed, line: int, factor: float, into: Vector) -> None:
-    for at in range(matrix.starts[line], matrix.starts[line + 1]):
-        into[matrix.places[at]] += factor * matrix.values[at]
-
-
-@kernel
 def _combine(rows: Compressed, weights: Vector, into: Vector) -> None:
     """The sum of the rows with these weights, of which any that are only noise become zero."""
     clear(into)
     for i in range(len(weights)):
         if abs(weights[i]) > _ZERO:
-            _add(rows, i, weights[i], into)
+            add_line(rows, i, weights[i], into)
         else:
             weights[i] = 0.0
 
@@ -95,7 +89,7 @@ def _residuals(lp: SparseLP, state: Simplex, weight: float) -> float:
         state.spare[i] = -weight * lp.sides[i]
     for j in range(len(state.x)):
         if state.x[j] != 0.0:
-            _add(lp.columns, j, state.x[j], state.spare)
+            add_line(lp.columns, j, state.x[j], state.spare)
             # The slack of a loose limit may be huge.
             if j < len(state.x) - len(lp.sides):
                 largest = max(largest, abs(state.x[j]))
