@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tests.numerics import blocks, mixed_orders, models
+from tests.numerics import blocks, huge_limits, mixed_orders, models
 from tests.numerics.case import Draft
 
 KINDS = (
@@ -28,7 +28,7 @@ KINDS = (
     "unbounded",
     "mixed_orders",
 )
-FIRST_SEEDS = {"blocks": 1_000_000}
+FIRST_SEEDS = {"blocks": 1_000_000, "huge_limits": 2_000_000}
 """Further kinds, each with a million seeds of its own, so that other seeds keep their programs."""
 _WITH_BLOCKS = (
     *("incomplete", "incomplete", "penalty", "rare_cost", "first_stage_big_m", "units"),
@@ -51,6 +51,8 @@ def draw(seed):
         return mixed_orders.draw(seed)
     if names == ["blocks"]:
         names += [dice.pick(*_WITH_BLOCKS)] * dice.chance(0.5)
+    elif names == ["huge_limits"]:
+        names.append(dice.pick(*KINDS[:-1]))
     elif dice.chance(0.3):
         names.append(dice.pick(*(kind for kind in KINDS[2:-1] if kind not in names)))
     kinds = set(names)
@@ -83,6 +85,8 @@ def draw(seed):
         case.cvar = dice.pick(0.5, 0.75, 0.9, 0.95, 0.99), dice.pick(0.25, 0.5, 0.75, 1.0)
     if "units" in kinds:
         _change_units(case, dice, alone=len(kinds) == 1)
+    if "huge_limits" in kinds:
+        huge_limits.close_open_sides(case, dice)
     return case
 
 

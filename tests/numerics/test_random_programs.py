@@ -51,6 +51,19 @@ def test_nor_does_branch_and_price_on_blocks(second_proof, monkeypatch):
     assert taken >= 12
 
 
+@pytest.mark.parametrize("second_proof", [True, False])
+def test_nor_do_huge_limits_that_stand_for_none(second_proof, monkeypatch):
+    if not second_proof:
+        monkeypatch.setattr(gate, "_TINY", 0)
+        monkeypatch.setattr(gate, "_SMALL", 0)
+    usable, first = usable_routes(), FIRST_SEEDS["huge_limits"] + 100 * second_proof
+    for seed in range(first, first + 20):
+        case = draw(seed)
+        optimum = oracle.optimum(case)
+        for route in (AUTO, other_route(seed, usable)):
+            assert not faults(case, attempt(case, route), route, optimum), (seed, route)
+
+
 @pytest.mark.parametrize(
     ("seed", "kind", "route"),
     [
