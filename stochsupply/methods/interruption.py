@@ -63,5 +63,5 @@ def _priced(incumbent: Incumbent, seconds: float) -> Incumbent | None:
     thread.start()
     thread.join(seconds)
     if not costs:
-        return incumbent
+        return incumbent._replace(cost=math.inf) if incumbent.relaxed else incumbent
     return incumbent._replace(cost=costs[0], exact=True) if math.isfinite(costs[0]) else None

@@ -39,6 +39,8 @@ class Incumbent(NamedTuple):
     """The recourse is the best one."""
     checked: bool = False
     """The recourse was compared with its rows and bounds."""
+    relaxed: bool = False
+    """The cost was found without the program's huge limits, which the solution may pass."""
 
 
 class Standing(NamedTuple):
@@ -106,6 +108,11 @@ class Watch:
             self._settled = Standing(bound, tuple(sorted(incumbents, key=lambda x: x.cost)[:1]))
         finally:
             self._sources = before
+
+    def discard_relaxed(self) -> None:
+        """Forget what was found without the huge limits, once it has turned out to pass them."""
+        bound, incumbents = self._settled
+        self._settled = Standing(bound, tuple(each for each in incumbents if not each.relaxed))
 
     def note_step(self, step: str, proposal: Incumbent | None = None) -> None:
         self._step = step

@@ -10,6 +10,7 @@ from scipy import sparse
 from stochsupply.clock import Deadline
 from stochsupply.errors import SolverError
 from stochsupply.program import Indices, LinearModel, Mask, Status, Vector
+from stochsupply.program.huge_limits import EVERY, within_limits, without_limits_from
 from stochsupply.program.linear import cost_unit
 from stochsupply.solvers.protocols import MipSettings, MipSolution
 from stochsupply.solvers.unbounded import unbounded_or_infeasible
@@ -172,13 +173,12 @@ class HighsLP:
 
 def solve_mip(model: LinearModel, settings: MipSettings) -> MipSolution:
     """HiGHS can lose a MIP's optimum by computing with a huge bound, so it first goes without."""
-    lower = np.where(model.lower <= -_HUGE_BOUND, -np.inf, model.lower)
-    upper = np.where(model.upper >= _HUGE_BOUND, np.inf, model.upper)
-    if model.integer.any() and np.any((lower < model.lower) | (upper > model.upper)):
+    relaxed = without_limits_from(model, _HUGE_BOUND, row_lower=EVERY, row_upper=EVERY)
+    if model.integer.any() and relaxed is not model:
         deadline = Deadline(settings.time_limit)
-        found = _solve_mip(replace(model, lower=lower, upper=upper), settings)
+        found = _solve_mip(relaxed, settings)
         if found.status is not Status.UNBOUNDED and (
-            found.values is None or np.abs(found.values).max() < _HUGE_BOUND
+            found.values is None or within_limits(model, relaxed, found.values)
         ):
             return found
         settings = replace(settings, time_limit=deadline.remaining)

@@ -14,6 +14,7 @@ import numpy as np
 from stochsupply.clock import Deadline, OutOfTime
 from stochsupply.errors import SolverError
 from stochsupply.program import LinearModel, Status, Vector
+from stochsupply.program.huge_limits import EVERY, within_limits, without_limits_from
 from stochsupply.program.linear import WHOLE
 from stochsupply.program.magnitudes import SPAN
 from stochsupply.program.tightening import tightened_model
@@ -84,16 +85,15 @@ def solve_verified(
     if found.values is None:
         return found
     # A row's leeway grows with its terms, so no variable may rest on a huge limit for no gain.
-    free = ~model.integer & (model.lower < model.upper)
-    lower = np.where(free & (model.lower <= -SPAN), -np.inf, model.lower)
-    upper = np.where(free & (model.upper >= SPAN), np.inf, model.upper)
-    low, high = found.values <= model.lower / 2, found.values >= model.upper / 2
-    if not np.any(low & (lower < model.lower) | high & (upper > model.upper)):
+    kept = model.integer | (model.lower == model.upper)
+    relaxed = without_limits_from(
+        model, SPAN, lower=kept, upper=kept, row_lower=EVERY, row_upper=EVERY
+    )
+    # Doubling the values also catches those that are only near a limit.
+    if relaxed is model or within_limits(model, relaxed, 2 * found.values):
         return found
-    relaxed = replace(model, lower=lower, upper=upper)
     again = _solve(relaxed, replace(effort, start=None), cutoff, leading)
-    values = again.values
-    within = values is None or np.all((model.lower <= values) & (values <= model.upper) | ~free)
+    within = again.values is None or within_limits(model, relaxed, again.values)
     return again if within and again.status in (Status.OPTIMAL, Status.INFEASIBLE) else found
 
 

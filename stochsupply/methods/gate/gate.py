@@ -23,6 +23,7 @@ from stochsupply.methods.progress import UNPROVED_RECOURSE, Progress
 from stochsupply.methods.watch import Incumbent, Standing, start_of, watch_of
 from stochsupply.program import Result, Status, TwoStageProgram, Vector
 from stochsupply.program.extensive import extensive_form, too_slow_to_build
+from stochsupply.program.huge_limits import within_limits
 from stochsupply.program.scaling import Scaled
 from stochsupply.solvers import get_solver
 from stochsupply.solvers.verified import Effort, solve_verified
@@ -72,6 +73,8 @@ def gated(
                 result = _Gate(relaxed, own, exact, program).run(search, rescale)
                 if checked := _if_within_limits(result, program, relaxed, options, deadline):
                     return replace(checked, seconds=deadline.elapsed)
+            if watch := watch_of(program):
+                watch.discard_relaxed()
             options = options.since(deadline.start)
             result = _Gate(program, options, exact, program).run(search, rescale)
             return replace(result, seconds=deadline.elapsed)
@@ -117,7 +120,7 @@ class _Gate(Generic[O]):
         self._doubt = ""
         """Why the method's answer is not a proof."""
         self._unbounded = self._stopped = self._verified = False
-        self._watch, self._start = watch_of(given), start_of(given)
+        self._given, self._watch, self._start = given, watch_of(given), start_of(given)
         self._running: tuple[Progress, Vector] | None = None
         """The progress of the method while it runs, and the units of its first stage."""
 
@@ -146,6 +149,12 @@ class _Gate(Generic[O]):
         # An infinite bound, and any on a small badly scaled program, still awaits its second proof.
         if bound == np.inf or not (self._well_scaled or self._columns > _SMALL):
             bound = -np.inf
+        if self._given is not self._program:
+            known = [
+                Incumbent(self._given, each.decision, each.cost, relaxed=True)
+                for each in known
+                if within_limits(self._given.first, self._program.first, each.decision)
+            ]
         return Standing(max(bound, progress.bound), tuple(known))
 
     def _run(self, search: Search[O], rescale: bool) -> Result:

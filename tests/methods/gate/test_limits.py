@@ -1,9 +1,15 @@
 """Huge limits that stand for none, and huge limits that bind."""
 
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
 from stochsupply import Builder, Scenarios, solve
+from stochsupply.clock import OutOfTime
+from stochsupply.methods import get_method, interruption
+from stochsupply.methods.benders import MulticutOptions
+from stochsupply.methods.watch import Watch, follow, watching
 
 DEMANDS = np.linspace(1.1, 7.7, 8)
 
@@ -46,3 +52,26 @@ def test_a_huge_limit_that_binds_is_kept(method, stage, as_row, bounded_anyway):
     model.maximise(sold - stock - 2 * short)
     result = solve(model.build(Scenarios.table(DEMANDS)), method)
     assert (result.status, result.objective) == ("optimal", pytest.approx(1e9, rel=1e-4))
+
+
+@pytest.mark.parametrize("stage", ["first", "second"])
+@pytest.mark.parametrize("time_to_price", [True, False])
+def test_an_interruption_never_reports_a_cost_that_passes_a_huge_limit(
+    stage, time_to_price, monkeypatch
+):
+    model = Builder()
+    own = getattr(model, stage)
+    sold = own.variables("sold", upper=1e9)
+    own.require("plant", sold <= 1e4 * own.variables("lines", upper=1e6))
+    stock, short = model.first.variables("stock", upper=3), model.second.variables("short")
+    model.second.require("demand", stock + short >= model.random())
+    model.maximise(sold - stock - 2 * short)
+    program, moments = model.build(Scenarios.table(DEMANDS)), []
+    watch = Watch(lambda _: moments.append(watch.standing()))
+    with watching(watch):
+        get_method("multicut").run(follow(program), MulticutOptions())
+    if not time_to_price:
+        monkeypatch.setattr(interruption, "strict_evaluator", Mock(side_effect=OutOfTime))
+    found = [interruption.interrupted_result(known, -1.0, 10.0).objective for known in moments]
+    assert moments and all(objective is None or objective <= 1e9 for objective in found)
+    assert watch.standing().cost == pytest.approx(-1e9, rel=1e-4)
