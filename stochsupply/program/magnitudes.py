@@ -12,6 +12,7 @@ from scipy import sparse
 
 from stochsupply.program.linear import Indices, LinearModel, Vector
 from stochsupply.program.randomness import RandomEntries
+from stochsupply.program.scenarios import Scenarios, extreme_scenarios
 
 if TYPE_CHECKING:
     from stochsupply.program.two_stage import TwoStageProgram
@@ -55,7 +56,7 @@ class Magnitudes:
     def __init__(self, program: TwoStageProgram) -> None:
         first, second = program.first, program.second
         labels, names = program.labels, program.names
-        sizes = _random_sizes(program, _surveyed(program.scenarios.probabilities))
+        sizes = _random_sizes(program, _surveyed(program.scenarios))
         variable = names.__getitem__
         places = _places(second, labels.second_row, labels.second_column)
         places["technology"] = _entry(program.technology, labels.second_row, variable)
@@ -156,13 +157,15 @@ def warn_of_range(program: TwoStageProgram) -> None:
         )
 
 
-def _surveyed(probabilities: Vector, most: int = _MOST_SCENARIOS) -> Indices:
-    """Of a long list: the least likely scenarios, the likeliest, and others evenly spread."""
+def _surveyed(scenarios: Scenarios) -> Indices:
+    """Of a long list: the extreme, least likely and likeliest scenarios, and an even spread."""
+    probabilities, most = scenarios.probabilities, _MOST_SCENARIOS
     if len(probabilities) <= most:
         return np.arange(len(probabilities))
     spread = np.linspace(0, len(probabilities) - 1, most // 2).astype(int)
     order = np.argsort(probabilities, kind="stable")
-    return np.unique(np.concatenate([spread, order[: most // 2], order[-1:]]))
+    parts = [spread, order[: most // 2], order[-1:], extreme_scenarios(scenarios)]
+    return np.unique(np.concatenate(parts))
 
 
 def _random_sizes(program: TwoStageProgram, chosen: Indices) -> dict[str, tuple[Vector, Vector]]:

@@ -23,6 +23,7 @@ Sampler = Callable[[np.random.Generator], Vector]
 PROBABILITY_TOLERANCE = 0.01
 # Rounding alone moves a sum less than this, even in single precision.
 _ROUNDING = 5e-7
+_BATCH_ENTRIES = 2_000_000
 
 _log = logging.getLogger(__name__)
 
@@ -87,6 +88,8 @@ class Scenarios:
     """What their table calls the scenarios, if it names them."""
     _match: Callable[[Sequence[Block]], Callable[[int], Vector]] | None = None
     """For a table with named columns: the outcomes in the order of a model's parameters."""
+    _extremes: Callable[[], Indices] | None = None
+    """Finds what `extreme_scenarios` returns, where that needs no look at every scenario."""
 
     @classmethod
     def table(cls, values: ArrayLike, probabilities: ArrayLike | str | None = None) -> Scenarios:
@@ -194,3 +197,24 @@ class Scenarios:
         """Draws from these scenarios by their probabilities."""
         steps = np.cumsum(self.probabilities)
         return lambda rng: self.outcome(int(steps.searchsorted(rng.random() * steps[-1], "right")))
+
+
+def extreme_rows(table: Vector) -> Indices:
+    """Rows among which each column has its least and its greatest finite value."""
+    finite = np.isfinite(table)
+    least = np.where(finite, table, np.inf).argmin(axis=0)
+    return np.union1d(least, np.where(finite, table, -np.inf).argmax(axis=0))
+
+
+def extreme_scenarios(scenarios: Scenarios) -> Indices:
+    """Scenarios among which each random parameter has its least and its greatest finite value."""
+    if scenarios._extremes:
+        return scenarios._extremes()
+    step = max(_BATCH_ENTRIES // max(len(scenarios.outcome(0)), 1), 1)
+    kept, rows = np.zeros(1, dtype=np.intp), scenarios.values([0])
+    for start in range(1, len(scenarios), step):
+        batch = range(start, min(start + step, len(scenarios)))
+        kept, rows = np.append(kept, batch), np.vstack([rows, scenarios.values(batch)])
+        chosen = extreme_rows(rows)
+        kept, rows = kept[chosen], rows[chosen]
+    return kept

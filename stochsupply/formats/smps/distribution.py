@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from stochsupply.program import Indices, Scenarios, Vector
+from stochsupply.program.scenarios import extreme_rows
 
 MOST_COMBINATIONS = 100_000
 """Independent blocks with more combinations than this are sampled, never listed."""
@@ -73,7 +74,15 @@ class Distribution:
         probabilities: Vector = np.ones(1)
         for block in self._discrete:
             probabilities = np.outer(probabilities, block.probabilities).ravel()
-        return Scenarios(probabilities, self._combination)
+        return Scenarios(probabilities, self._combination, _extremes=self._extremes)
+
+    def _extremes(self) -> Indices:
+        """Each block's extreme outcomes, combined with the first outcome of every other block."""
+        found = [
+            extreme_rows(block.values) * math.prod(self._outcomes[k + 1 :])
+            for k, block in enumerate(self._discrete)
+        ]
+        return _joined(found, int)
 
     def _combination(self, index: int) -> Vector:
         choices = []

@@ -4,6 +4,7 @@ import numpy as np
 
 from stochsupply.problems.disruption.data import Data
 from stochsupply.program import Builder, Expression, Indices, Scenarios, Vector
+from stochsupply.program.scenarios import extreme_rows
 
 DEMAND_PARAMETER = 1
 """The place, in a scenario, of one over its demand."""
@@ -44,7 +45,13 @@ class Parameters:
             demand, state = divmod(index, len(table))
             return table[state] * scales[demand]
 
-        return Scenarios(np.tile(self._data.probability / len(demands), len(demands)), outcome)
+        def extremes() -> Indices:
+            return np.add.outer(
+                extreme_rows(demands[:, None]) * len(table), extreme_rows(table)
+            ).ravel()
+
+        probabilities = np.tile(self._data.probability / len(demands), len(demands))
+        return Scenarios(probabilities, outcome, _extremes=extremes)
 
     def identify(self, outcomes: Vector) -> tuple[Indices, Vector] | None:
         """Each scenario's state and one over its demand; None if one is a blend of states."""

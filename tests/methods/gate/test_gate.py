@@ -13,6 +13,7 @@ from stochsupply.methods import Options
 from stochsupply.methods.gate import gate, gated
 from stochsupply.program import Hints, Status
 from stochsupply.solvers import MipSolution
+from tests.programs import reference
 
 
 def depots(penalty=50.0, link=10.0, hints=None):
@@ -144,3 +145,29 @@ def test_mean_value_and_wait_and_see_on_a_badly_scaled_program():
     assert solve_wait_and_see(program, Options()).bound == pytest.approx((11 + 28) / 2)
     result = solve_expected_value(program, Options())
     assert (result.metrics["ev"], result.objective) == pytest.approx((15, 1e9 + 14))
+
+
+def test_one_dear_scenario_in_a_long_list_is_priced_exactly():
+    """A shortage of -5e-12 in that scenario would earn more than the objective's sixth digit."""
+    rng, count = np.random.default_rng(1), 2_100
+    sites = rng.integers(3, 6)
+    room, rent, freight = (rng.integers(*ends, sites) for ends in ((5, 40), (20, 200), (1, 9)))
+    demands = rng.uniform(0, 0.6 * room.sum(), count).round(1)
+    table = np.column_stack([demands, np.full(count, rng.integers(10, 40))])
+    dear = rng.integers(1_100, 2_050)
+    dear += dear in np.linspace(0, count - 1, 1_000).astype(int)
+
+    model = Builder()
+    share, (demand, penalty) = model.first.variables("share", sites, upper=1), model.random(2)
+    shipped, short = model.second.variables("shipped", sites), model.second.variables("short")
+    model.second.require("room", shipped <= room * share)
+    model.second.require("demand", shipped.sum() + short >= demand)
+    model.minimise((rent * share).sum() + (freight * shipped).sum() + penalty * short)
+
+    def with_penalty(price):
+        table[dear] = 68, price
+        return model.build(Scenarios.table(table.copy()))
+
+    # The lower penalty is already enough to rule out a shortage.
+    result, optimum = solve(with_penalty(1e13)), reference(with_penalty(1e6))[1]
+    assert result.status is Status.OPTIMAL and result.objective == pytest.approx(optimum, rel=1e-6)
