@@ -33,7 +33,7 @@ class AutoOptions(SwitchOptions):
     )
     enumerated_binaries: int = tuning(
         16,
-        "most first-stage binaries whose settings are listed, with integer recourse",
+        "with integer recourse, list the decisions if there are at most 2 to this power",
         ge=0,
         le=20,
     )
@@ -86,7 +86,8 @@ def choose_route(program: TwoStageProgram, options: AutoOptions) -> Route:
         )
     if not discrete and count * program.second.columns <= options.extensive_columns:
         return Route("The extensive form", "the program is small", extensive)
-    if benders.why_unsupported(program):
+    few = program.integer_recourse and can_enumerate(program, options.enumerated_binaries)
+    if benders.why_unsupported(program) and not few:
         reason = "integer recourse depends on a variable that is not binary"
         return Route("The extensive form", reason, extensive)
     if not discrete:
@@ -106,7 +107,6 @@ def choose_route(program: TwoStageProgram, options: AutoOptions) -> Route:
         # Rounds are then so cheap that a small master saves more than further cuts would.
         groups = -(-groups // 3)
     settings = BendersOptions(**options.common(), groups=groups, compiled=compiled)
-    few = program.integer_recourse and can_enumerate(program, options.enumerated_binaries)
     method = enumerate_decisions if few else decompose
     search = from_subsample(method) if program.integer_recourse else method
     solve = partial(gated(switching(search, options)), program, settings)

@@ -73,6 +73,7 @@ def test_nor_do_huge_limits_that_stand_for_none(second_proof, monkeypatch):
         pytest.param(13709, "constant", "extensive/scip", id="an LP stopped at the gap"),
         pytest.param(11981, "first_stage_big_m+peaks", AUTO, id="noise at a closed site"),
         pytest.param(6005, "mixed_orders", "sph/highs", id="a row that scaling makes tiny"),
+        pytest.param(102651, "integer_recourse", AUTO, id="a general integer and 260 scenarios"),
         pytest.param(7198, "huge_costs", "benders/highs", id="a decision just outside a row"),
     ],
 )

@@ -1,10 +1,11 @@
 """Benders decomposition whose master is a list of all first-stage decisions.
 
-With few binaries, each cut is simply evaluated at every decision that is left. That is cheap enough
+With few decisions, each cut is simply evaluated at every one that is left. That is cheap enough
 for a cut per scenario, and the decision with the least bound is always known, so far fewer are
 visited than in a tree.
 """
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -17,7 +18,8 @@ from stochsupply.methods.extensive import UNBOUNDED_RELAXATION, finish_by_extens
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse import Linearisation, MipHistory, Recourse
 from stochsupply.methods.stopping import MayBeUnbounded
-from stochsupply.program import Mask, Result, TwoStageProgram, Vector
+from stochsupply.program import LinearModel, Mask, Result, TwoStageProgram, Vector
+from stochsupply.program.linear import WHOLE
 from stochsupply.solvers import get_solver
 
 # The most bounds that are kept, one for each decision and group of scenarios.
@@ -27,11 +29,22 @@ _FEASIBLE = 1e-6
 
 
 def can_enumerate(program: TwoStageProgram, most: int) -> bool:
-    """Is the first stage at most `most` binaries, with no hint that only the tree can use?"""
+    """Has the first stage no more settings than `most` binaries, and no hint for the tree?"""
     first, hints = program.first, program.hints
     free = first.lower < first.upper
     own = hints.integer_cuts or hints.recourse_bound or hints.heuristic
-    return bool(0 < free.sum() <= most and first.binary[free].all() and not own)
+    if own or not (free.any() and first.integer[free].all()):
+        return False
+    settings = math.prod(_choices(first, free)[1].tolist())
+    # General integers have only the extensive form to beat, and that is quick while it is small.
+    columns = len(program.scenarios) * program.second.columns
+    return bool(settings <= 2**most and (first.binary[free].all() or settings <= columns))
+
+
+def _choices(first: LinearModel, free: Mask) -> tuple[Vector, Vector]:
+    """Each free variable's least whole value, and how many whole values it can take."""
+    least = np.ceil(first.lower[free] - WHOLE)
+    return least, np.floor(first.upper[free] + WHOLE) - least + 1
 
 
 def enumerate_decisions(progress: Progress, options: BendersOptions) -> Result:
@@ -46,20 +59,23 @@ def enumerate_decisions(progress: Progress, options: BendersOptions) -> Result:
 
 
 def _feasible_settings(program: TwoStageProgram, free: Mask, base: Vector) -> Vector:
-    """The free binaries' settings. Of those that the recourse cannot tell apart, the cheapest."""
-    first, count = program.first, int(free.sum())
-    points = (np.arange(2**count)[:, None] >> np.arange(count) & 1).astype(float)
-    within = (points >= first.lower[free]) & (points <= first.upper[free])
-    points = points[within.all(axis=1) & (first.is_integral(base) and np.all(base <= first.upper))]
+    """The free integers' settings. Of those that the recourse cannot tell apart, the cheapest."""
+    first = program.first
+    least, counts = _choices(first, free)
+    if not (counts.all() and first.is_integral(base) and np.all(first.lower <= first.upper)):
+        return np.zeros((0, len(counts)))
+    places = np.cumprod(counts) / counts
+    points = least + np.arange(counts.prod())[:, None] // places % counts
     matrix, fixed = first.matrix[:, free].toarray(), first.matrix @ base
     for row, low, high in zip(
         matrix, first.row_lower - fixed, first.row_upper - fixed, strict=True
     ):
-        if np.minimum(row, 0).sum() < low or np.maximum(row, 0).sum() > high:
+        ends = row * least, row * (least + counts - 1)
+        if np.minimum(*ends).sum() < low or np.maximum(*ends).sum() > high:
             activity = points @ row
             points = points[(activity >= low - _FEASIBLE) & (activity <= high + _FEASIBLE)]
     points = points[np.argsort(points @ first.cost[free], kind="stable")]
-    seen = points @ (program.linking[free] * 2.0 ** np.arange(count))
+    seen = (points - least) @ (program.linking[free] * places)
     return points[np.unique(seen, return_index=True)[1]]
 
 
@@ -83,7 +99,7 @@ class _Enumeration:
         """The least bound of the decisions that were priced, and so left the list."""
         solver = get_solver(options.solver)
         self._recourse = Recourse(program, solver, options.jobs, self._groups, lift=options.lift)
-        # The rounds grow roughly with the square of the number of binaries.
+        # The rounds grow roughly with the square of the number of variables.
         self._recourse.expect(min(len(self._points), self._points.shape[1] ** 2 * 3 // 5))
         self._history = MipHistory(self._recourse)
         progress.price = Evaluator(program, options, recourse=self._recourse).cost

@@ -1,4 +1,4 @@
-"""How `auto` treats binaries with integer recourse: the list of decisions, and early decisions."""
+"""How `auto` treats integers with integer recourse: the list of decisions, and early decisions."""
 
 from dataclasses import replace
 from itertools import product
@@ -53,6 +53,42 @@ def test_the_list_respects_fixed_variables_and_those_that_the_recourse_does_not_
     result = solve(program)
     assert result.route.startswith(LISTED) and not result.message
     assert result.objective == pytest.approx(reference(program)[1])
+
+
+def fleet(seed, scenarios, most=None):
+    """Of the three general integers, one may be negative, and one is unseen by the recourse."""
+    rng, model = np.random.default_rng(seed), Builder()
+    lower, upper = np.array([-2.5, 1.0]), np.array([2.0, most or 4.7])
+    owned = model.first.variables("owned", 2, lower=lower, upper=upper, integer=True)
+    yards = model.first.variables("yards", upper=2, integer=True)
+    model.first.require("parked", (rng.integers(1, 3, 2) * owned).sum() <= 3 * yards)
+    vans, courier = (
+        model.second.variables("vans", 2, integer=True),
+        model.second.variables("courier"),
+    )
+    # Without a courier beyond its limit, a small fleet has no recourse.
+    model.second.require("driven", vans.sum() <= (rng.uniform(0.5, 2, 2) * owned).sum() + 1)
+    model.second.require("limit", courier <= 3 + 20 * (seed % 2))
+    model.second.require("carried", (np.array([2, 3]) * vans).sum() + courier >= model.random())
+    first = (rng.uniform(1, 5, 2) * owned).sum() + rng.uniform(0, 4) * yards
+    model.minimise(first + (np.array([1, 2]) * vans).sum() + 3 * courier)
+    return model.build(Scenarios.table(rng.uniform(0, 20, scenarios)))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_general_integers_are_listed_too(seed):
+    program = fleet(seed, scenarios=20)
+    status, optimum = reference(program)
+    result = solve(program, gap=1e-6, patience=None, tender_columns=None, explain=False)
+    assert result.route.startswith(LISTED) and result.status == status
+    if status == Status.OPTIMAL:
+        assert not result.message and result.objective == pytest.approx(optimum, rel=1e-5)
+
+
+@pytest.mark.parametrize(("scenarios", "most"), [(19, None), (20, np.inf)])
+def test_but_not_if_their_settings_outnumber_the_columns(scenarios, most):
+    result = solve(fleet(1, scenarios, most), tender_columns=None)
+    assert result.route.startswith("The extensive form")
 
 
 def test_many_binaries_or_a_models_own_bounds_get_the_tree():
