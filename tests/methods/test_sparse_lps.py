@@ -219,3 +219,13 @@ def test_its_bases_spare_verified_solves_their_pivots(compiled_from_the_start, m
     monkeypatch.setattr(starting_bases, "_LEAST_ROWS", 0)
     assert evaluator.recourse_costs(point) == pytest.approx(cold, rel=1e-10)
     assert sum(pivots) - cold_pivots < cold_pivots / 20
+
+
+@pytest.mark.parametrize(("columns", "taken"), [(130, True), (400, False)])
+def test_behind_binaries_it_takes_small_lps_only(columns, taken, compiled_from_the_start):
+    program = tangled(0, columns=columns)
+    binaries = replace(program.first, integer=np.ones(6, dtype=bool), upper=np.ones(6))
+    program = replace(program, first=binaries)
+    recourse, decision = Recourse(program, HIGHS), np.array([1.0, 0, 1, 1, 0, 0])
+    assert recourse.solve(decision).costs == pytest.approx(by_solver(program, decision))
+    assert (recourse._simplex.sparse is not None) == taken

@@ -26,11 +26,14 @@ _ROUNDS_AHEAD = 4
 
 
 def suits_sparse_method(program: TwoStageProgram) -> bool:
-    """Is the recourse continuous, and does the first stage move in steps that leave a basis of use?
+    """Is the recourse continuous, and does the method beat a solver on it?
 
-    In a tree, integer linking variables jump about.
+    In a tree, integer linking variables jump about, so the last basis is of little use. The method
+    then gains only on a small LP, for which the call to a solver costs more than the pivots.
     """
-    return not (program.first.integer[program.linking].all() or program.integer_recourse)
+    small = program.second.rows + program.second.columns <= _VARIABLES_OF_AN_LP
+    jumps = program.first.integer[program.linking].all()
+    return not program.integer_recourse and (small or not jumps)
 
 
 class SimplexSwitch:
@@ -45,7 +48,8 @@ class SimplexSwitch:
         self._layout, self._jobs, self._once = layout, jobs, once
         self._each: float = len(program.scenarios)
         dense_fits = program.randomness.only_in_bounds and 0 < layout.model.rows <= _MOST_ROWS
-        in_tree = program.first.integer[program.linking].any()
+        whole = program.first.integer[program.linking]
+        in_tree = whole.any() or not whole.size
         self._sparse = suits_sparse_method(program) and not (in_tree and dense_fits)
         if self._sparse:
             variables = second.rows + second.columns
