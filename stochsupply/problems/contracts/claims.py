@@ -31,6 +31,13 @@ def _three_settings(runs: Frame) -> Finding | None:
     return lack if runs.setting.nunique() < 3 else None
 
 
+def _three_for_each(side: str) -> Callable[[Frame], Finding | None]:
+    """In a partial run, the faster side may have all settings long before the slower one."""
+    return lambda runs: next(
+        filter(None, (_three_settings(own) for _, own in runs.groupby(side))), None
+    )
+
+
 def _cost_level(runs: Frame) -> Finding:
     if not (found := evaluated(runs, main_level(runs))):
         return Finding(cause=Cause.MISSING_DATA)
@@ -39,17 +46,20 @@ def _cost_level(runs: Frame) -> Finding:
     return Finding(evidence, cause=Cause.MISSING_DATA)
 
 
-def _in_each(figure: Callable[[Frame], Estimate | None], rule: str, reported: str) -> Check:
+def _in_each(
+    figure: Callable[[Frame], Estimate | None], what: str, rule: str, reported: str
+) -> Check:
     def judge(runs: Frame) -> Finding:
         found = {str(name): x for name, own in runs.groupby("setting") if (x := figure(own))}
         parts = [f"{x.mean:.3f} ± {x.half_width():.3f} ({name})" for name, x in found.items()]
-        evidence = f"The difference in millions, by setting: {'; '.join(parts)}."
+        evidence = f"{what}, in millions and with its 95 % interval, is {'; '.join(parts)}."
         ours = [Quantity(name, x.mean, *x.interval()) for name, x in found.items()]
         if lack := _three_settings(runs[runs.setting.isin(found)]):
             return Finding(f"{evidence} {lack.evidence}", quantities=ours) if found else Finding()
         holds = [above(0).holds(each.low, each.high) for each in ours]
         if True in holds and False in holds:
-            split = f"It holds in {holds.count(True)} and fails in {holds.count(False)} of them."
+            good, bad = holds.count(True), holds.count(False)
+            split = f"The claim holds in {good} of these settings and fails in {bad}."
             return Finding(f"{evidence} {split}", None, Cause.MISSING_DATA, ours)
         return Finding(evidence, None if None in holds else holds[0], quantities=ours)
 
@@ -65,6 +75,7 @@ def _against_mean_value(measure: str, place: str, reported: str) -> dict[str, Ch
     return {
         f"{ours} cost has a lower {title} than the mean-value solution's ({place}).": _in_each(
             smallest,
+            "Its least advantage over the three levels of variability",
             f"We subtract its {title} from the mean-value solution's, on the same scenarios, and "
             "take the level of variability that is least favourable to the claim.",
             reported,
@@ -72,6 +83,7 @@ def _against_mean_value(measure: str, place: str, reported: str) -> dict[str, Ch
         f"{ours} advantage in the {title} of cost grows with variability (Sections 6.3 and 7).": (
             _in_each(
                 lambda runs: advantage(runs, measure, "high", base="low"),
+                "The growth from low to high variability",
                 "We subtract its advantage over the mean-value solution at low variability from "
                 "the one at high variability.",
                 "Its value and its robustness are said to increase. No numbers are printed.",
@@ -113,7 +125,7 @@ def _gain(fast: str, slow: str, reported: str) -> Level:
         geometric=True,
         runs=TIMES,
         reduced=LADDER,
-        requires=_three_settings,
+        requires=lambda runs: _three_settings(gain(runs).reset_index()),
         rule="A case is one draw of the scenarios in one setting, and the mean is geometric.",
         scope=ASSUMED,
         explanation=OTHER_SOLVER,
@@ -127,13 +139,13 @@ def _validity(runs: Frame) -> Finding:
     restricted = Select(method="accelerated", cover_demand=True)(runs)
     excess = (column(restricted, "metric_restricted_bound").astype(float) - best).dropna()
     cut_off = excess[excess > 1e-5 * best[excess.index].abs()]
-    evidence = f"They cut off the optimum of {len(cut_off)} of {len(excess)} instances"
+    evidence = f"Of the instances tried ({len(excess)}), they cut off the optimum in {len(cut_off)}"
     worst = f", by up to {cut_off.max() / MILLION:.3g} million" if len(cut_off) else ""
     return Finding(f"{evidence}{worst}.", False if len(cut_off) else None)
 
 
 Assuming = partial(Check, scope=ASSUMED)
-Racing = partial(Race, requires=_three_settings, scope=ASSUMED)
+Racing = partial(Race, scope=ASSUMED)
 EXACT_MIXTURES = measures.ACCELERATION.where(cover_demand=False, **measures.SIZE)
 PLOTTED = "It is lower at all three levels of variability. No numbers are printed."
 GROWTH = "The speed-up grows 3.9-fold, from 1.02 at N = 10 to 3.94 at N = 60."
@@ -144,12 +156,15 @@ CLAIMS = {
         rule="It cannot be judged: we assumed the prices, and set their level from this figure.",
         reported="350 million at N = 60.",
     ),
-    **_against_mean_value("mean", "Table 6, Figure 4", "350 against 398 million."),
-    **_against_mean_value("deviation", "Table 6", "11 against 28 million."),
+    **_against_mean_value(
+        "mean", "Table 6, Figure 4", "350 against 398 million, an advantage of 48."
+    ),
+    **_against_mean_value("deviation", "Table 6", "11 against 28 million, an advantage of 17."),
     **_against_mean_value("var", "Figure 5", PLOTTED),
     **_against_mean_value("cvar", "Figure 5", PLOTTED),
     "The SAA gap falls as the sample size N grows (Table 6).": _in_each(
         _fall_in_gap,
+        "The fall from the smallest N to the largest",
         "We subtract the gap on common random numbers at the largest N from the one at the "
         "smallest. For each N we use the run with the most replications.",
         "It falls from 20.34 million at N = 30 to 0.11 million at N = 60.",
@@ -158,6 +173,7 @@ CLAIMS = {
         "benders",
         "extensive",
         published=3.9,
+        requires=_three_for_each("label"),
         runs=_largest_samples(TIMES),
         reduced=_largest_samples(LADDER),
         explanation=OTHER_SOLVER,
@@ -173,6 +189,7 @@ CLAIMS = {
         winner="multi-cut + VI + k",
         loser=None,
         across="mixture",
+        requires=_three_for_each("mixture"),
         runs=EXACT_MIXTURES,
         explanation="The valid inequalities (20) and (21) are sums of the model's own rows, and a "
         "knapsack cut follows from the master's cuts and the best cost. Neither raises the bound. "

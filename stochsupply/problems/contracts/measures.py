@@ -19,7 +19,13 @@ MEASURES = {"mean": "mean", "deviation": "standard deviation", "var": "VaR", "cv
 SAA = ("saa_accelerated", "saa")
 SOLUTIONS = {"Stochastic": SAA, "Mean value": ("mean_value",)}
 SIZE = {key: default_keys(ContractsKeys)[key] for key in ("suppliers", "customers", "periods")}
-_CHANGES = changed_keys(ContractsKeys, ("scenarios", "variability", "draw"), "{} {}".format)
+
+
+def _spelled(key: str, value: object) -> str:
+    return f"{key} {value}".removesuffix(".0")
+
+
+_CHANGES = changed_keys(ContractsKeys, ("scenarios", "variability", "draw"), _spelled)
 
 
 def _mixture(run: Run) -> str:

@@ -168,6 +168,8 @@ def table_6(all_runs: Frame) -> Table:
         "million. Yet each is a mean of 60 scenarios whose own deviation is 11 million.",
         assumptions(runs),
     ]
+    if len(sampled) > 1 and len({measures.costs(run).tobytes() for run in sampled.values()}) == 1:
+        notes.insert(1, "SAA's portfolio has the same costs at every N, so only the gaps differ.")
     return Table("table_06", "Cost out of sample", columns, records(rows), notes=notes)
 
 

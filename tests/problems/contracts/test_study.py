@@ -8,6 +8,7 @@ from stochsupply.problems.contracts import PROBLEM
 from stochsupply.problems.contracts.tables import model_size
 from stochsupply.problems.solving import choose_method
 from stochsupply.program import Result, Status
+from stochsupply.report.verdicts import account
 from stochsupply.study import Cause, Scope
 from tests.problems.published import read_published
 
@@ -100,6 +101,12 @@ def test_table_6_holds_the_statistics_beside_the_published_ones():
     assert rows["CVaR, 95 %"]["mvp"] == pytest.approx(310 + 12 * np.sort(NOISE)[-20:].mean())
 
 
+@pytest.mark.parametrize("mean", [300, 301])
+def test_table_6_says_if_its_columns_repeat(mean):
+    runs = [evaluated("saa", each, 10, {}, sample_size=n) for each, n in ((mean, 10), (300, 60))]
+    assert any("same costs" in note for note in exhibits(runs)["table_06"].notes) == (mean == 300)
+
+
 def test_the_main_experiment_sets_the_setting_of_the_numbered_tables():
     others = [timed("auto", 1, experiment="ladder", suppliers=4, draw=draw) for draw in range(9)]
     assert exhibits(study() + others)["table_06"].rows == exhibits(study())["table_06"].rows
@@ -136,6 +143,7 @@ def test_a_direction_must_hold_under_every_assumption(savings, keys, verdict):
 def test_the_gap_is_seen_to_fall():
     runs = [each for seed in SEEDS for each in study(seed=seed)]
     assert verdicts(runs, "gap falls") == {Verdict.REPRODUCED}
+    assert account(claim(runs, "gap falls"))["Ours"].count("seed 1") == 1
 
 
 @pytest.mark.parametrize(
@@ -189,6 +197,18 @@ def test_the_claims_on_time(seconds, status, faster, gains):
         ]
     assert verdicts(runs, "is faster") == {faster}
     assert verdicts(runs, "Accelerated Benders gains") == {gains}
+
+
+def test_the_slower_method_too_needs_three_settings():
+    runs = []
+    for seed, draw, size in product((1, 2, 3), range(8), (10, 60)):
+        keys = {"seed": seed, "draw": draw, "scenarios": size}
+        runs += [timed("benders", 1, **keys)] + [timed("extensive", size + draw, **keys)] * (
+            seed < 3
+        )
+    for words in ("is faster", "Accelerated Benders gains"):
+        found = claim(runs, words)
+        assert found.verdict == Verdict.NOT_COMPARABLE and "three settings" in found.evidence
 
 
 @pytest.mark.parametrize(
