@@ -132,7 +132,7 @@ class Race(Criterion):
         votes = np.sign(votes).unstack()
         if self.loser is not None and not isinstance(self.winner, list):
             votes = votes.reindex(columns=_listed(self.loser))
-        votes = votes.min(axis=1, skipna=False)
+        by_rival, votes = self._by_rival(votes), votes.min(axis=1, skipna=False)
         wins, losses, ties = (int((votes == vote).sum()) for vote in (1, -1, 0))
         evidence = (
             f"On {len(votes)} shared instance{'s' * (len(votes) > 1)}, {self._named(self.winner)} "
@@ -142,6 +142,7 @@ class Race(Criterion):
             evidence += (
                 f" On the other {unknown}, a run is missing or was stopped too soon to tell."
             )
+        evidence += by_rival
         quantities, holds = self._speed_up(pairs), None
         for ratio in quantities:
             evidence += (
@@ -159,6 +160,19 @@ class Race(Criterion):
             holds = True if low > 0.5 else False if high < _CLEAR_MAJORITY else None
         return Finding(
             evidence, None if holds is None else holds != self.denied, quantities=quantities
+        )
+
+    def _by_rival(self, votes: Frame) -> str:
+        """Beating all rivals at once is rare even for a method that is level with each."""
+        if votes.shape[1] < 2:
+            return ""
+        scores = (
+            f"{(own == 1).sum()} to {(own == -1).sum()} against {self._named(rival)}"
+            for rival, own in votes.items()
+        )
+        return (
+            " An instance counts as lost if any one rival is better on it. Taken one rival at a "
+            f"time, the wins and losses are {'; '.join(scores)}."
         )
 
     def _pairs(self, runs: Frame) -> Frame:

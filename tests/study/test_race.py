@@ -119,6 +119,16 @@ def test_the_winner_must_beat_every_rival(third, count, expected):
     assert judged(Race("a", ["b", "c"]), runs).verdict == expected
 
 
+def test_the_record_against_each_of_several_rivals_is_shown():
+    times = {"a": (2, 2, 2), "b": (1, 3, 3), "c": (3, 1, 1)}
+    runs = [
+        run(label, seconds=t, seed=seed) for label in times for seed, t in enumerate(times[label])
+    ]
+    evidence = judged(Race("a", None), runs).evidence
+    assert "won 0, lost 3" in evidence and "2 to 1 against b; 1 to 2 against c." in evidence
+    assert "at a time" not in judged(Race("a", "b"), runs).evidence
+
+
 def test_listed_winners_meet_only_their_counterparts():
     times = {"a": 1, "b": 2, "c": 10, "d": 20}
     runs = [run(label, seed, seconds) for label, seconds in times.items() for seed in range(6)]
