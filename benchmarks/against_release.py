@@ -1,7 +1,7 @@
 """The time of `auto` and hedging, side by side with an earlier commit.
 
-Each side is one process, whose kernels are compiled and loaded beforehand. The two take turns on
-each instance, and the least CPU time of a few turns counts, building included.
+Each side is one process. The two take turns on each instance, and the least CPU time of a few turns
+counts, building included.
 """
 
 import argparse
@@ -64,7 +64,8 @@ def turn(side: subprocess.Popen[str], case: tuple[Any, ...]) -> dict[str, Any]:
 def compared(
     sides: list[subprocess.Popen[str]], name: str, case: tuple[Any, ...]
 ) -> dict[str, Any]:
-    turns = [[turn(side, case) for side in sides]]
+    # The first turn may have to compile a kernel.
+    turns = [[turn(side, case) for side in sides] for _ in range(2)]
     while len(turns) < TURNS and len(turns) * turns[-1][0]["cpu"] < SECONDS_AN_INSTANCE:
         turns.append([turn(side, case) for side in sides])
     old, new = (min(runs, key=lambda run: run["cpu"]) for runs in zip(*turns, strict=True))
@@ -137,7 +138,7 @@ def main() -> None:
                 f"{total:.2f} times its CPU time in all, and {mean:.2f} in the geometric mean",
                 max(total, mean) <= SLOWER,
             )
-            bench.table(title, rows, "Each time is the least CPU time of up to five solves.")
+            bench.table(title, rows, "Each time is the least CPU time of two to five solves.")
     bench.write()
 
 
