@@ -5,7 +5,7 @@ import re
 import warnings
 from collections.abc import Callable
 from io import StringIO
-from textwrap import fill, shorten
+from textwrap import fill
 from typing import Any
 
 import matplotlib
@@ -53,9 +53,16 @@ def svg(figure: Figure) -> str:
 def parity_svg(figure: Figure) -> str:
     """Square panels in a row, each with the diagonal on which ours equals the published."""
     count = len(figure.panels)
-    lines = math.ceil(max(len(panel.series) for panel in figure.panels) / 2)
+    legends = map(_parity_legend, figure.panels)
+    lines = max(math.ceil(len("\n".join(labels).splitlines()) / wide) for labels, wide in legends)
     size = (_PANEL_INCHES[0] * min(count, 2.3), 3.9 + 0.2 * lines)
     return _svg(figure, size, (1, count), _draw_parity)
+
+
+def _parity_legend(panel: Panel) -> tuple[list[str], int]:
+    """The labels, whole, and the number of columns in which they fit under the panel."""
+    labels = [fill(_plain(one.label), 52) for one in panel.series]
+    return labels, 2 if max(map(len, labels)) <= 26 else 1
 
 
 def _svg(
@@ -97,8 +104,8 @@ def _draw_parity(axes: Axes, panel: Panel, colours: dict[str, str]) -> None:
         if low >= linear:
             _plain_log_ticks(axis)
         axis.set_major_formatter(_short)
-    labels = [shorten(_plain(one.label), 30, placeholder="…") for one in panel.series]
-    place: Any = {"loc": "upper center", "bbox_to_anchor": (0.45, -0.15), "ncols": 2}
+    labels, columns = _parity_legend(panel)
+    place: Any = {"loc": "upper center", "bbox_to_anchor": (0.45, -0.15), "ncols": columns}
     axes.legend(
         drawn, labels, fontsize=8, frameon=False, handletextpad=0, columnspacing=0.4, **place
     )

@@ -1,8 +1,9 @@
 from dataclasses import replace
 from xml.etree import ElementTree
 
-from stochsupply.problems import Runs
+from stochsupply.problems import Figure, Panel, Runs, Series
 from stochsupply.report.general_figures import figures
+from stochsupply.report.plots import parity_svg
 from tests.report.outcomes import AWKWARD, outcome, run
 
 
@@ -40,3 +41,11 @@ def test_figures_are_svg_with_names_as_text(folder):
     }
     texts = set(ElementTree.parse(folder / "figures/figure_03.svg").getroot().itertext())
     assert {"$ours_", "$ours_ (published)", AWKWARD[1], "Not run"} <= texts
+
+
+def test_the_opening_picture_spells_long_names_out():
+    names = [f"Accelerated Benders with a trust region and knapsack cuts: gap {n}" for n in "AB"]
+    panel = Panel("Published", "Ours", [Series(name, [1, 2], [1, 3]) for name in names], "scatter")
+    drawing = parity_svg(Figure("parity", "Parity", [panel]))
+    words = " ".join(" ".join(ElementTree.fromstring(drawing).itertext()).split())
+    assert all(name in words for name in names)
