@@ -27,8 +27,9 @@ def in_order(claims: Sequence[Claim]) -> list[Claim]:
 
 def account(claim: Claim) -> dict[str, str]:
     """The lines of a verdict, by their labels. The rule is not among them."""
-    # Most evidence states its intervals itself.
-    figures = "" if "interval" in claim.evidence else ours(claim)
+    # The evidence has the figures, and mostly their intervals too.
+    adds_intervals = "interval" not in claim.evidence and any(map(_has_interval, claim.quantities))
+    figures = ours(claim) if adds_intervals else ""
     lines = {
         "Published": published(claim) or "As the claim states it.",
         "Ours": f"{figures}. {claim.evidence}" if figures else claim.evidence,
@@ -52,7 +53,7 @@ def ours(claim: Claim) -> str:
 
 def with_interval(quantity: Quantity) -> str:
     low, high = quantity.low, quantity.high
-    if math.isfinite(high - low) and low < high:
+    if _has_interval(quantity):
         return f"{rounded(quantity.ours)} (95 % interval {rounded(low)} to {rounded(high)})"
     return rounded(quantity.ours)
 
@@ -71,6 +72,10 @@ def largest_difference(claims: Sequence[Claim]) -> tuple[Claim, Quantity] | None
         if claim.verdict == Verdict.NOT_REPRODUCED and quantity.published is not None
     ]
     return max(found, key=lambda pair: distance(pair[1]), default=None)
+
+
+def _has_interval(quantity: Quantity) -> bool:
+    return math.isfinite(quantity.high - quantity.low) and quantity.low < quantity.high
 
 
 def _named(name: str, text: str) -> str:

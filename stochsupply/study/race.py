@@ -138,6 +138,8 @@ class Race(Criterion):
             f"On {len(votes)} shared instance{'s' * (len(votes) > 1)}, {self._named(self.winner)} "
             f"won {wins}, lost {losses} and tied {ties} against {self._named(self.loser)}."
         )
+        if self.factor != 1:
+            evidence += f" It counts as a loss to be less than {self.factor:g} times as fast."
         if unknown := int(votes.isna().sum()):
             evidence += (
                 f" On the other {unknown}, a run is missing or was stopped too soon to tell."

@@ -80,6 +80,8 @@ def test_a_verdict_shows_the_published_figure_ours_the_scope_and_the_cause():
         "Scope": "Instances of the paper's size.",
         "Why it differs": "Their machine was slower.",
     }
+    alone = account(made_up.judged(level, runs[:1]))["Ours"]
+    assert alone == "Seconds averages 1.0 (one case, published 30). A verdict needs 3 cases."
     unexplained = account(claim("Far.", Verdict.NOT_REPRODUCED, 2, 11.8))
     assert unexplained["Published"] == "11.8"
     assert unexplained["Ours"] == "2 (95 % interval 1 to 3). Evidence."

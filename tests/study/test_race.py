@@ -93,6 +93,12 @@ def test_noise_decides_nothing(score, expected, if_denied):
     assert judged(Race("a", "b", denied=True), races(*score)).verdict == if_denied
 
 
+def test_the_evidence_says_why_a_faster_method_lost():
+    evidence = judged(Race("a", "b", factor=3), races(6)).evidence
+    assert "won 0, lost 6 and tied 0 against b. It counts as a loss to be less than 3" in evidence
+    assert "counts as a loss" not in judged(Race("a", "b"), races(6)).evidence
+
+
 def test_only_shared_instances_count_and_each_has_one_vote():
     runs = [*races(3), *races(3, experiment="again"), *(run("a", seed) for seed in range(3, 9))]
     runs += races(3, options={"groups": 2})

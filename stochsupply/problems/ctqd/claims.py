@@ -37,9 +37,12 @@ def _proofs(runs: Frame) -> tuple[str, list[Quantity]]:
         if len(own := runs[runs.label == label]):
             proved, limit = int(own.proved.sum()), own.time_limit.max()
             within = f" within {limit:g} s" * bool(own.time_limit.notna().all())
-            sentences.append(f"On the {model}, Benders proved {proved} of {len(own)}{within}.")
-            interval = share_interval(proved, len(own) - proved)
-            shares.append(Quantity(f"share proved on the {model}", proved / len(own), *interval))
+            low, high = share_interval(proved, len(own) - proved)
+            sentences.append(
+                f"On the {model}, Benders proved {proved} of {len(own)}{within} (95 % interval of "
+                f"that share: {low:.2f} to {high:.2f})."
+            )
+            shares.append(Quantity(f"share proved on the {model}", proved / len(own), low, high))
     return " ".join(sentences) or NOT_RUN, shares
 
 
@@ -129,7 +132,12 @@ Outruns = partial(
 )
 RATIO_OF_MEANS = (
     "The paper's factor is a ratio of mean times, which its slowest Benders runs dominate, "
-    "whereas the race counts each instance once."
+    "whereas the race counts each instance once. Small instances also favour Benders, whose time "
+    "grows far faster than that of hedging."
+)
+AFTER_FINISH = (
+    "As in the paper, the error is taken after the exact finish. Where few binaries reach "
+    "consensus, that finish does much of the work; Tables 3 to 10 also give the error before it."
 )
 ON_PENALTY = (
     "The paper does not give its penalties. In our tuning, a larger penalty brought more consensus "
@@ -182,7 +190,7 @@ CLAIMS = {
         runs=ALL_SEEDS,
         by=["suppliers"],
         rule="We measure from the optimum, which is stricter than from Benders' best solution. "
-        "Further seeds, on which only sPH runs, narrow the interval.",
+        f"Further seeds, on which only sPH runs, narrow the interval. {AFTER_FINISH}",
         explanation=ON_PENALTY,
     ),
     "sPH is never more than 1 % above the best solution (§6.3).": Every(
@@ -191,6 +199,7 @@ CLAIMS = {
         runs=MAIN.where(label="sph"),
         requires=_every_size,
         reported="The largest error of sPH is 0.91 %.",
+        rule=AFTER_FINISH,
         explanation=ON_PENALTY,
     ),
     "sPH finds the optimum on 42, and pPH on 34, of the 72 uniform instances (§6.3).": Check(
