@@ -16,6 +16,7 @@ from stochsupply.study.frames import Frame, column, each, group_numbers
 from stochsupply.study.measures import GAP, Measure
 from stochsupply.study.output import Quantity
 
+TIME_RATIO = "ratio of times"
 _TIED_GAP = 0.01  # percentage points
 _FEWEST = 6  # with fewer, a two-sided sign test cannot reach the 5 % level
 _CLEAR_MAJORITY = 2 / 3
@@ -134,12 +135,7 @@ class Race(Criterion):
             votes = votes.reindex(columns=_listed(self.loser))
         by_rival, votes = self._by_rival(votes), votes.min(axis=1, skipna=False)
         wins, losses, ties = (int((votes == vote).sum()) for vote in (1, -1, 0))
-        evidence = (
-            f"On {len(votes)} shared instance{'s' * (len(votes) > 1)}, {self._named(self.winner)} "
-            f"won {wins}, lost {losses} and tied {ties} against {self._named(self.loser)}."
-        )
-        if self.factor != 1:
-            evidence += f" It counts as a loss to be less than {self.factor:g} times as fast."
+        evidence = self._score(len(votes), wins, losses, ties)
         if unknown := int(votes.isna().sum()):
             evidence += (
                 f" On the other {unknown}, a run is missing or was stopped too soon to tell."
@@ -162,6 +158,18 @@ class Race(Criterion):
             holds = True if low > 0.5 else False if high < _CLEAR_MAJORITY else None
         return Finding(
             evidence, None if holds is None else holds != self.denied, quantities=quantities
+        )
+
+    def _score(self, instances: int, wins: int, losses: int, ties: int) -> str:
+        shared = f"{instances} shared instance{'s' * (instances > 1)}"
+        winner, loser = self._named(self.winner), self._named(self.loser)
+        if self.factor == 1:
+            return (
+                f"On {shared}, {winner} won {wins}, lost {losses} and tied {ties} against {loser}."
+            )
+        return (
+            f"Of {shared}, {winner} won {wins} by being over {self.factor:g} times as fast as "
+            f"{loser}, and fell short of that on {losses + ties}."
         )
 
     def _by_rival(self, votes: Frame) -> str:
@@ -207,7 +215,7 @@ class Race(Criterion):
             return []
         estimate = Estimate.of(logs)
         ratio, low, high = np.exp([estimate.mean, *estimate.interval()]).tolist()
-        return [Quantity("ratio of times", ratio, low, high, self.published)]
+        return [Quantity(TIME_RATIO, ratio, low, high, self.published)]
 
 
 def _listed(side: Any) -> list[Any]:

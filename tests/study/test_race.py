@@ -95,8 +95,8 @@ def test_noise_decides_nothing(score, expected, if_denied):
 
 def test_the_evidence_says_why_a_faster_method_lost():
     evidence = judged(Race("a", "b", factor=3), races(6)).evidence
-    assert "won 0, lost 6 and tied 0 against b. It counts as a loss to be less than 3" in evidence
-    assert "counts as a loss" not in judged(Race("a", "b"), races(6)).evidence
+    assert "a won 0 by being over 3 times as fast as b, and fell short of that on 6." in evidence
+    assert "a won 6, lost 0 and tied 0 against b." in judged(Race("a", "b"), races(6)).evidence
 
 
 def test_only_shared_instances_count_and_each_has_one_vote():

@@ -11,7 +11,7 @@ from stochsupply.study.claims import NOT_RUN
 from stochsupply.study.frames import Values
 from stochsupply.study.levels import Every, Level, above, at_most, below
 from stochsupply.study.output import Quantity
-from stochsupply.study.race import share_interval
+from stochsupply.study.race import TIME_RATIO, share_interval
 
 LIKE_THE_PAPER = Select(
     suppliers=SIZES, products=(10, 20, 30), scenarios=100, generator="", **{"lambda": (0.1, 0.8)}
@@ -115,10 +115,15 @@ class _RaceWithBenders(Race):
 
     def find(self, runs: Frame) -> Finding:
         found, strong = super().find(runs), Race.find(replace(self, loser="benders_strong"), runs)
-        if NOT_RUN in (found.evidence, strong.evidence):
+        ratio = next((each for each in strong.quantities if each.name == TIME_RATIO), None)
+        if found.evidence == NOT_RUN or ratio is None:
             return found
-        also = "Benders on the strong formulation does not count for the verdict, but is shown too."
-        return replace(found, evidence=f"{found.evidence} {also} {strong.evidence}")
+        also = (
+            "Benders on the strong formulation does not count for the verdict. Where both "
+            f"finished, it took {ratio.ours:.2f} times as long as {self.winner} (95 % interval "
+            f"{ratio.low:.2f} to {ratio.high:.2f})."
+        )
+        return replace(found, evidence=f"{found.evidence} {also}")
 
 
 Outruns = partial(

@@ -169,6 +169,13 @@ def test_pph_races_benders_on_the_printed_model(seconds, expected):
     assert verdict(everywhere("main", results, sizes=[10]), "ten times as fast") == expected
 
 
+def test_a_race_with_benders_also_gives_its_time_on_the_strong_formulation():
+    results = {"pph": found(100), "benders": proved(seconds=8), "benders_strong": proved(100, 0.5)}
+    claims = PROBLEM.claims(Runs(everywhere("main", results, sizes=[10])))
+    (claim,) = [claim for claim in claims if "ten times as fast" in claim.claim]
+    assert "it took 0.50 times as long as pph" in claim.evidence
+
+
 @pytest.mark.parametrize(
     ("objective", "consensus", "scenarios", "expected"),
     [
