@@ -66,7 +66,10 @@ def tally(claims: Sequence[Claim]) -> str:
             f"{counts[Verdict.NOT_REPRODUCED] or 'none'}"
         )
     if waiting := sum(claim.cause == Cause.TOO_FEW_RUNS for claim in claims):
-        sentence += f"; {waiting} of the others {'needs' if waiting == 1 else 'need'} more runs"
+        which = f"{waiting} of the others"
+        if waiting == counts[Verdict.NOT_COMPARABLE]:
+            which = "the other" if waiting == 1 else f"the other {waiting}"
+        sentence += f"; {which} {'needs' if waiting == 1 else 'need'} more runs"
     return f"{sentence}."
 
 

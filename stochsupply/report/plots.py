@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from io import StringIO
 from textwrap import fill
 from typing import Any
@@ -62,7 +62,12 @@ def parity_svg(figure: Figure) -> str:
 def _parity_legend(panel: Panel) -> tuple[list[str], int]:
     """The labels, whole, and the number of columns in which they fit under the panel."""
     labels = [fill(_plain(one.label), 52) for one in panel.series]
-    return labels, 2 if max(map(len, labels)) <= 26 else 1
+    return labels, _legend_columns(labels)
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    """A legend wider than its panel would squeeze every panel, and push titles off the figure."""
+    return 2 if max(map(len, labels)) <= 26 else 1
 
 
 def _svg(
@@ -150,7 +155,8 @@ def _draw(axes: Axes, panel: Panel, colours: dict[str, str]) -> None:
     if legend := [(drawn, label) for drawn, label in legend if label]:
         # Many steps leave no corner free.
         crowded = panel.kind == "step" and len(legend) > 4
-        below: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18), "ncols": 2}
+        columns = _legend_columns([label for _, label in legend])
+        below: Any = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.18), "ncols": columns}
         style = {"fontsize": 8, "framealpha": 0.8, "edgecolor": "none"} | (below if crowded else {})
         axes.legend(*zip(*legend, strict=True), **style)
 

@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 from stochsupply.problems import Figure, Panel, Runs, Series
 from stochsupply.report.general_figures import figures
-from stochsupply.report.plots import parity_svg
+from stochsupply.report.plots import parity_svg, svg
 from tests.report.outcomes import AWKWARD, outcome, run
 
 
@@ -49,3 +49,12 @@ def test_the_opening_picture_spells_long_names_out():
     drawing = parity_svg(Figure("parity", "Parity", [panel]))
     words = " ".join(" ".join(ElementTree.fromstring(drawing).itertext()).split())
     assert all(name in words for name in names)
+
+
+def test_a_legend_of_long_names_does_not_squeeze_the_panels():
+    def panel_width(name):
+        series = [Series(f"{name}{n}", [1, 2], [n, 3]) for n in range(5)]
+        root = ElementTree.fromstring(svg(Figure("f", "F", [Panel("x", "y", series, "step")] * 2)))
+        return float(root.find(".//{*}clipPath/{*}rect").get("width"))
+
+    assert panel_width("eev_reading demand=planned quantities=fixed ") > 0.95 * panel_width("m")

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from stochsupply.experiments.outcome import Outcome
 from stochsupply.problems import Claim, Runs, Verdict
-from stochsupply.report.findings import findings, notices
+from stochsupply.report.findings import findings, notices, tally
 from stochsupply.report.pairs import Coverage
 from stochsupply.report.verdicts import account
 from stochsupply.study import SECONDS, Cause, Every, Level, Race, Scope, at_most
@@ -27,7 +27,7 @@ def test_a_papers_report_opens_with_its_claims_cells_and_proofs():
     ]
     assert findings(outcome(), claims, Coverage(1000, 996, 1)) == [
         "Our runs decide 3 of 4 claims (1 on smaller instances): they reproduce 1 and contradict "
-        "2; 1 of the others needs more runs.",
+        "2; the other needs more runs.",
         "The largest difference is in the claim “Far”, where we find 2 (95 % interval 1 to 3) "
         "against the published 11.8.",
         "The claim that holds is “True”.",
@@ -35,6 +35,14 @@ def test_a_papers_report_opens_with_its_claims_cells_and_proofs():
         "for 1 the table says why we have none and 3 still lack ours.",
         "`auto` proved optimality in 4 of 4 runs, in a median of 6 s and at most 50 s.",
     ]
+
+
+def test_the_tally_says_whether_more_runs_would_decide_all_the_other_claims():
+    waiting = [claim("Open.", Verdict.NOT_COMPARABLE, cause=Cause.TOO_FEW_RUNS)] * 2
+    claims = [claim("True.", Verdict.REPRODUCED), *waiting]
+    assert tally(claims).endswith("; the other 2 need more runs.")
+    hopeless = claim("Unknowable.", Verdict.NOT_COMPARABLE)
+    assert tally([*claims, hopeless]).endswith("; 2 of the others need more runs.")
 
 
 def test_a_run_on_files_opens_with_its_solves():

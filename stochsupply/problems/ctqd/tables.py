@@ -115,7 +115,8 @@ def main_tables(runs: Frame) -> Iterator[Table]:
         main = Select(experiment="main", distribution=distribution)
         for size in sorted({*SIZES, *main(runs).suppliers}):
             name = names.get(size, f"suppliers_{size}_{distribution}")
-            title = f"Benders, sPH and pPH with {size} suppliers and {distribution} demand"
+            demand = distribution.replace("gumbel", "Gumbel")
+            title = f"Benders, sPH and pPH with {size} suppliers and {demand} demand"
             yield replace(TABLE_3, name=name, title=title, runs=main.where(suppliers=size))(runs)
 
 
