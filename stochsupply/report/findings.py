@@ -21,6 +21,7 @@ _ENDINGS = {
     Status.INFEASIBLE: "found the program infeasible",
     Status.UNBOUNDED: "found the program unbounded",
 }
+_SETTLED = (Status.INFEASIBLE, Status.UNBOUNDED)
 _SCOPES = {Scope.REDUCED_SIZE: "on smaller instances", Scope.ASSUMED_DATA: "on assumed data"}
 
 
@@ -117,9 +118,11 @@ def proofs(label: str, runs: Sequence[Run]) -> str:
     elif seconds:
         sentence += f", in {_time(seconds[0])}"
     others = [run.result for run in runs if run.result.status != Status.OPTIMAL]
-    gaps = [result.gap for result in others if result.gap is not None]
+    gaps = [r.gap for r in others if r.gap is not None and r.status not in _SETTLED]
     rest = [f"the largest gap it left is {rounded(100 * max(gaps))} %"] if gaps else []
-    if unknown := len(others) - len(gaps):
+    settled = Counter(result.status for result in others if result.status in _SETTLED)
+    rest += [f"{counted(count, 'run')} {_ENDINGS[status]}" for status, count in settled.items()]
+    if unknown := len(others) - len(gaps) - settled.total():
         rest.append(f"{counted(unknown, 'run')} ended without a solution or without a bound")
     return sentence + f"; {', and '.join(rest)}" * bool(rest) + "."
 

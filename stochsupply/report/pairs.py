@@ -60,8 +60,8 @@ def side_by_side(table: Table) -> Table:
         moved.setdefault(key, []).append(replace(column, group=ours[key].group, beside=key))
         if column.group and ours[key].group and column.group not in (ours[key].group, "Paper"):
             names[ours[key].group] = column.group
-    renamed = listed([f"for {name} under {own}" for own, name in names.items()])
-    notes = [f"The published figures are {renamed}."] * bool(names)
+    renamed = listed([f"its “{name}” beside our “{own}”" for own, name in names.items()])
+    notes = [f"The paper's names differ from ours, and we show {renamed}."] * bool(names)
     columns = [each for column in others for each in (column, *moved.get(column.key, ()))]
     return replace(table, columns=columns, notes=[*table.notes, *notes])
 

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 from stochsupply.experiments.outcome import Outcome
 from stochsupply.problems import Claim, Runs, Verdict
-from stochsupply.report.findings import findings, notices, tally
+from stochsupply.program import Result, Status
+from stochsupply.report.findings import findings, notices, proofs, tally
 from stochsupply.report.pairs import Coverage
 from stochsupply.report.verdicts import account
 from stochsupply.study import SECONDS, Cause, Every, Level, Race, Scope, at_most
@@ -66,6 +67,13 @@ def test_open_gaps_are_told_and_a_shared_solve_counts_once():
     assert findings(shown, [], NO_CELLS)[2] == (
         "`slow` proved optimality in 1 of 3 runs, in 4 s; the largest gap it left is 25 %, and "
         "1 run ended without a solution or without a bound."
+    )
+
+
+def test_an_infeasible_program_is_not_told_as_a_run_without_an_answer():
+    infeasible = replace(run("auto", 5, 2, 1.0), result=Result(Status.INFEASIBLE))
+    assert proofs("auto", [run("auto", 5, 1, 4.0), infeasible]) == (
+        "`auto` proved optimality in 1 of 2 runs, in 4 s; 1 run found the program infeasible."
     )
 
 

@@ -29,7 +29,9 @@ def test_a_published_column_moves_beside_ours_and_keeps_the_papers_name():
         *("auto_t", "published_auto_t", "published_memory"),
     ]
     assert table.columns[5].group == "Auto"
-    assert table.notes == ["The published figures are for CPLEX under Auto."]
+    assert table.notes == [
+        "The paper's names differ from ours, and we show its “CPLEX” beside our “Auto”."
+    ]
 
 
 def test_a_cell_is_filled_only_by_a_figure():

@@ -163,8 +163,9 @@ _AT_PRINTED_SCALE: dict[str, Criterion] = {
         runs=Select(experiment="variance"),
         reported="The text calls the rise in Figure 4 exponential, and gives no values.",
         rule="The mean optimum must rise with the variance, and more steeply at every step.",
-        explanation="The shortage beyond a fixed capacity grows with the standard deviation, which "
-        "is only the square root of the variance. The paper fits no curve to its points.",
+        explanation="Our optimum rises about in proportion to the variance. Against the standard "
+        "deviation, the same points curve upwards, which could be taken for exponential growth. "
+        "The paper fits no curve to its points.",
     ),
     "Any increase in the mean of demand raises the objective (§8, §9).": Check(
         partial(rises, "demand_mean"),

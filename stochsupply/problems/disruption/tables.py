@@ -161,6 +161,7 @@ TABLE_9_CALIBRATED = replace(
     title="Table 9 at the calibrated scale of the discounts",
     name="table_09_calibrated",
     runs=_TABLE_9_RUNS.where(scale=CALIBRATED),
+    columns={label: cells for label, cells in TABLE_9.columns.items() if label != "benders"},
     published=_published(CALIBRATED),
 )
 
