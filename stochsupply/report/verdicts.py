@@ -63,7 +63,8 @@ def largest_difference(claims: Sequence[Claim]) -> tuple[Claim, Quantity] | None
 
     def distance(quantity: Quantity) -> float:
         theirs = quantity.published or 0.0
-        return abs(quantity.ours - theirs) / (max(abs(quantity.ours), abs(theirs)) or 1.0)
+        # Without the floor, two figures that are both next to nothing would be furthest apart.
+        return abs(quantity.ours - theirs) / max(abs(quantity.ours), abs(theirs), 1.0)
 
     found = [
         (claim, quantity)

@@ -5,7 +5,7 @@ from stochsupply.problems import Claim, Runs, Verdict
 from stochsupply.program import Result, Status
 from stochsupply.report.findings import findings, notices, proofs, tally
 from stochsupply.report.pairs import Coverage
-from stochsupply.report.verdicts import account
+from stochsupply.report.verdicts import account, largest_difference
 from stochsupply.study import SECONDS, Cause, Every, Level, Race, Scope, at_most
 from stochsupply.study.output import Quantity
 from tests.report.outcomes import outcome, run
@@ -75,6 +75,12 @@ def test_an_infeasible_program_is_not_told_as_a_run_without_an_answer():
     assert proofs("auto", [run("auto", 5, 1, 4.0), infeasible]) == (
         "`auto` proved optimality in 1 of 2 runs, in 4 s; 1 run found the program infeasible."
     )
+
+
+def test_two_figures_near_zero_are_not_the_largest_difference():
+    small = claim("Small.", Verdict.NOT_REPRODUCED, -0.005, 0.25)
+    large = claim("Large.", Verdict.NOT_REPRODUCED, 0.58, 43.6)
+    assert largest_difference([small, large])[0] is large
 
 
 def test_a_partial_run_says_what_is_missing():
