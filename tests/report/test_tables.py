@@ -46,7 +46,7 @@ def test_markdown_renders_names_as_text(folder):
     assert html.startswith("<h1>Table 5: Times_and λ</h1>")
     for part in (
         ">auto: t (published)<",
-        "are for CPLEX",
+        "its “CPLEX” beside",
         ">9.0<",
         ">0.0<",
         "<strong>2.5</strong>",
