@@ -23,6 +23,8 @@ _FIRST_STEPS = np.geomspace(1.0, 0.02, 150)
 _FIRST_TURN = 1e-4
 # Of the time limit, kept for pricing the last plan.
 _RESERVE = 0.03
+# Of what that pricing leaves, kept in case the tree then finds a better plan.
+_LAST_RESERVE = 0.3
 # A turn in the tree is fruitless if it closes less than this share of the gap.
 _FRUITFUL = 0.02
 # Turns may first take this share of the long annealing's time, so that easy instances skip it.
@@ -64,8 +66,12 @@ class Search:
         self._solve_root()
         root_bound = progress.bound
         self._alternate(turn)
-        if incumbent.best is not None and not incumbent.exact:
-            incumbent.price(incumbent.best, progress.remaining + progress.grace / 2, self._jobs)
+        self._price_best()
+        # The gate takes an open gap with time to spare for a stall, so the tree uses the rest.
+        if progress.remaining > 0 and progress.bound < np.inf:
+            self._deadline = progress.elapsed + progress.remaining * (1 - _LAST_RESERVE)
+            self._branch(self._deadline)
+            self._price_best()
         progress.exact = incumbent.exact
         metrics = {"root_bound": root_bound} if np.isfinite(root_bound) else {}
         unproved = tree.exhausted and incumbent.best is not None and not progress.closed
@@ -75,6 +81,11 @@ class Search:
     @property
     def _left(self) -> float:
         return self._deadline - self._progress.elapsed
+
+    def _price_best(self) -> None:
+        progress, incumbent = self._progress, self._incumbent
+        if incumbent.best is not None and not incumbent.exact:
+            incumbent.price(incumbent.best, progress.remaining + progress.grace / 2, self._jobs)
 
     def _alternate(self, turn: float) -> None:
         """Take turns until the gap is closed or the time is up."""
