@@ -128,6 +128,14 @@ def _published(scale: str) -> Published:
     return Published(PUBLISHED / "table_09.csv", constants=constants, columns=_TABLE_9_COLUMNS)
 
 
+def _measures(*exact: str) -> dict[str, list[Measure]]:
+    return {
+        "auto": [RUNS, PROVED, COST, BOUND, SECONDS],
+        **{label: [*EXACT, EXCESS] for label in exact},
+        "augmented_hedging": [RUNS, COST, SECONDS, EXCESS, GAP_B],
+    }
+
+
 # Without hedging's further draws, the paper's methods share their instances in each row.
 _TABLE_9_RUNS = Select(experiment=lambda name: name not in (*SIDE_STUDIES, "hedging_draws"))
 TABLE_9 = Comparison(
@@ -135,11 +143,7 @@ TABLE_9 = Comparison(
     runs=_TABLE_9_RUNS.where(scale=lambda scale: scale != CALIBRATED),
     rows=ROWS,
     show="means",
-    columns={
-        "auto": [RUNS, PROVED, COST, BOUND, SECONDS],
-        **{label: [*EXACT, EXCESS] for label in ("extensive", "printed_benders", "benders")},
-        "augmented_hedging": [RUNS, COST, SECONDS, EXCESS, GAP_B],
-    },
+    columns=_measures("extensive", "printed_benders", "benders"),
     titles=_TITLES,
     published=_published(PRINTED),
     arrange=_with_reasons,
@@ -161,7 +165,7 @@ TABLE_9_CALIBRATED = replace(
     title="Table 9 at the calibrated scale of the discounts",
     name="table_09_calibrated",
     runs=_TABLE_9_RUNS.where(scale=CALIBRATED),
-    columns={label: cells for label, cells in TABLE_9.columns.items() if label != "benders"},
+    columns=_measures("extensive", "printed_benders"),
     published=_published(CALIBRATED),
 )
 

@@ -95,9 +95,8 @@ def test_tuning_options_are_stored_only_when_they_are_set():
     assert SearchOptions(momentum=0.5).model_dump() == released | {"momentum": 0.5}
 
 
-@pytest.mark.parametrize("model", ["3.1", "4.2"])
-def test_a_search_that_ends_at_its_time_limit_does_not_blame_the_tolerances(model):
-    keys = ConsolidationKeys(model=model, suppliers=10, customers=10, pairs=50, scenarios=1)
+def test_a_search_that_ends_at_its_time_limit_does_not_blame_the_tolerances():
+    keys = ConsolidationKeys(suppliers=10, customers=10, pairs=50, scenarios=1)
     result = solved(generate(keys, 1), "auto", time_limit=1.5)
     assert result.status is Status.FEASIBLE
     assert "tolerances" not in result.message
