@@ -117,12 +117,12 @@ def proofs(label: str, runs: Sequence[Run]) -> str:
         sentence += f", in a median of {_time(median(seconds))} and at most {_time(max(seconds))}"
     elif seconds:
         sentence += f", in {_time(seconds[0])}"
-    others = [run.result for run in runs if run.result.status != Status.OPTIMAL]
-    gaps = [r.gap for r in others if r.gap is not None and r.status not in _SETTLED]
+    others = [run.result for run in runs if run.result.status not in (Status.OPTIMAL, *_SETTLED)]
+    gaps = [result.gap for result in others if result.gap is not None]
     rest = [f"the largest gap it left is {rounded(100 * max(gaps))} %"] if gaps else []
-    settled = Counter(result.status for result in others if result.status in _SETTLED)
+    settled = Counter(run.result.status for run in runs if run.result.status in _SETTLED)
     rest += [f"{counted(count, 'run')} {_ENDINGS[status]}" for status, count in settled.items()]
-    if unknown := len(others) - len(gaps) - settled.total():
+    if unknown := len(others) - len(gaps):
         rest.append(f"{counted(unknown, 'run')} ended without a solution or without a bound")
     return sentence + f"; {', and '.join(rest)}" * bool(rest) + "."
 

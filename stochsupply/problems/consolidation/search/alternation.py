@@ -23,7 +23,7 @@ _FIRST_STEPS = np.geomspace(1.0, 0.02, 150)
 _FIRST_TURN = 1e-4
 # Of the time limit, kept for pricing the last plan.
 _RESERVE = 0.03
-# Of what that pricing leaves, kept in case the tree then finds a better plan.
+# The share of the time left after that pricing that is kept for pricing a still better plan.
 _LAST_RESERVE = 0.3
 # A turn in the tree is fruitless if it closes less than this share of the gap.
 _FRUITFUL = 0.02
@@ -67,7 +67,7 @@ class Search:
         root_bound = progress.bound
         self._alternate(turn)
         self._price_best()
-        # The gate takes an open gap with time to spare for a stall, so the tree uses the rest.
+        # The tree uses the time that is left. If we stopped early, the gate would report a stall.
         if progress.remaining > 0 and progress.bound < np.inf:
             self._deadline = progress.elapsed + progress.remaining * (1 - _LAST_RESERVE)
             self._branch(self._deadline)
