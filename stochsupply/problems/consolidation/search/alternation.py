@@ -1,5 +1,6 @@
 """Annealing and the tree take turns, each twice as long as the last."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,12 +11,15 @@ from stochsupply.methods.extensive import solve_extensive
 from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
-from stochsupply.problems.consolidation.search.annealing.annealer import Annealer, Candidate
+from stochsupply.problems.consolidation.search.annealing.annealer import Annealer
 from stochsupply.problems.consolidation.search.branch_and_bound import BranchAndBound
+from stochsupply.problems.consolidation.search.candidate import Candidate
 from stochsupply.problems.consolidation.search.incumbent import Incumbent
-from stochsupply.problems.consolidation.search.lagrangian.relaxation import Relaxation
+from stochsupply.problems.consolidation.search.lagrangian.relaxation import Ascent, Relaxation
 from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.problems.consolidation.search.options import SearchOptions
+from stochsupply.problems.consolidation.search.sites.decomposition import Decomposition
+from stochsupply.problems.consolidation.search.sites.planner import Planner
 from stochsupply.program import Result, Status, keyed_seed
 
 _FIRST_STEPS = np.geomspace(1.0, 0.02, 150)
@@ -27,8 +31,10 @@ _RESERVE = 0.03
 _LAST_RESERVE = 0.3
 # A turn in the tree is fruitless if it closes less than this share of the gap.
 _FRUITFUL = 0.02
-# Turns may first take this share of the long annealing's time, so that easy instances skip it.
+# Turns may first take this share of the long turn's time, so that easy instances skip it.
 _BEFORE_LONG_RUN = 0.05
+# The share of the long turn that goes to the sites' bound.
+_DECOMPOSING = 0.3
 # At a root gap above this, the other rule for steps is tried, and kept if it closes this share.
 _WIDE_GAP, _BETTER_RULE = 0.1, 0.2
 # An extensive form with up to so many columns gets a turn, if the tree is slow to close the gap.
@@ -42,13 +48,11 @@ _TOO_FINE = (
 class Search:
     def __init__(self, data: Data, progress: Progress, options: SearchOptions) -> None:
         self._data, self._progress, self._jobs = data, progress, options.jobs
-        self._options = options
-        net = Network.of(data)
+        self._options, self._net = options, (net := Network.of(data))
         # The tree may run beside the annealing, so each has its own work space.
-        self._annealer, rounder = (
-            Annealer(data, net, options, default_rng(keyed_seed("annealing", options.seed, use)))
-            for use in range(2)
-        )
+        self._annealer, rounder = (Annealer(data, net, options, self._rng(use)) for use in range(2))
+        self._planner = Planner(data, net, options, self._rng(2)) if data.deterministic else None
+        self._decomposed: Ascent | None = None
         self._incumbent = Incumbent(data, progress, options)
         self._deadline = progress.elapsed + progress.remaining * (1 - _RESERVE)
         self._annealing_share = 0.5
@@ -78,6 +82,9 @@ class Search:
         message = _TOO_FINE if unproved else ""
         return progress.result(nodes=tree.nodes, metrics=metrics, message=message)
 
+    def _rng(self, use: int) -> np.random.Generator:
+        return default_rng(keyed_seed("annealing", self._options.seed, use))
+
     @property
     def _left(self) -> float:
         return self._deadline - self._progress.elapsed
@@ -92,7 +99,7 @@ class Search:
         progress, program = self._progress, self._progress.program
         columns = program.first.columns + len(program.scenarios) * program.second.columns
         extensive_at = _EXTENSIVE_AFTER if columns <= _SMALL_PROGRAM else np.inf
-        # Model 3.1's annealing starts afresh each time, so its time is best spent in one run.
+        # Model 3.1 gains most from long runs and from the sites' bound, so it gets one long turn.
         long_run, long_run_at = self._options.long_run * (len(self._data.site) / 100) ** 2, np.inf
         if self._data.deterministic and long_run:
             long_run_at = progress.elapsed + _BEFORE_LONG_RUN * min(long_run, self._left)
@@ -103,8 +110,8 @@ class Search:
                 extensive_at = np.inf
                 self._solve_extensive(min(self._options.extensive_turn, self._left / 2))
             elif progress.elapsed >= long_run_at:
-                long_run_at, self._annealing_share = np.inf, 0.97
-                self._turn(min(long_run, self._left))
+                long_run_at = np.inf
+                self._long_turn(min(long_run, self._left))
             else:
                 # The last turn takes all that is left, as a long annealing beats two short ones.
                 last = 8 * turn >= self._left and extensive_at == np.inf
@@ -139,8 +146,7 @@ class Search:
         progress = self._progress
         until, cost, bound = progress.elapsed + seconds, progress.cost, progress.bound
         if self._jobs > 1:
-            work = [partial(self._anneal, seconds), partial(self._branch, until)]
-            self._take(parallel_map(lambda task: task(), work, 2)[0], seconds)
+            self._anneal_beside(partial(self._branch, until), seconds)
             return
         self._take(self._anneal(self._annealing_share * seconds), seconds)
         self._branch(max(until, progress.elapsed + 0.02 * seconds))
@@ -149,16 +155,46 @@ class Search:
         else:
             self._annealing_share = 0.5 if progress.cost < cost else 0.3
 
-    def _branch(self, until: float) -> list[Candidate]:
+    def _long_turn(self, seconds: float) -> None:
+        if self._jobs > 1:
+            self._anneal_beside(partial(self._decompose, seconds), seconds)
+            return
+        until = self._progress.elapsed + seconds
+        self._decompose(_DECOMPOSING * seconds)
+        if not self._progress.closed:
+            self._take(self._anneal(until - self._progress.elapsed), seconds)
+
+    def _anneal_beside(self, bounding: Callable[[], None], seconds: float) -> None:
+        def bound() -> list[Candidate]:
+            bounding()
+            return []
+
+        work: list[Callable[[], list[Candidate]]] = [partial(self._anneal, seconds), bound]
+        self._take(parallel_map(lambda task: task(), work, 2)[0], seconds)
+
+    def _branch(self, until: float) -> None:
         self._tree.search(min(until, self._deadline), self._deadline)
-        return []
+
+    def _decompose(self, seconds: float) -> None:
+        """Raise Model 3.1's bound by solving each small site's whole problem."""
+        progress, best = self._progress, self._incumbent.best
+        if best is None:
+            return
+
+        def proceed(bound: float) -> bool:
+            progress.raise_bound(bound)
+            return not progress.closed
+
+        sites = Decomposition(self._data, self._net, self._options, best, self._rng(3))
+        self._decomposed = sites.tighten(self._tree.root, seconds, proceed)
 
     def _anneal(self, seconds: float) -> list[Candidate]:
         """Afresh, and then from the best plan known."""
         frequency, best = self._tree.frequency, self._incumbent.best
-        if self._data.deterministic:
-            # With so many routes to settle, a plan is not worth reworking without them.
-            return [self._annealer.improve(self._data.offered, frequency, seconds)]
+        if self._planner is not None:
+            found = self._planner.improve(self._decomposed or self._tree.root, seconds)
+            # A short run may end with overflow, which is least likely with every option reserved.
+            return [found if found.cost < np.inf else self._annealer.routed(self._data.offered)]
         fresh = self._annealer.improve(frequency > 0.3, frequency, 0.65 * seconds)
         plan = fresh.plan if best is None or fresh.cost < best.cost else best.plan
         return [fresh, self._annealer.improve(plan, frequency, 0.35 * seconds, afresh=False)]

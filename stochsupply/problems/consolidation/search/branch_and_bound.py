@@ -8,7 +8,8 @@ import numpy as np
 
 from stochsupply.methods.progress import Progress
 from stochsupply.problems.consolidation.data import Data
-from stochsupply.problems.consolidation.search.annealing.annealer import Annealer, Candidate
+from stochsupply.problems.consolidation.search.annealing.annealer import Annealer
+from stochsupply.problems.consolidation.search.candidate import Candidate
 from stochsupply.problems.consolidation.search.incumbent import Incumbent
 from stochsupply.problems.consolidation.search.lagrangian.arrays import (
     CLOSED,
@@ -51,10 +52,11 @@ class BranchAndBound:
         self._options = options
         self._data, self._relaxation, self._annealer = data, relaxation, annealer
         self._incumbent, self._progress = incumbent, progress
-        used = np.isin(np.arange(len(data.offered)), data.site)
-        fixed = np.where(data.offered & used[:, None], FREE, CLOSED).astype(np.int8)
+        fixed = relaxation.root
         # No cost is negative.
-        self._open = [_Node(0.0, fixed, relaxation.first_multipliers())]
+        self.root = Ascent(0.0, relaxation.first_multipliers(), np.zeros(fixed.shape))
+        """The best ascent before any branching."""
+        self._open = [_Node(0.0, fixed, self.root.multipliers)]
         self._discarded = np.inf
         """The least bound of what has been cut off."""
         self.frequency = np.zeros(fixed.shape)
@@ -71,7 +73,7 @@ class BranchAndBound:
         found = self._ascend(root, steps, until)
         if found.bound > root.bound or not root.bound:
             self._open[0] = _Node(max(found.bound, 0.0), root.fixed, found.multipliers)
-            self.frequency = found.share
+            self.root, self.frequency = found, found.share
         self._report()
 
     def search(self, until: float, deadline: float) -> None:

@@ -9,7 +9,7 @@ from stochsupply.methods.progress import Progress
 from stochsupply.methods.recourse.parallel import parallel_map
 from stochsupply.problems.consolidation.data import Data
 from stochsupply.problems.consolidation.routes import Router
-from stochsupply.problems.consolidation.search.annealing.annealer import Candidate
+from stochsupply.problems.consolidation.search.candidate import Candidate
 from stochsupply.problems.consolidation.search.options import SearchOptions
 from stochsupply.program import Vector
 from stochsupply.solvers import get_solver

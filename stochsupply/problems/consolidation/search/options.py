@@ -11,17 +11,17 @@ class SearchOptions(Options):
     seed: int = Field(1, ge=0, description="of the annealing")
 
     start_temperature: float | None = tuning(
-        None, "of an annealing run; 0.4 for Model 3.1, otherwise 0.45", gt=0
+        None, "of an annealing run; 0.19 for Model 3.1, otherwise 0.45", gt=0
     )
     restart_temperature: float = tuning(0.18, "of a run that starts from the best plan", gt=0)
     end_temperature: float | None = tuning(
-        None, "before the final quench; 0.14 for Model 3.1, otherwise 0.03", gt=0
+        None, "before the final quench; 0.07 for Model 3.1, otherwise 0.03", gt=0
     )
     proposals: int | None = tuning(
-        None, "moves tried on each visit to a site; 30 for Model 3.1, otherwise 40", ge=1
+        None, "moves tried on each visit to a site; 40, or for Model 3.1 3 rounds of them", ge=1
     )
     long_run: float = tuning(
-        50.0, "seconds of Model 3.1's long annealing for 100 orders; grows with their square", ge=0
+        50.0, "seconds of Model 3.1's long turn for 100 orders; grows with their square", ge=0
     )
     pricing_margin: float = tuning(
         0.004, "a plan within this share of the best is priced exactly", ge=0
@@ -49,6 +49,9 @@ class SearchOptions(Options):
     )
     cover_options: float = tuning(
         4.0, "subsets of other sites are enumerated if this many options hold their volume", ge=0
+    )
+    site_orders: int = tuning(
+        32, "most orders of a site whose whole problem is solved for Model 3.1's bound", ge=0
     )
     extensive_turn: float = tuning(
         10.0, "most seconds for the extensive form, on a small instance that stays open", ge=0

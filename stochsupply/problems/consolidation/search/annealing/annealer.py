@@ -1,51 +1,29 @@
-"""The cooling schedule, and the plans that it yields."""
-
-from dataclasses import dataclass
-from time import perf_counter
+"""The annealing of the stochastic models, and quick routes for any plan."""
 
 import numpy as np
 
-from stochsupply.clock import Deadline
 from stochsupply.problems.consolidation.data import Data
-from stochsupply.problems.consolidation.routes import routing_costs
-from stochsupply.problems.consolidation.search.annealing.deterministic import anneal_deterministic
+from stochsupply.problems.consolidation.search.annealing.cooling import between, stages
 from stochsupply.problems.consolidation.search.annealing.routing import UNROUTED, Schedule
 from stochsupply.problems.consolidation.search.annealing.screening import Screen
 from stochsupply.problems.consolidation.search.annealing.stochastic import (
     anneal_stochastic,
     route_all,
 )
+from stochsupply.problems.consolidation.search.candidate import Candidate
 from stochsupply.problems.consolidation.search.network import Network
 from stochsupply.problems.consolidation.search.options import SearchOptions
-from stochsupply.program import Indices, Mask, Vector
+from stochsupply.program import Mask, Vector
 
 # The share of what full options now cost that a proposal is trusted to save.
 _LENIENCY = 0.6
-_FROZEN = 0.003
-_STAGES = 100
+_HOT, _COOL, _FROZEN = 0.45, 0.03, 0.003
+_PROPOSALS = 40
 _LEAST_WEIGHT = 0.03
 # Twice the most changes that a move makes for each order of its site, in one scenario.
 _UNDO_DEPTH = 64
-# In Model 3.1, the price of passing a capacity as the run goes on: it grows slowly, and at last
-# forbids. Its unit is the price of capacity over a site's mean number of orders, because more
-# orders are easier to repack.
-_OVERFLOW = {0.0: 54.0, 0.78: 210.0, 0.88: 400.0, 0.96: 1e5, 1.0: 1e5}
-
-
-@dataclass(frozen=True)
-class Candidate:
-    plan: Mask
-    slot: Indices
-    """By scenario, order and leg."""
-    recourse: Vector
-    """Each scenario's cost on these routes."""
-    cost: float
-    """Expected, so at least the plan's true cost. Infinite if the routes break a rule."""
-
-    @classmethod
-    def of(cls, data: Data, plan: Mask, slot: Indices) -> "Candidate":
-        recourse = routing_costs(data, plan, data.volume, slot)
-        return cls(plan, slot, recourse, data.expected_cost(plan, recourse))
+# In Model 3.1, the price of passing a capacity, in prices of capacity. It forbids.
+_OVERFLOW = 1e4
 
 
 class Annealer:
@@ -53,18 +31,16 @@ class Annealer:
         self, data: Data, net: Network, options: SearchOptions, rng: np.random.Generator
     ) -> None:
         self._data, self._net, self._rng = data, net, rng
-        hot, cool, proposals = (0.4, 0.14, 30) if data.deterministic else (0.45, 0.03, 40)
-        self._hot, self._warm = options.start_temperature or hot, options.restart_temperature
-        self._cool, self._proposals = (
-            options.end_temperature or cool,
-            options.proposals or proposals,
-        )
+        self._hot = options.start_temperature or _HOT
+        self._warm = options.restart_temperature
+        self._cool = options.end_temperature or _COOL
+        self._proposals = options.proposals or _PROPOSALS
         if data.deterministic:
             # An order without a route waits in the spot market's slot, at a price that forbids.
             rates = data.rates.copy()
-            dearest = rates[np.isfinite(rates)].max()
+            dearest = rates[np.isfinite(rates)].max(initial=0.0)
             rates[:, -1, :] = rates[:, :, -1] = 10 * dearest + 1e3 * data.unit_price
-            self._net = net._replace(rates=rates, overflow_price=self._overflow_price(1.0))
+            self._net = net._replace(rates=rates, overflow_price=_OVERFLOW * data.unit_price)
         changes = _UNDO_DEPTH * (int(np.diff(net.starts).max()) + 1)
         self._undo_log = np.zeros((changes * len(net.volume), 4), dtype=np.intp)
 
@@ -76,7 +52,7 @@ class Annealer:
         self, plan: Mask, frequency: Vector, seconds: float, afresh: bool = True
     ) -> Candidate:
         """The best found from `plan`. An option with a high `frequency` is proposed more often."""
-        data, net, deadline = self._data, self._net, Deadline(seconds)
+        data, net = self._data, self._net
         heats = [self._hot if afresh else self._warm, self._cool, _FROZEN]
         schedule = self._schedule(plan)
         best = self._candidate(schedule)
@@ -89,27 +65,13 @@ class Annealer:
             trial=np.zeros(data.slots + 1, dtype=np.intp),
             former=np.zeros(data.slots, dtype=bool),
         )
-        visits, done = 1, 0.0
-        while done < 1:
-            # Not the solve's clock, which another thread may have stopped to compile.
-            now = perf_counter()
-            temperature = data.typical_cost * _between(done, [0, 0.85, 1], heats)
-            settings = (screen, visits, self._proposals, temperature, self._rng)
-            if data.deterministic:
-                price = self._overflow_price(done)
-                anneal_deterministic(net._replace(overflow_price=price), schedule, *settings)
-            else:
-                anneal_stochastic(net, schedule, *settings)
-            stage = min(seconds / _STAGES, 0.1) / max(perf_counter() - now, 1e-6)
-            visits = int(visits * min(stage, 2.0)) + 1
+        for done, visits in stages(seconds):
+            temperature = data.typical_cost * between(done, [0, 0.85, 1], heats)
+            anneal_stochastic(
+                net, schedule, screen, visits, self._proposals, temperature, self._rng
+            )
             best = min(best, self._candidate(schedule), key=lambda found: found.cost)
-            done = deadline.elapsed / max(seconds, 1e-9)
         return best
-
-    def _overflow_price(self, done: float) -> float:
-        data = self._data
-        unit = data.unit_price * len(data.capacity) / data.site.size
-        return unit * _between(done, list(_OVERFLOW), list(_OVERFLOW.values()))
 
     def _schedule(self, plan: Mask) -> Schedule:
         net = self._net
@@ -130,8 +92,3 @@ class Annealer:
         used = np.zeros(self._net.capacity.shape, dtype=bool)
         used[self._data.site, schedule.slot] = True
         return Candidate.of(self._data, schedule.reserved & used[:, :-1], schedule.slot.copy())
-
-
-def _between(at: float, places: list[float], values: list[float]) -> float:
-    """Geometric interpolation."""
-    return float(np.exp(np.interp(at, places, np.log(values))))

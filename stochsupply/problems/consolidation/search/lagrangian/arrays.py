@@ -63,6 +63,8 @@ class Enumeration(NamedTuple):
     """By depth of a search: the net cost so far, and the peak volume that still lacks room."""
     wanted: Mask
     """By site: are its covers few enough to list?"""
+    skipped: Mask
+    """By site: is its subproblem solved elsewhere?"""
 
 
 class Solution(NamedTuple):

@@ -30,11 +30,11 @@ STEPS, _COARSE_STEPS = 400, 100
 # A search is given up after this many nodes, divided by the number of scenarios.
 _MOST_NODES = 200_000
 # A need below this share of a step may be rounding.
-_SLIVER = 1e-9
+SLIVER = 1e-9
 
 
 @kernel
-def _extend(before: Vector, after: Vector, state: int, net_cost: float, size: int) -> None:
+def extend_cover(before: Vector, after: Vector, state: int, net_cost: float, size: int) -> None:
     """From the least net cost that covers each number of steps, to that with one more option."""
     without = np.inf if state == OPEN else 0.0
     net_cost = np.inf if state == CLOSED else net_cost
@@ -63,7 +63,7 @@ def _price_steps(net: Network, multipliers: Multipliers, site: int, costs: Vecto
     """For each number of steps left uncovered, the least that this can cost."""
     step = net.peak[site] / (len(costs) - 1)
     for left in range(len(costs)):
-        costs[left] = _shortage_cost(net, multipliers, site, (left - 1 + _SLIVER) * step)
+        costs[left] = _shortage_cost(net, multipliers, site, (left - 1 + SLIVER) * step)
 
 
 @kernel
@@ -84,7 +84,9 @@ def minimum_cover(
         earlier[0, need] = np.inf if need else 0.0
     for slot in range(slots - 1, -1, -1):
         size = int(min(np.ceil(net.capacity[site, slot] * scale), steps))
-        _extend(later[slot + 1], later[slot], fixed[site, slot], out.net_cost[site, slot], size)
+        extend_cover(
+            later[slot + 1], later[slot], fixed[site, slot], out.net_cost[site, slot], size
+        )
     least, left, room = later[0, steps], steps, 0.0
     for slot in range(slots):
         size = int(min(np.ceil(net.capacity[site, slot] * scale), steps))
@@ -100,7 +102,7 @@ def minimum_cover(
                 opened = min(opened, earlier[slot, need] + net_cost + rest)
             out.reduced_cost[site, slot, CLOSED] = closed - least
             out.reduced_cost[site, slot, OPEN] = opened - least
-            _extend(earlier[slot], earlier[slot + 1], state, net_cost, size)
+            extend_cover(earlier[slot], earlier[slot + 1], state, net_cost, size)
     add_shortage(net, out, site, room, 1.0)
     return least
 
@@ -153,7 +155,7 @@ def enumerate_covers(
     for at in range(free - 1, -1, -1):
         size = int(min(np.ceil(net.capacity[site, order[at]] * scale), steps))
         net_cost = out.net_cost[site, order[at]]
-        _extend(later[at + 1, : steps + 1], later[at, : steps + 1], FREE, net_cost, size)
+        extend_cover(later[at + 1, : steps + 1], later[at, : steps + 1], FREE, net_cost, size)
         minimum_into(floor[at + 1], loss[order[at]], floor[at], trips)
 
     last = nearest_allowed(net, fixed, site, enumeration.last[site])
@@ -172,7 +174,7 @@ def enumerate_covers(
             enumeration.mask[count], enumeration.value[count] = taken, value
             count, limit = count + 1, min(limit, value + window)
         while True:
-            left = int(min(max(np.ceil(need * scale - _SLIVER), 0), steps))
+            left = int(min(max(np.ceil(need * scale - SLIVER), 0), steps))
             bound = net_cost + later[at, left] if at < free else np.inf
             if bound < limit:
                 bound += minimum_into(least[depth], floor[at], least[depth + 1], trips)

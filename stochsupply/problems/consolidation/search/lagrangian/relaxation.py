@@ -8,6 +8,8 @@ import numpy as np
 from stochsupply.clock import Deadline
 from stochsupply.problems.consolidation.data import INBOUND, Data
 from stochsupply.problems.consolidation.search.lagrangian.arrays import (
+    CLOSED,
+    FREE,
     Enumeration,
     Legs,
     Multipliers,
@@ -45,8 +47,11 @@ class Relaxation:
         self._net, self._options = net, options
         self._unit = data.unit_price
         self._typical = data.typical_cost
+        used = data.offered & (np.diff(net.starts) > 0)[:, None]
+        self.root: Indices = np.where(used, FREE, CLOSED).astype(np.int8)
+        """By site and slot: what is fixed before any branching."""
         sign = np.array([-1.0, 1.0])[:, None]
-        self._legs = Legs(
+        self.legs = Legs(
             wave=data.waves,
             spot_slot=data.spot_slots,
             holding=data.holding[:, None, None] * sign * data.time_since_first[data.site],
@@ -78,6 +83,7 @@ class Relaxation:
             path=np.zeros(data.slots + 1, dtype=np.intp),
             totals=np.zeros((data.slots + 1, 2)),
             wanted=np.zeros(shape[0], dtype=bool),
+            skipped=np.zeros(shape[0], dtype=bool),
         )
         flags = np.zeros((2, orders), dtype=bool)
         self._items = Items(np.zeros(orders, dtype=np.intp), *np.zeros((2, orders)), *flags)
@@ -96,7 +102,7 @@ class Relaxation:
 
     def first_multipliers(self) -> Multipliers:
         """Each leg earns the price of capacity, and no wave is preferred."""
-        net, legs = self._net, self._legs
+        net, legs = self._net, self.legs
         wave = np.take_along_axis(legs.holding[:, INBOUND], legs.spot_slot[:, INBOUND], axis=1)
         shortage = max(net.spot_price - _FIRST_SPOT_PRICE * self._unit, 0.0)
         return Multipliers(
@@ -129,7 +135,7 @@ class Relaxation:
             moves = (size, self._options.momentum, size / self._volume)
             rprop_step(self._net, multipliers, velocity, self._out, rprop, size)
             subgradient_step(
-                self._net, self._legs, multipliers, velocity, self._out, *moves, *self._pools
+                self._net, self.legs, multipliers, velocity, self._out, *moves, *self._pools
             )
         return Ascent(best, multipliers, share)
 
@@ -144,7 +150,7 @@ class Relaxation:
     ) -> float:
         shared = (self._subsets, fixed, self._out, self._items, self._enumeration)
         settings = (temperature, window, self._options.forced_weight)
-        return solve_subproblems(self._net, self._legs, multipliers, *shared, *settings)
+        return solve_subproblems(self._net, self.legs, multipliers, *shared, *settings)
 
 
 def _tabulate(data: Data, net: Network, most_options: int, deadline: Deadline) -> Subsets:

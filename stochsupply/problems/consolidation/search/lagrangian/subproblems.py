@@ -157,6 +157,8 @@ def solve_subproblems(
     """
     bound, reach = 0.0, max(window, REACH * temperature)
     for site in range(len(fixed)):
+        if enumeration.skipped[site]:
+            continue
         bound += _spot(net, legs, multipliers, out, enumeration.loss[-1], site)
         for slot in range(net.options[site]):
             if fixed[site, slot] != CLOSED:
