@@ -218,6 +218,12 @@ profiles:
           {<<: *strong, monolithic: {}, cut_3a: {retain: 20}, cut_3ab: {retain: 20}, l_cut: {retain: 20}}
       deterministic: {options: *minute}
       deterministic_printed: {instances: *deterministic, options: *minute}
+      # The thesis's claim that ten times the time does little for the gap needs a long limit.
+      long_run:
+        order: 5
+        instances: {model: "3.1", suppliers: 10, customers: 10, pairs: 50, seed: [1, 2, 3, 4]}
+        options: {time_limit: 3600}
+        methods: [monolithic_strong]
       in_sample: &an_hour {options: {time_limit: 3600}}
       in_sample_tight: *an_hour
       in_sample_large: *an_hour

@@ -24,7 +24,7 @@ def _large(start: str, **conditions: object) -> Select:
     return experiments(start).where(suppliers=FIVE, **conditions)
 
 
-def _fairest(selection: Select) -> Callable[[Frame], Frame]:
+def _fairest(selection: Callable[[Frame], Frame]) -> Callable[[Frame], Frame]:
     """The runs on the strong model if there are any, under the printed model's labels."""
 
     def select(runs: Frame) -> Frame:
@@ -110,6 +110,17 @@ def _gap_differences(runs: Frame) -> Frame:
     return gaps[[]].assign(**{f"{a} minus {b}": gaps[a] - gaps[b] for a in cuts for b in others})
 
 
+def _longest_alone(runs: Frame) -> Frame:
+    """The runs of the solver alone on Model 3.1 that had the most time."""
+    runs = Select(
+        experiment=lambda name: name.startswith(("deterministic", "long_run")),
+        label=["monolithic", "monolithic_strong"],
+        suppliers=FIVE,
+    )(runs)
+    limits = runs.time_limit.astype(float).fillna(float("inf"))
+    return runs[limits == limits.max()]
+
+
 def _gap_left(runs: Frame) -> Values:
     early = m.EARLY_GAP(runs).astype(float)
     return GAP(runs) / early.where(early > 0)
@@ -133,8 +144,10 @@ CLAIMS = {
         GAP_LEFT,
         above(0.5),
         published=0.77,
-        runs=_large("deterministic", label="monolithic"),
+        runs=_fairest(_longest_alone),
         requires=_limit_of(ONE_HOUR),
+        rule="The solver alone runs on the strong model, where the config has such runs, and "
+        "only its runs with the longest limit count.",
     ),
     "Fifty scenarios are stable in sample (§6.2).": _stable(m.IN_SAMPLE, "in_sample", "0.61"),
     "Fifty scenarios are stable out of sample (§6.2).": _stable(

@@ -40,9 +40,17 @@ def test_none_of_our_cells_is_empty_without_a_reason(runs):
     assert empty == set()
 
 
-def test_only_the_claim_about_ten_hours_stays_undecided(runs):
-    undecided = {c.claim[:18]: c.cause for c in PROBLEM.claims(runs) if c.cause}
-    assert undecided == {"Ten times the time": "hardware"}
+def undecided(runs):
+    return {claim.claim[:18]: claim.cause for claim in PROBLEM.claims(runs) if claim.cause}
+
+
+def test_every_claim_is_decided(runs):
+    assert undecided(runs) == {}
+
+
+def test_the_claim_about_ten_hours_needs_the_long_runs(runs):
+    short = [run for run in runs if run.experiment != "long_run"]
+    assert undecided(short) == {"Ten times the time": "hardware"}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from stochsupply.problems.consolidation.search.annealing.cooling import between,
 from stochsupply.problems.consolidation.search.candidate import Candidate
 from stochsupply.problems.consolidation.search.options import SearchOptions
 from stochsupply.problems.consolidation.search.sites.arrays import Sites, Work
-from stochsupply.problems.consolidation.search.sites.visits import Heat, State, sweep
+from stochsupply.problems.consolidation.search.sites.moves import Heat
+from stochsupply.problems.consolidation.search.sites.visits import State, sweep
 from stochsupply.program import Indices, Vector
 
 # In costs of a typical option: the temperatures, and the hope of a repair.

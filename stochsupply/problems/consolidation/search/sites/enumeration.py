@@ -59,10 +59,8 @@ def _pack(site: Site, tree: Tree, items: Items, at: int) -> None:
         if gain > 0:
             place = count
             while place and items.gain[place - 1] < gain:
-                items.gain[place], items.order[place] = (
-                    items.gain[place - 1],
-                    items.order[place - 1],
-                )
+                items.gain[place] = items.gain[place - 1]
+                items.order[place] = items.order[place - 1]
                 place -= 1
             items.gain[place], items.order[place] = gain, k
             count += 1
@@ -140,7 +138,10 @@ def price_orders(
 def enumerate_options(
     site: Site, tree: Tree, items: Items, bins: Bins, total: float, limit: float, effort: Effort
 ) -> float:
-    """A lower bound of at most `limit`, or minus infinity if the search takes too many steps."""
+    """A lower bound of at most `limit`, or minus infinity if the search takes too many steps.
+
+    The solutions that it meets below the limit are put in `tree.found`.
+    """
     orders, options, steps = len(site.volume), len(tree.ranked), tree.covers.shape[1] - 1
     least, floor, totals = tree.least, tree.floor, tree.totals
     _relax(site, tree, items, total)

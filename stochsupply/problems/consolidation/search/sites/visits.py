@@ -15,24 +15,16 @@ from stochsupply.problems.consolidation.search.sites.location import (
     Site,
     added_excess,
     copy_into,
-    draw_neighbour,
-    estimate_neighbours,
-    holds,
-    list_neighbours,
     options_cost,
     overflows,
-    relaxed_cost,
-    repair,
     total_cost,
     weigh,
 )
+from stochsupply.problems.consolidation.search.sites.moves import Heat, change_options, move_orders
 from stochsupply.program import Indices, Vector
 
-_TRIES = 3
 # Orders move at this share of the options' temperature.
 _ORDER_HEAT = 0.25
-# A neighbour is trusted to save this share of what the capacities now cost.
-_LENIENCY = 0.85
 _FALLING_PRICE = 0.97
 
 
@@ -48,17 +40,6 @@ class State(NamedTuple):
     """By site: of its overflow."""
     former: Indices
     """Work space: the slots of the other legs, before a visit."""
-
-
-class Heat(NamedTuple):
-    temperature: float
-    rounds: int
-    """Of proposals, on each visit."""
-    hope: float
-    """As in `repair`."""
-    least_price: float
-    rising_price: float
-    """The factor on the price of a site that overflows after a visit."""
 
 
 @kernel
@@ -93,105 +74,18 @@ def _fill_routing(sites: Sites, state: State, n: int, routing: Vector) -> None:
 
 
 @kernel
-def _move_orders(
-    site: Site, slot: Indices, load: Vector, temperature: float, rng: np.random.Generator
-) -> None:
-    """Try to put random orders on the option of another, with or without moving that one back."""
-    routing, volume, capacity, charge = site.routing, site.volume, site.capacity, site.charge
-    for _ in range(len(volume)):
-        draw = rng.random() * len(volume)
-        k, other = int(draw), int(draw % 1 * len(volume))
-        here, there, least, moved = slot[k], slot[other], np.inf, 0.0
-        for back in range(2 * (here != there)):
-            net = volume[k] - back * volume[other]
-            added = added_excess(load[here], -net, capacity[here], charge)
-            added += added_excess(load[there], net, capacity[there], charge)
-            change = routing[k, there] - routing[k, here] + site.price * added
-            change += back * (routing[other, here] - routing[other, there])
-            if change < least:
-                least, moved = change, net
-        if least <= 0 or (least < 8 * temperature and rng.random() < np.exp(-least / temperature)):
-            slot[k], slot[other] = there, there if moved == volume[k] else here
-            load[here] -= moved
-            load[there] += moved
+def _load(sites: Sites, state: State, member: int, slot: int) -> None:
+    state.slot[member] = slot
+    state.load[sites.site[member], slot] += sites.volume[member]
 
 
 @kernel
-def _promising(estimate: Vector, rng: np.random.Generator) -> int:
-    """The best of three random slots."""
-    best = int(rng.random() * len(estimate))
-    for _ in range(2):
-        slot = int(rng.random() * len(estimate))
-        best = slot if estimate[slot] < estimate[best] else best
-    return best
-
-
-@kernel
-def _change_options(
-    site: Site, offered: int, work: Work, count: int, heat: Heat, rng: np.random.Generator
-) -> int:
-    """Anneal the current solution in `work`, with `count` options. Returns their new number."""
-    slot, trial_slot = work.slot[0, : len(site.volume)], work.slot[1, : len(site.volume)]
-    now, relaxed = (
-        total_cost(site, work.options[0, :count], slot, work.load[0]),
-        relaxed_cost(site, work.options[0, :count]),
-    )
-    for done in range(heat.rounds):
-        current, base, size = work.options[0, :count], work.options[1], count
-        copy_into(current, base)
-        # After the first round, one change is made at random, so that two can be made at once.
-        kind = int(4 * rng.random()) if done else -1
-        if kind > 0:
-            size -= 1
-            base[int(rng.random() * count)] = base[size]
-        if kind >= 0 and kind != 1:
-            base[size] = _promising(work.added[:offered], rng)
-            size += not holds(current, base[size])
-        estimate_neighbours(site, base[:size], work.neighbours.estimate)
-        for option in range(0 if done else offered):
-            work.added[option] = work.neighbours.estimate[size, option]
-        for place in range(size + 1):
-            for option in current:
-                work.neighbours.estimate[place, option] = np.inf
-        allowed = -heat.temperature * np.log(1 - rng.random())
-        listed = list_neighbours(
-            work.neighbours, size, relaxed + _LENIENCY * (now - relaxed) + allowed
-        )
-        for left in range(listed, max(listed - _TRIES, 0), -1):
-            taken = draw_neighbour(
-                work.neighbours, left, base[:size], work.options[2], rng.random()
-            )
-            trial = work.options[2, :taken]
-            copy_into(slot, trial_slot)
-            cost = repair(site, trial, trial_slot, work.load[1], now + allowed, heat.hope)
-            if cost < now + allowed:
-                now, relaxed, count = cost, relaxed_cost(site, trial), taken
-                copy_into(trial, work.options[0])
-                copy_into(trial_slot, slot)
-                break
-    weigh(site, slot, work.load[0])
-    return count
-
-
-@kernel
-def _shift_twin(sites: Sites, state: State, twin: int, slot: int) -> float:
-    """Load a member on this slot, and return what its overflow adds to the cost."""
-    there, volume = sites.site[twin], sites.volume[twin]
-    added = added_excess(state.load[there, slot], volume, sites.capacity[there, slot], sites.charge)
-    state.slot[twin] = slot
-    state.load[there, slot] += volume
-    return state.price[there] * added
-
-
-@kernel
-def _lift_twin(sites: Sites, state: State, twin: int) -> float:
-    """Unload a member, and return what that adds to the cost of overflow."""
-    there, slot, volume = sites.site[twin], state.slot[twin], sites.volume[twin]
-    added = added_excess(
-        state.load[there, slot], -volume, sites.capacity[there, slot], sites.charge
-    )
-    state.load[there, slot] -= volume
-    return state.price[there] * added
+def _unload(sites: Sites, state: State, member: int) -> float:
+    """Returns the change in the cost of overflow."""
+    n, slot, volume = sites.site[member], state.slot[member], sites.volume[member]
+    added = added_excess(state.load[n, slot], -volume, sites.capacity[n, slot], sites.charge)
+    state.load[n, slot] -= volume
+    return state.price[n] * added
 
 
 @kernel
@@ -205,7 +99,7 @@ def _follow(sites: Sites, state: State, n: int, slot: Indices, routing: Vector) 
         settled = slot[k] == state.slot[start + k] and holding <= routing[k, slot[k]]
         if not settled or state.load[there, other] > sites.capacity[there, other]:
             state.former[k] = other
-            change += _lift_twin(sites, state, twin) - holding
+            change += _unload(sites, state, twin) - holding
     for k in range(len(slot)):
         twin, least, best = sites.twin[start + k], np.inf, state.former[k]
         if best < 0:
@@ -217,7 +111,7 @@ def _follow(sites: Sites, state: State, n: int, slot: Indices, routing: Vector) 
             cost += _holding(sites, start + k, slot[k], other)
             if cost < least:
                 least, best = cost, other
-        _shift_twin(sites, state, twin, best)
+        _load(sites, state, twin, best)
         change += least
     return change
 
@@ -231,18 +125,15 @@ def _visit(
     site = Site(
         cost, capacity, volume, work.routing, sites.forbidding, state.price[n], sites.charge
     )
-    options, slot, load = (
-        state.options[n, : state.counts[n]],
-        work.slot[0, : end - start],
-        work.load[0],
-    )
+    options = state.options[n, : state.counts[n]]
+    slot, load = work.slot[0, : end - start], work.load[0]
     _fill_routing(sites, state, n, work.routing)
     copy_into(options, work.options[0])
     copy_into(state.slot[start:end], slot)
     weigh(site, slot, load)
     before, change = total_cost(site, options, slot, load), -options_cost(site, options, load)
-    _move_orders(site, slot, load, _ORDER_HEAT * heat.temperature, rng)
-    new = work.options[0, : _change_options(site, sites.options[n], work, len(options), heat, rng)]
+    move_orders(site, slot, load, _ORDER_HEAT * heat.temperature, rng)
+    new = work.options[0, : change_options(site, sites.options[n], work, len(options), heat, rng)]
     expected = total_cost(site, new, slot, load) - before
     change += options_cost(site, new, load) + _follow(sites, state, n, slot, work.routing)
     # Two orders may have counted on the same room at another site.
@@ -253,8 +144,8 @@ def _visit(
     else:
         for k in range(end - start):
             if state.former[k] >= 0:
-                _lift_twin(sites, state, sites.twin[start + k])
-                _shift_twin(sites, state, sites.twin[start + k], state.former[k])
+                _unload(sites, state, sites.twin[start + k])
+                _load(sites, state, sites.twin[start + k], state.former[k])
     weigh(site, state.slot[start:end], state.load[n])
     over = overflows(site, state.options[n, : state.counts[n]], state.load[n])
     price = state.price[n] * (heat.rising_price if over else _FALLING_PRICE)
