@@ -2,7 +2,7 @@
 
 The default run proves two instances that strain the bound, and measures speed and memory on one
 instance each. `--full` adds the gaps at all sizes of Tables 6.6 and 3.1, at the bars' own limits
-of ten and five minutes. It takes about five hours, and writes Table 3.1's on a page of their own.
+of ten and five minutes. It takes about five hours. Model 3.1's gaps get a page of their own.
 """
 
 import csv
@@ -119,7 +119,8 @@ def deterministic_gaps(bench: Benchmark) -> None:
 
 def main() -> None:
     bench = Benchmark("consolidation", "Consolidation")
-    for part in (hard_inputs, speed, scale, *[stochastic_gaps] * bench.full):
+    gaps = [stochastic_gaps] if bench.full else []
+    for part in (hard_inputs, speed, scale, *gaps):
         part(bench)
         bench.write()
     if bench.full:

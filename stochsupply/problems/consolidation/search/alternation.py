@@ -48,7 +48,8 @@ _TOO_FINE = (
 class Search:
     def __init__(self, data: Data, progress: Progress, options: SearchOptions) -> None:
         self._data, self._progress, self._jobs = data, progress, options.jobs
-        self._options, self._net = options, (net := Network.of(data))
+        self._options = options
+        self._net = net = Network.of(data)
         # The tree may run beside the annealing, so each has its own work space.
         self._annealer, rounder = (Annealer(data, net, options, self._rng(use)) for use in range(2))
         self._planner = Planner(data, net, options, self._rng(2)) if data.deterministic else None

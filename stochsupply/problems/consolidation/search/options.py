@@ -18,7 +18,7 @@ class SearchOptions(Options):
         None, "before the final quench; 0.07 for Model 3.1, otherwise 0.03", gt=0
     )
     proposals: int | None = tuning(
-        None, "moves tried on each visit to a site; 40, or for Model 3.1 3 rounds of them", ge=1
+        None, "moves tried on each visit to a site (40); for Model 3.1, rounds of moves (3)", ge=1
     )
     long_run: float = tuning(
         50.0, "seconds of Model 3.1's long turn for 100 orders; grows with their square", ge=0

@@ -21,6 +21,12 @@ class Items(NamedTuple):
     trial: Mask
     packed: Mask
 
+    @classmethod
+    def empty(cls, orders: int) -> "Items":
+        """Work space for so many candidates."""
+        flags = np.zeros((2, orders), dtype=bool)
+        return cls(np.zeros(orders, dtype=np.intp), *np.zeros((2, orders)), *flags)
+
 
 @kernel
 def knapsack(items: Items, count: int, room: float, price: float) -> float:

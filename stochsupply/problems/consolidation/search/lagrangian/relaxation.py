@@ -51,7 +51,7 @@ class Relaxation:
         self.root: Indices = np.where(used, FREE, CLOSED).astype(np.int8)
         """By site and slot: what is fixed before any branching."""
         sign = np.array([-1.0, 1.0])[:, None]
-        self.legs = Legs(
+        self._legs = Legs(
             wave=data.waves,
             spot_slot=data.spot_slots,
             holding=data.holding[:, None, None] * sign * data.time_since_first[data.site],
@@ -85,8 +85,7 @@ class Relaxation:
             wanted=np.zeros(shape[0], dtype=bool),
             skipped=np.zeros(shape[0], dtype=bool),
         )
-        flags = np.zeros((2, orders), dtype=bool)
-        self._items = Items(np.zeros(orders, dtype=np.intp), *np.zeros((2, orders)), *flags)
+        self._items = Items.empty(orders)
         self._pools = np.zeros(data.slots), np.zeros(data.slots, dtype=np.intp)
         self._longest_step = self._unit if data.deterministic else float(data.spot_price.max())
         self.averaged = False
@@ -102,7 +101,7 @@ class Relaxation:
 
     def first_multipliers(self) -> Multipliers:
         """Each leg earns the price of capacity, and no wave is preferred."""
-        net, legs = self._net, self.legs
+        net, legs = self._net, self._legs
         wave = np.take_along_axis(legs.holding[:, INBOUND], legs.spot_slot[:, INBOUND], axis=1)
         shortage = max(net.spot_price - _FIRST_SPOT_PRICE * self._unit, 0.0)
         return Multipliers(
@@ -135,7 +134,7 @@ class Relaxation:
             moves = (size, self._options.momentum, size / self._volume)
             rprop_step(self._net, multipliers, velocity, self._out, rprop, size)
             subgradient_step(
-                self._net, self.legs, multipliers, velocity, self._out, *moves, *self._pools
+                self._net, self._legs, multipliers, velocity, self._out, *moves, *self._pools
             )
         return Ascent(best, multipliers, share)
 
@@ -150,7 +149,7 @@ class Relaxation:
     ) -> float:
         shared = (self._subsets, fixed, self._out, self._items, self._enumeration)
         settings = (temperature, window, self._options.forced_weight)
-        return solve_subproblems(self._net, self.legs, multipliers, *shared, *settings)
+        return solve_subproblems(self._net, self._legs, multipliers, *shared, *settings)
 
 
 def _tabulate(data: Data, net: Network, most_options: int, deadline: Deadline) -> Subsets:

@@ -80,7 +80,7 @@ class Decomposition(Relaxation):
         sites, pool, deadline = self._sites, self._pool, Deadline(seconds)
         bound = super()._solve(multipliers, self.root, 1e-6 * self._typical, 0.0)
         for done, (n, proof) in enumerate(self._proofs.items()):
-            prices = (sites, self.legs, multipliers.wave[0], n)
+            prices = (sites, self._legs, multipliers.wave[0], n)
             bound += fill_routing(*prices, np.inf, proof.routing)
             fill_routing(*prices, sites.forbidding, self._work.routing)
             slots = pool.slot[:, sites.starts[n] : sites.starts[n + 1]]
@@ -101,7 +101,7 @@ class Decomposition(Relaxation):
     ) -> float:
         price, hope = _OVERFLOW * self._unit, _HOPE * self._typical
         search = Search(_SMOOTHING * temperature, _STARTS, price, hope)
-        arrays = (self._sites, self.legs, multipliers.wave[0], self._pool, self._work)
+        arrays = (self._sites, self._legs, multipliers.wave[0], self._pool, self._work)
         small = mix_columns(*arrays, search, self._small, self._out, self._rng)
         return small + super()._solve(multipliers, fixed, temperature, window)
 

@@ -16,9 +16,11 @@ from stochsupply.program import Vector
 _RUN = 1.0
 # After this share of the runs, the guide is moved so far towards the best few plans.
 _EXPLORING, _IMITATION, _ELITE = 0.6, 0.7, 3
-# Reinforcement: its share of a run, the steps between two changes of the costs, and in costs of a
-# typical option, the last reward for a share of one and the noise that makes the runs differ.
-_REINFORCING, _STEPS, _REWARD, _NOISE = 0.2, np.geomspace(0.25, 0.08, 20), 0.7, 0.02
+# Reinforcement takes this share of a run, and these steps between two changes of the costs.
+_REINFORCING, _STEPS = 0.2, np.geomspace(0.25, 0.08, 20)
+# In costs of a typical option: the final discount on a fully used option, and the noise that makes
+# the runs differ.
+_REWARD, _NOISE = 0.7, 0.02
 
 
 class Planner:

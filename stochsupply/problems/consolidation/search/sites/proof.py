@@ -34,8 +34,7 @@ class Proof:
         capacity = np.minimum(sites.capacity[n], 2 * self._total)
         self._site = Site(sites.cost[n], capacity, volume, self.routing, np.inf, 0.0, 0.0)
         self._tree, self._bins = _tree(orders, options), _bins(orders, options)
-        flags = np.zeros((2, orders), dtype=bool)
-        self._items = Items(np.zeros(orders, dtype=np.intp), *np.zeros((2, orders)), *flags)
+        self._items = Items.empty(orders)
 
     def solve(self, upper: float, seconds: float) -> tuple[float, Indices]:
         """A lower bound, and rows of slots that cost less than the known solution at `upper`.
