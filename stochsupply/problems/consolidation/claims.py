@@ -53,19 +53,26 @@ def _or_smaller(start: str, ladder: str, **conditions: object) -> dict[str, Any]
 
 
 class _Fall(Level):
-    """A mean change below zero. Runs that rule out a third of the published fall refute it."""
+    """A mean change below zero. If its sign stays in doubt, it is judged by its size."""
 
     def full_rule(self) -> str:
-        refuted = "Nor is it if the interval rules out even a third of the published fall."
+        refuted = (
+            "If the interval includes 0, the claim is not reproduced once the interval rules out "
+            "even a third of the published fall."
+        )
         return f"{super().full_rule()} {refuted}"
 
     def find(self, runs: Frame) -> Finding:
         found = super().find(runs)
-        if found.holds is not None or not found.quantities:
+        if found.holds is False or not found.quantities:
             return found
         change, cases = found.quantities[0], len(numbers(self.measure(runs)))
-        refuted = cases >= self.least and change.low > (change.published or 0) / 3
-        return replace(found, holds=False) if refuted else found
+        if cases < self.least or change.low <= (change.published or 0) / 3:
+            return found
+        size = "Any fall is less than a third of the published one."
+        if found.holds:
+            size = "The use does fall, but by less than a third of the published figure."
+        return replace(found, evidence=f"{found.evidence} {size}", holds=bool(found.holds))
 
 
 def _use_falls(varied: str, held: str, published: float) -> Level:

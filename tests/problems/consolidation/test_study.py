@@ -121,6 +121,18 @@ def test_a_use_that_stays_level_refutes_the_fall_only_if_the_interval_is_narrow(
     assert verdict("Cut 1 is used less as more", *runs) is expected
 
 
+@pytest.mark.parametrize(("fall", "slight"), [(0.04, True), (0.05, False)])
+def test_a_slight_but_certain_fall_is_reproduced_and_called_slight(fall, slight):
+    runs = [
+        run("penalty", "cut_1", seed, 5, {"retain": kept}, {"cut_1_used": used})
+        for seed in range(8)
+        for kept, used in ((2, 0.5), (5, 0.5 - fall + 0.001 * (-1) ** seed))
+    ]
+    claim = next(c for c in PROBLEM.claims(Runs(runs)) if "as more scenarios" in c.claim)
+    assert claim.verdict is Verdict.REPRODUCED
+    assert ("by less than a third" in claim.evidence) is slight
+
+
 def test_stopped_runs_leave_the_ranking_to_the_ladder_on_the_strong_model():
     stopped = {"cut_3a_strong": 1, "cut_1_strong": 5, "cut_2_strong": 6}
     small = {"cut_3a_strong": 9, "cut_1_strong": 5, "cut_2_strong": 6}
