@@ -13,6 +13,7 @@ from stochsupply.report.verdicts import largest_difference, with_interval
 from stochsupply.study.output import Cause, Scope
 
 SENTENCES = 5
+QUICK = "The quick profile is only a trial on a few small instances. Do not cite it."
 _SHORTEST = 1e-3  # seconds; less is noise
 _ENDINGS = {
     Status.OPTIMAL: "proved optimality",
@@ -23,6 +24,11 @@ _ENDINGS = {
 }
 _SETTLED = (Status.INFEASIBLE, Status.UNBOUNDED)
 _SCOPES = {Scope.REDUCED_SIZE: "on smaller instances", Scope.ASSUMED_DATA: "on assumed data"}
+_NEEDS = {
+    Cause.MISSING_DATA: "data that were not published",
+    Cause.HARDWARE: "the authors' hardware or hours of computing",
+    Cause.TOO_FEW_RUNS: "more runs",
+}
 
 
 def findings(outcome: Outcome, claims: Sequence[Claim], coverage: Coverage) -> list[str]:
@@ -47,7 +53,7 @@ def notices(outcome: Outcome) -> list[str]:
     """What a reader must know before trusting the figures."""
     found = [_partial(outcome)] if len(outcome.runs) < outcome.planned else []
     if outcome.profile == "quick":
-        found.append("The quick profile is only a trial on a few small instances. Do not cite it.")
+        found.append(QUICK)
     return found
 
 
@@ -66,11 +72,18 @@ def tally(claims: Sequence[Claim]) -> str:
             f": they reproduce {counts[Verdict.REPRODUCED] or 'none'} and contradict "
             f"{counts[Verdict.NOT_REPRODUCED] or 'none'}"
         )
-    if waiting := sum(claim.cause == Cause.TOO_FEW_RUNS for claim in claims):
-        which = f"{waiting} of the others"
-        if waiting == counts[Verdict.NOT_COMPARABLE]:
-            which = "the other" if waiting == 1 else f"the other {waiting}"
-        sentence += f"; {which} {'needs' if waiting == 1 else 'need'} more runs"
+    causes = Counter(claim.cause for claim in claims)
+    needs = [
+        (causes[cause], f"{'needs' if causes[cause] == 1 else 'need'} {words}")
+        for cause, words in _NEEDS.items()
+        if causes[cause]
+    ]
+    if needs:
+        (count, need), *rest = needs
+        which = f"{count} of the others"
+        if count == counts[Verdict.NOT_COMPARABLE]:
+            which = "the other" if count == 1 else f"the other {count}"
+        sentence += f"; {listed([f'{which} {need}', *(f'{n} {words}' for n, words in rest)])}"
     return f"{sentence}."
 
 
@@ -79,7 +92,7 @@ def difference(claims: Sequence[Claim]) -> str:
         claim, quantity = found
         case = f" for {quantity.name}" * bool(quantity.name)
         return (
-            f"The largest difference is in the claim {_quoted(claim)}, where we find "
+            f"The largest difference is in the claim {quoted(claim)}, where we find "
             f"{with_interval(quantity)}{case} against the published "
             f"{rounded(quantity.published or 0.0)}."
         )
@@ -136,12 +149,18 @@ def seeks_proof(run: Run, outcome: Outcome) -> bool:
     return (run.experiment, run.label) not in outcome.without_proof
 
 
+def share_done(done: int, planned: int) -> str:
+    share = 100 * done // planned
+    return f"These results are partial: {done:,} of {planned:,} runs are done ({share} %)."
+
+
+def quoted(claim: Claim) -> str:
+    return f"“{claim.claim.rstrip('.')}”"
+
+
 def _partial(outcome: Outcome) -> str:
     done, failed = len(outcome.runs), len(outcome.failures)
-    sentences = [
-        f"These results are partial: {done:,} of {outcome.planned:,} runs are done "
-        f"({100 * done // outcome.planned} %)."
-    ]
+    sentences = [share_done(done, outcome.planned)]
     if failed:
         sentences.append(f"Of the others, {failed:,} failed.")
     have = Counter(run.experiment for run in outcome.runs)
@@ -227,7 +246,7 @@ def _example(claims: Sequence[Claim], verdict: Verdict, verb: str) -> str:
     found = [claim for claim in claims if claim.verdict == verdict]
     if not found:
         return ""
-    return f"{'One' if len(found) > 1 else 'The'} claim that {verb} is {_quoted(found[0])}."
+    return f"{'One' if len(found) > 1 else 'The'} claim that {verb} is {quoted(found[0])}."
 
 
 def _by_method(runs: Iterable[Run]) -> dict[str, list[Run]]:
@@ -239,10 +258,6 @@ def _by_method(runs: Iterable[Run]) -> dict[str, list[Run]]:
 
 def _proved(runs: Iterable[Run]) -> list[Run]:
     return [run for run in runs if run.result.status == Status.OPTIMAL]
-
-
-def _quoted(claim: Claim) -> str:
-    return f"“{claim.claim.rstrip('.')}”"
 
 
 def _time(seconds: float) -> str:

@@ -18,11 +18,16 @@ from stochsupply.report.pairs import Coverage
 from stochsupply.report.parity import parity
 from stochsupply.report.plots import parity_svg
 from stochsupply.report.text_tables import folded, prose, verdict_blocks
+from stochsupply.report.verdicts import distance, largest_difference
 
 TITLE = "The papers' results, and ours"
 COUNTS = (
     *("Profile", "Runs done", "Claims decided", "Reproduced", "Not reproduced"),
     "Published figures with ours beside them",
+)
+_MOST_DIFFERENCES = 3
+_PARTIAL = (
+    "Each paper's section says which runs are missing. Averages and verdicts may still change."
 )
 _USE = (
     "Each paper's folder holds its report, its tables as Markdown, CSV and LaTeX, and its "
@@ -65,11 +70,12 @@ class Overview:
         )
 
     def notices(self) -> list[str]:
-        papers: dict[str, list[str]] = {}
-        for paper in self.papers:
-            for text in paper.contents.notices:
-                papers.setdefault(text, []).append(paper.folder)
-        found = [f"{listed(names)}: {text}" for text, names in papers.items()]
+        """What holds for the page as a whole. Each paper's section has its own notices."""
+        outcomes = [paper.outcome for paper in self.papers]
+        done, planned = sum(len(o.runs) for o in outcomes), sum(o.planned for o in outcomes)
+        found = [f"{findings.share_done(done, planned)} {_PARTIAL}"] if done < planned else []
+        if trials := [paper.folder for paper in self.papers if paper.outcome.profile == "quick"]:
+            found.append(f"{listed(trials)}: {findings.QUICK}")
         return found + [f"No run is published yet for {listed(self.absent)}."] * bool(self.absent)
 
     def findings(self) -> list[str]:
@@ -77,7 +83,7 @@ class Overview:
         sentences = (
             findings.tally(claims),
             self._by_paper(),
-            findings.difference(claims),
+            self._differences() or findings.difference(claims),
             findings.cells(_coverage(self.papers)),
             findings.proofs("auto", [run for paper in self.papers for run in paper.auto]),
         )
@@ -86,7 +92,7 @@ class Overview:
     def picture(self) -> Figure | None:
         names = {id(t): paper.folder for paper in self.papers for t in paper.contents.paper_tables}
         pairs = (pair for paper in self.papers for pair in paper.contents.pairs)
-        return parity(pairs, lambda pair: names[id(pair.table)])
+        return parity(pairs, lambda pair: names[id(pair.table)] + ", strong model" * pair.on_strong)
 
     def counts(self) -> dict[str, list[str]]:
         """The cells under `COUNTS`, for each paper and for all together."""
@@ -132,6 +138,15 @@ class Overview:
             parts.append(f"{holding} of {len(claims)} for {paper.folder}")
         return f"The number of claims that we reproduce is {listed(parts)}."
 
+    def _differences(self) -> str:
+        largest = [
+            (distance(found[1]), f"{findings.quoted(found[0])} in {paper.folder}")
+            for paper in self.papers
+            if (found := largest_difference(paper.contents.claims))
+        ]
+        named = [text for _, text in sorted(largest, reverse=True)[:_MOST_DIFFERENCES]]
+        return f"Our figures are furthest from the claims {listed(named)}." * (len(named) > 1)
+
     def _markdown(self, picture: Figure | None) -> Iterator[str]:
         yield f"# {TITLE}"
         yield from (f"> {prose(notice)}" for notice in self.notices())
@@ -156,6 +171,7 @@ class Overview:
                     ],
                 ),
             )
+            yield from (f"> {prose(notice)}" for notice in contents.notices)
             yield "\n".join(f"- {prose(sentence)}" for sentence in contents.findings)
             links = "\n".join(
                 f"- [{prose(table.title)}]({paper.folder}/tables/{table.name}.md)"

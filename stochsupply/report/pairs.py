@@ -21,6 +21,10 @@ class Pair(NamedTuple):
     column: Column
     ours: Cell
     published: float
+    strong: Cell = None
+    """Our cell for the same method on the strong formulation, if the table has that too."""
+    on_strong: bool = False
+    """Whether `ours` is such a cell."""
 
 
 @dataclass(frozen=True)
@@ -75,8 +79,9 @@ def published_pairs(tables: Iterable[Table]) -> Iterator[Pair]:
     tables = [table for table in tables if any(column.published for column in table.columns)]
     for table in [table for table in tables if _NUMBERED.fullmatch(table.name)] or tables:
         by_key = {column.key: column for column in table.columns}
+        strong = {key.replace("_strong", ""): key for key in by_key if "_strong" in key}
         for column in filter(lambda column: column.published, table.columns):
-            ours = by_key.get(column.beside, column)
+            ours, twin = by_key.get(column.beside, column), strong.get(column.beside, "")
             for row in table.rows:
                 if is_number(figure := row.get(column.key)):
-                    yield Pair(table, ours, row.get(column.beside), figure)
+                    yield Pair(table, ours, row.get(column.beside), figure, row.get(twin))

@@ -23,6 +23,8 @@ _NOTE = (
 
 def column_name(pair: Pair) -> str:
     column = pair.column
+    if pair.on_strong:
+        return "The same methods on the strong model"
     if column.title.lower() == "ours":
         return pair.table.title
     return f"{column.group}: {column.title}" if column.group else column.title
@@ -30,7 +32,8 @@ def column_name(pair: Pair) -> str:
 
 def parity(pairs: Iterable[Pair], name: Callable[[Pair], str] = column_name) -> Figure | None:
     """A panel for each kind of figure, with its points grouped by `name`, or None."""
-    known = [pair for pair in pairs if is_number(pair.ours)]
+    both = (each for pair in pairs for each in (pair, _on_strong(pair)))
+    known = [pair for pair in both if is_number(pair.ours)]
     kinds = {kind: [pair for pair in known if _kind(pair) == kind] for kind in _KINDS}
     panels = [
         Panel("Published", "Ours", _series(own, name), "scatter", kind)
@@ -39,6 +42,10 @@ def parity(pairs: Iterable[Pair], name: Callable[[Pair], str] = column_name) -> 
     ]
     title = "Our figures against the published ones"
     return Figure(NAME, title, panels, [_NOTE]) if panels else None
+
+
+def _on_strong(pair: Pair) -> Pair:
+    return pair._replace(ours=pair.strong, on_strong=True)
 
 
 def _kind(pair: Pair) -> str:

@@ -60,12 +60,6 @@ def with_interval(quantity: Quantity) -> str:
 
 def largest_difference(claims: Sequence[Claim]) -> tuple[Claim, Quantity] | None:
     """Of the claims that are not reproduced, the figure that is furthest from the published one."""
-
-    def distance(quantity: Quantity) -> float:
-        theirs = quantity.published or 0.0
-        # Without the floor, two figures that are both next to nothing would be furthest apart.
-        return abs(quantity.ours - theirs) / max(abs(quantity.ours), abs(theirs), 1.0)
-
     found = [
         (claim, quantity)
         for claim in claims
@@ -73,6 +67,14 @@ def largest_difference(claims: Sequence[Claim]) -> tuple[Claim, Quantity] | None
         if claim.verdict == Verdict.NOT_REPRODUCED and quantity.published is not None
     ]
     return max(found, key=lambda pair: distance(pair[1]), default=None)
+
+
+def distance(quantity: Quantity) -> float:
+    """How far our figure is from the published one, on a logarithmic scale.
+
+    The scale is linear near zero, where a ratio or a change of sign means little.
+    """
+    return abs(math.asinh(quantity.ours) - math.asinh(quantity.published or 0.0))
 
 
 def _has_interval(quantity: Quantity) -> bool:

@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from stochsupply.experiments.outcome import Outcome
 from stochsupply.problems import Claim, Runs, Verdict
 from stochsupply.program import Result, Status
@@ -44,6 +46,22 @@ def test_the_tally_says_whether_more_runs_would_decide_all_the_other_claims():
     assert tally(claims).endswith("; the other 2 need more runs.")
     hopeless = claim("Unknowable.", Verdict.NOT_COMPARABLE)
     assert tally([*claims, hopeless]).endswith("; 2 of the others need more runs.")
+
+
+def test_the_tally_names_each_reason_why_claims_are_undecided():
+    causes = [Cause.TOO_FEW_RUNS, Cause.MISSING_DATA, Cause.MISSING_DATA]
+    claims = [claim("Open.", Verdict.NOT_COMPARABLE, cause=cause) for cause in causes]
+    assert tally(claims[1:]).endswith("; the other 2 need data that were not published.")
+    assert tally(claims).endswith(
+        "; 2 of the others need data that were not published and 1 needs more runs."
+    )
+
+
+@pytest.mark.parametrize("far", [(-65, 0.5), (0.6, 50), (2, 11.8), (-20, 20)])
+def test_a_change_of_sign_near_zero_is_not_the_largest_difference(far):
+    figures = {"Near.": (0.14, -1.03), "Far.": far}
+    claims = [claim(text, Verdict.NOT_REPRODUCED, *pair) for text, pair in figures.items()]
+    assert largest_difference(claims)[0].claim == "Far."
 
 
 def test_a_run_on_files_opens_with_its_solves():

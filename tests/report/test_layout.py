@@ -47,6 +47,19 @@ def test_a_cell_is_filled_only_by_a_figure():
     assert (series.x, series.y) == ([5], [0.0])
 
 
+def test_a_run_on_the_strong_model_gives_a_second_point_but_fills_no_cell():
+    columns = [Column(key, "Gap %") for key in ("benders_gap", "benders_strong_gap", "auto_gap")]
+    columns.append(Column("published_benders_gap", "Gap %", published=True))
+    rows = [
+        {"benders_gap": 80, "benders_strong_gap": 8, "auto_gap": 1, "published_benders_gap": 4},
+        {"benders_strong_gap": 9, "published_benders_gap": 5},
+    ]
+    pairs = list(published_pairs([side_by_side(Table("table_01", "Gaps", columns, rows))]))
+    assert Coverage.of(pairs) == Coverage(published=2, filled=1, explained=0)
+    ((printed, strong),) = (panel.series for panel in parity(pairs).panels)
+    assert (printed.x, printed.y, strong.x, strong.y) == ([4], [80], [4, 5], [8, 9])
+
+
 def test_a_wide_table_is_split_between_methods_and_repeats_its_keys():
     table = side_by_side(wide_table())
     parts = Layout.of(replace(table, footer=())).parts

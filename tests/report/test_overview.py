@@ -6,8 +6,11 @@ from click.testing import CliRunner
 
 from stochsupply.experiments.store import Store
 from stochsupply.experiments.task import Manifest
+from stochsupply.problems import Claim, Verdict
 from stochsupply.report import overview, write_report
-from stochsupply.report.overview import Overview
+from stochsupply.report.contents import Contents
+from stochsupply.report.overview import Overview, Paper
+from stochsupply.study.output import Quantity
 from tests.report.outcomes import outcome
 from tools import overview as tool
 
@@ -29,7 +32,9 @@ def test_the_page_adds_up_the_papers_and_its_links_lead_somewhere(tmp_path):
     assert len(whole.findings()) == 5
     markdown, html = ((tmp_path / name).read_text() for name in ("README.md", "index.html"))
     for text in (markdown, html):
-        assert "first: These results are partial: 9 of 12 runs" in text
+        assert text.index("partial: 18 of 21 runs") < text.index("Our runs decide 4 of 6")
+        assert text.index("Our runs decide 4 of 6") < text.index("partial: 9 of 12 runs")
+        assert "first: The quick profile" in text
         assert "No run is published yet for third" in text
         assert "Benders <b>" not in text
     links = re.findall(r"\]\(([^)#]+)\)", markdown) + re.findall(r'<a href="([^#"]+)"', html)
@@ -39,6 +44,19 @@ def test_the_page_adds_up_the_papers_and_its_links_lead_somewhere(tmp_path):
     assert "(partial: 9 of 12 runs)" in first
     assert "partial" not in second
     assert "[1 reproduced, 1 not reproduced, 1 not comparable](results/second/" in second
+
+
+def test_the_page_names_the_three_papers_that_we_differ_from_most():
+    def paper(name, ours):
+        figure = Quantity("", ours, ours, ours, published=10)
+        claim = Claim(f"{name.upper()}.", "", "", Verdict.NOT_REPRODUCED, quantities=[figure])
+        return Paper(name, outcome(), replace(Contents.of(outcome()), claims=[claim]))
+
+    papers = [paper("a", 11), paper("b", 1000), paper("c", 5), paper("d", 0.1)]
+    assert Overview(papers).findings()[2] == (
+        "Our figures are furthest from the claims “B” in b, “D” in d and “C” in c."
+    )
+    assert Overview(papers[:1]).findings()[2].startswith("The largest difference is in the claim")
 
 
 @pytest.mark.parametrize("profile", ["quick", "full"])
