@@ -200,8 +200,8 @@ CLAIMS = {
         requires=_limit_of(ONE_MINUTE),
         rule=ON_STRONG,
         explanation="The solver alone is not CPLEX here, and unlike the L-shaped methods it is "
-        "given no first plan. If it has no plan or no bound by the time limit of Table 6.6, its gap "
-        "counts as 100 %. The differences from the L-cut do not depend on that.",
+        "given no first plan. If it has no plan or no bound by the time limit of Table 6.6, its "
+        "gap counts as 100 %. The differences from the L-cut do not depend on that.",
     ),
     "Relaxing u and w changes Model 4.1's objective little (Appendix A).": Level(
         FALL,
