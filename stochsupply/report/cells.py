@@ -7,6 +7,7 @@ from itertools import groupby
 from numbers import Integral, Real
 from typing import TypeGuard
 
+from stochsupply.methods.decisions import enumerated
 from stochsupply.problems import Column, Table
 from stochsupply.study.output import Cell
 
@@ -34,7 +35,7 @@ def counted(count: int, noun: str) -> str:
 
 def listed(items: Sequence[str]) -> str:
     """Such as "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return enumerated(items, most=len(items))
 
 
 def code_spans(text: str) -> Iterator[tuple[str, bool]]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import betaincinv
 
+from stochsupply.methods.decisions import enumerated
 from stochsupply.methods.saa import Estimate
 from stochsupply.study.claims import Criterion, Finding
 from stochsupply.study.frames import Frame, column, each, group_numbers
@@ -112,12 +113,16 @@ class Race(Criterion):
         if self.denied:
             verb = verb.replace("is", "is not").replace("beats", "does not beat")
         ratio = f" The rival takes {self.published:g} times as long." if self.published else ""
-        winner, loser = self._named(self.winner), self._named(self.loser)
+        winner, loser = self._rivals()
         return f"We take it to mean: {winner} {verb} {loser}.{ratio}"
 
-    def _named(self, side: Any) -> str:
+    def _rivals(self) -> tuple[str, str]:
         if isinstance(self.winner, list):
-            return "the first method of each pair" if side is self.winner else "the second"
+            winners, losers = enumerated(self.winner), enumerated(self.loser)
+            return f"the group of {winners}", f"their counterparts {losers}"
+        return self._named(self.winner), self._named(self.loser)
+
+    def _named(self, side: Any) -> str:
         if side is None:
             return "every other variant"
         names = (x if isinstance(x, str) else f"{self.across} = {x}" for x in _listed(side))
@@ -162,7 +167,7 @@ class Race(Criterion):
 
     def _score(self, instances: int, wins: int, losses: int, ties: int) -> str:
         shared = f"{instances} shared instance{'s' * (instances > 1)}"
-        winner, loser = self._named(self.winner), self._named(self.loser)
+        winner, loser = self._rivals()
         if self.factor == 1:
             return (
                 f"On {shared}, {winner} won {wins}, lost {losses} and tied {ties} against {loser}."

@@ -140,7 +140,8 @@ def test_listed_winners_meet_only_their_counterparts():
     runs = [run(label, seed, seconds) for label, seconds in times.items() for seed in range(6)]
     claim = judged(Race(["a", "c"], ["b", "d"]), runs)
     assert (claim.verdict, claim.quantities[0].ours) == ("reproduced", pytest.approx(2))
-    assert "On 6 shared instances" in claim.evidence
+    assert "On 6 shared instances, the group of a and c won 6" in claim.evidence
+    assert "against their counterparts b and d." in claim.evidence
 
 
 @pytest.mark.parametrize(("seconds", "expected"), [(20, "reproduced"), (31, "not reproduced")])
