@@ -92,4 +92,5 @@ def as_run(entry: Entry, record: Record, older_code: bool = False) -> Run:
         | {"jobs": entry.variant.get("jobs", record.jobs)},
         result=record.result,
         older_code=older_code,
+        boot_id=record.boot_id,
     )

@@ -1,6 +1,7 @@
 """The hardware and the versions of this process."""
 
 import platform
+import socket
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
@@ -10,8 +11,10 @@ import psutil
 
 from stochsupply import __version__
 from stochsupply.experiments.outcome import Environment
+from stochsupply.experiments.task import digest
 
 _PACKAGES = ("highspy", "pyscipopt", "numpy", "scipy")
+_BOOT_ID = Path("/proc/sys/kernel/random/boot_id")
 
 
 def usable_cpus() -> int:
@@ -30,6 +33,15 @@ def this_environment(solver: str) -> Environment:
     memory = psutil.virtual_memory().total / 2**30
     hardware = f"{_processor()}, {usable_cpus()} logical CPUs, {memory:.0f} GB, {platform.system()}"
     return Environment(hardware, versions)
+
+
+@cache
+def this_boot_id() -> str:
+    """Virtual machines of different speeds can have the same hardware line and host name."""
+    try:
+        return digest(_BOOT_ID.read_bytes())
+    except OSError:
+        return digest(socket.gethostname().encode())
 
 
 def _processor() -> str:

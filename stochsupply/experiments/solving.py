@@ -13,7 +13,7 @@ from pydantic import TypeAdapter
 
 from stochsupply.errors import StochSupplyError
 from stochsupply.experiments.code_version import this_commit
-from stochsupply.experiments.environment import this_environment
+from stochsupply.experiments.environment import this_boot_id, this_environment
 from stochsupply.experiments.provenance import Model, method_code, watched_problem
 from stochsupply.experiments.task import Failed, Files, Provenance, Record, Task
 from stochsupply.problems import Problem
@@ -51,6 +51,7 @@ def solve_task(task: Task, files: Files, cpus: int) -> Record | Failed:
             result=_RESULT.validate_json(text),
             environment=this_environment(task.options["solver"]),
             provenance=_provenance(task, choice, subject),
+            boot_id=this_boot_id(),
         )
     except StochSupplyError as error:
         return Failed(key=task.key, cause=str(error))

@@ -98,6 +98,8 @@ class Record(Stored):
     environment: Environment
     provenance: Provenance | None = None
     """None in the results of the first release."""
+    boot_id: str | None = None
+    """Of the machine that solved it, where that was noted."""
 
 
 class Review(Stored):

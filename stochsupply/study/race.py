@@ -13,7 +13,7 @@ from scipy.special import betaincinv
 from stochsupply.methods.decisions import enumerated
 from stochsupply.methods.saa import Estimate
 from stochsupply.study.claims import Criterion, Finding
-from stochsupply.study.frames import Frame, column, each, group_numbers
+from stochsupply.study.frames import Frame, column, each, group_numbers, per_run
 from stochsupply.study.measures import GAP, Measure
 from stochsupply.study.output import Quantity
 
@@ -154,6 +154,11 @@ class Race(Criterion):
             )
         if (pairs.gap_limit != pairs.gap_limit_rival).any():
             evidence += " The methods had different gap limits."
+        if apart := pairs.case[pairs.boot_id != pairs.boot_id_rival].nunique():
+            evidence += (
+                f" On {apart} of the instances, the rivals may have run on different machines, "
+                "which can distort the comparison."
+            )
         if wins + losses < _FEWEST:
             evidence += f" A verdict needs {_FEWEST} wins or losses."
         else:
@@ -201,6 +206,7 @@ class Race(Criterion):
             case=group_numbers(runs, self.unit),
             pair=group_numbers(runs, [*self.unit, *self.matched]),
             gap_limit=runs.gap_limit.astype(float).fillna(0.0),
+            boot_id=per_run(lambda run: run.boot_id or "")(runs),
             entry=each(_entry, finished, runs.seconds, limit, gap),
         )
         ours = entries[entries.side.isin(_listed(self.winner))]

@@ -27,6 +27,8 @@ class Run:
     result: Result
     older_code: bool = False
     """Whether the method's code has changed since this result was stored."""
+    boot_id: str | None = None
+    """Tells machines apart. On Linux it changes at each restart. An older result may have none."""
 
     def __getitem__(self, name: str) -> Any:
         """A generator key, one of the fields above, or an option, in that order; else None."""

@@ -5,6 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from stochsupply.experiments import environment
+from stochsupply.experiments.collecting import collect
 from stochsupply.experiments.store import Store
 from tests.experiments.running import OWN, config, invoke, results, rows
 
@@ -19,6 +21,22 @@ def run(tmp_path):
     arguments = ("run", config(tmp_path, {"seed": [1, 2, 3]}), "--out", tmp_path)
     assert invoke(*arguments).exit_code == 0
     return arguments
+
+
+@pytest.mark.parametrize("linux", [True, False])
+def test_a_resumed_run_notes_the_change_of_machine(tmp_path, monkeypatch, request, linux):
+    request.addfinalizer(environment.this_boot_id.cache_clear)
+    monkeypatch.setattr(environment, "_BOOT_ID", tmp_path / "boot_id")
+    for machine, seeds in (("first", [1, 2]), ("second", [1, 2, 3])):
+        if linux:
+            (tmp_path / "boot_id").write_text(machine)
+        else:
+            monkeypatch.setattr("socket.gethostname", lambda name=machine: name)
+        environment.this_boot_id.cache_clear()
+        assert invoke("run", config(tmp_path, {"seed": seeds}), "--out", tmp_path).exit_code == 0
+    store = Store.existing(tmp_path)
+    one, two, three = (run.boot_id for run in collect(store, store.manifest(), None).runs)
+    assert one == two != three
 
 
 def test_a_store_of_format_1_still_opens(tmp_path):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from math import inf, nan
 
 import pytest
@@ -105,6 +106,19 @@ def test_only_shared_instances_count_and_each_has_one_vote():
     claim = judged(Race("a", "b", matched=["groups"]), runs)
     assert claim.verdict == "not comparable"
     assert "On 3 shared instances, a won 3, lost 0 and tied 0" in claim.evidence
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "warned"),
+    [("x", "y", True), ("x", None, True), ("x", "x", False), (None, None, False)],
+)
+def test_the_evidence_counts_instances_whose_rivals_ran_apart(first, second, warned):
+    machines = [first, second] * 2 + ["y", "y"] * 4
+    runs = [replace(r, boot_id=machine) for r, machine in zip(races(6), machines, strict=True)]
+    claim = judged(Race("a", "b"), runs)
+    assert claim.verdict == "reproduced"
+    assert ("different machines" in claim.evidence) == warned
+    assert ("On 2 of the instances" in claim.evidence) == warned
 
 
 def test_gaps_count_only_under_equal_limits():
