@@ -13,7 +13,7 @@ from scipy.special import betaincinv
 from stochsupply.methods.decisions import enumerated
 from stochsupply.methods.saa import Estimate
 from stochsupply.study.claims import Criterion, Finding
-from stochsupply.study.frames import Frame, column, each, group_numbers, per_run
+from stochsupply.study.frames import Frame, Values, column, each, group_numbers, per_run
 from stochsupply.study.measures import GAP, Measure
 from stochsupply.study.output import Quantity
 
@@ -21,6 +21,7 @@ TIME_RATIO = "ratio of times"
 _TIED_GAP = 0.01  # percentage points
 _FEWEST = 6  # with fewer, a two-sided sign test cannot reach the 5 % level
 _CLEAR_MAJORITY = 2 / 3
+_CLOSE_TIMES = 1.1  # a shared machine's speed can drift this much during a run
 
 
 class Entry(NamedTuple):
@@ -133,9 +134,7 @@ class Race(Criterion):
         if pairs.empty:
             return Finding()
         outcomes = each(lambda a, b: outcome(a, b, self.factor), pairs.entry, pairs.entry_rival)
-        # An instance has one vote, however many pairs of runs it has.
-        votes = outcomes.astype(float).groupby([pairs.case, pairs.side_rival]).sum(min_count=1)
-        votes = np.sign(votes).unstack()
+        votes = _votes(outcomes, pairs.case, pairs.side_rival)
         if self.loser is not None and not isinstance(self.winner, list):
             votes = votes.reindex(columns=_listed(self.loser))
         by_rival, votes = self._by_rival(votes), votes.min(axis=1, skipna=False)
@@ -145,20 +144,14 @@ class Race(Criterion):
             evidence += (
                 f" On the other {unknown}, a run is missing or was stopped too soon to tell."
             )
-        evidence += by_rival
+        evidence += by_rival + self._by_pair(_votes(outcomes, pairs.case, pairs.side))
         quantities, holds = self._speed_up(pairs), None
         for ratio in quantities:
             evidence += (
                 f" Where both finished, the rival took {ratio.ours:.2f} times as long (geometric "
                 f"mean, 95 % interval {ratio.low:.2f} to {ratio.high:.2f})."
             )
-        if (pairs.gap_limit != pairs.gap_limit_rival).any():
-            evidence += " The methods had different gap limits."
-        if apart := pairs.case[pairs.boot_id != pairs.boot_id_rival].nunique():
-            evidence += (
-                f" On {apart} of the instances, the rivals may have run on different machines, "
-                "which can distort the comparison."
-            )
+        evidence += self._cautions(pairs)
         if wins + losses < _FEWEST:
             evidence += f" A verdict needs {_FEWEST} wins or losses."
         else:
@@ -186,14 +179,35 @@ class Race(Criterion):
         """Beating all rivals at once is rare even for a method that is level with each."""
         if votes.shape[1] < 2:
             return ""
-        scores = (
-            f"{(own == 1).sum()} to {(own == -1).sum()} against {self._named(rival)}"
-            for rival, own in votes.items()
-        )
+        scores = (f"{_record(own)} against {self._named(rival)}" for rival, own in votes.items())
         return (
             " An instance counts as lost if any one rival is better on it. Taken one rival at a "
             f"time, the wins and losses are {'; '.join(scores)}."
         )
+
+    def _by_pair(self, votes: Frame) -> str:
+        """A change can help one variant and harm another, which the joint score hides."""
+        if votes.shape[1] < 2:
+            return ""
+        scores = (f"{_record(own)} for {self._named(side)}" for side, own in votes.items())
+        return f" Taken one pair at a time, the wins and losses are {'; '.join(scores)}."
+
+    def _cautions(self, pairs: Frame) -> str:
+        text = ""
+        if (pairs.gap_limit != pairs.gap_limit_rival).any():
+            text += " The methods had different gap limits."
+        if apart := pairs.case[pairs.boot_id != pairs.boot_id_rival].nunique():
+            text += (
+                f" On {apart} of the instances, the rivals may have run on different machines, "
+                "which can distort the comparison."
+            )
+        leads = _log_ratios(pairs) - math.log(self.factor)
+        if (leads.abs() < math.log(_CLOSE_TIMES)).mean() > 0.5:
+            text += (
+                " Most pairs of runs were decided by under 10 % of their time, so a repeat may "
+                "give another score."
+            )
+        return text
 
     def _pairs(self, runs: Frame) -> Frame:
         heuristic, limit = runs.label.isin(self.heuristics), runs.time_limit.fillna(math.inf)
@@ -220,8 +234,7 @@ class Race(Criterion):
         return pairs
 
     def _speed_up(self, pairs: Frame) -> list[Quantity]:
-        logs = each(_log_ratio, pairs.entry, pairs.entry_rival).astype(float)
-        logs = logs.groupby(pairs.case).mean().dropna()
+        logs = _log_ratios(pairs).groupby(pairs.case).mean().dropna()
         if len(logs) < 2 or pairs.side_rival.nunique() > 1:
             return []
         estimate = Estimate.of(logs)
@@ -231,6 +244,19 @@ class Race(Criterion):
 
 def _listed(side: Any) -> list[Any]:
     return list(side) if isinstance(side, list | tuple) else [side]
+
+
+def _votes(outcomes: Values, case: Values, side: Values) -> Frame:
+    """A row for each instance, which has one vote for each side however many runs it has."""
+    return np.sign(outcomes.astype(float).groupby([case, side]).sum(min_count=1)).unstack()
+
+
+def _record(votes: Values) -> str:
+    return f"{(votes == 1).sum()} to {(votes == -1).sum()}"
+
+
+def _log_ratios(pairs: Frame) -> Values:
+    return each(_log_ratio, pairs.entry, pairs.entry_rival).astype(float)
 
 
 def _entry(finished: bool, seconds: float, limit: float, gap: float | None) -> Entry:

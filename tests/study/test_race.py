@@ -158,6 +158,29 @@ def test_listed_winners_meet_only_their_counterparts():
     assert "against their counterparts b and d." in claim.evidence
 
 
+def test_pairs_that_disagree_are_shown_apart():
+    times = {"a": 1, "b": 2, "c": 30, "d": 20}
+    runs = [run(label, seed, seconds) for label, seconds in times.items() for seed in range(6)]
+    evidence = judged(Race(["a", "c"], ["b", "d"]), runs).evidence
+    assert "won 0, lost 0 and tied 6" in evidence
+    assert "the wins and losses are 6 to 0 for a; 0 to 6 for c." in evidence
+    assert "one pair at a time" not in judged(Race("a", "b"), runs).evidence
+
+
+@pytest.mark.parametrize(
+    ("times", "factor", "warned"),
+    [
+        ((1.05, 0.95, 2), 1, True),
+        ((1.05, 0.5, 2), 1, False),
+        ((3.1, 2.9, 1), 3, True),
+        ((1.05, 0.95, 1), 3, False),
+    ],
+)
+def test_a_race_within_timing_noise_says_so(times, factor, warned):
+    runs = [r for seed, t in enumerate(times) for r in (run("a", seed), run("b", seed, t))]
+    assert ("a repeat may" in judged(Race("a", "b", factor=factor), runs).evidence) == warned
+
+
 @pytest.mark.parametrize(("seconds", "expected"), [(20, "reproduced"), (31, "not reproduced")])
 def test_a_heuristic_finishes_unless_its_limit_stopped_it(seconds, expected):
     runs = [run("a", seed, seconds, gap=None, options={"loop_share": 0.5}) for seed in range(6)]

@@ -212,6 +212,8 @@ CLAIMS = {
         BENDERS,
         ["ladder"],
         LIKE_THE_PAPER,
+        unit=SAME_DRAW,
+        matched=["gamma"],
         denied=True,
         reported="Where both finish, MB+CC takes 9 times as long as MB.",
     ),
