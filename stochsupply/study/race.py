@@ -204,8 +204,8 @@ class Race(Criterion):
         leads = _log_ratios(pairs) - math.log(self.factor)
         if (leads.abs() < math.log(_CLOSE_TIMES)).mean() > 0.5:
             text += (
-                " Most pairs of runs were decided by under 10 % of their time, so a repeat may "
-                "give another score."
+                " In most comparisons, a change of 10 % in one time would reverse the outcome, "
+                "so a repeat may give another score."
             )
         return text
 
