@@ -15,6 +15,8 @@ from stochsupply.program import TwoStageProgram, Vector
 
 HullBound = Literal["widened", "printed"]
 Link = Literal["period", "none"]
+# The hull's rows are scaled to this. A badly scaled program would lose time to extra checks.
+_LARGEST_COEFFICIENT = 1e4
 
 
 def build(
@@ -51,7 +53,8 @@ def _add_hull(supply: Procurement, bounds: Vector) -> None:
     first.require("one_strategy", strategy.sum() == 1)  # (42)
     # (43)–(47) with each order's two parts summed, which leaves the relaxation as it is.
     sourced = strategy[np.where(supply.data.kind == LOCAL, 0, 1)] + strategy[2]
-    first.require("sourced", supply.order <= bounds * sourced[:, None])
+    unit = max(1.0, bounds.max() / _LARGEST_COEFFICIENT)
+    first.require("sourced", supply.order / unit <= bounds / unit * sourced[:, None])
 
 
 def sourcing_model(instance: FoodInstance, link: Link) -> TwoStageProgram:

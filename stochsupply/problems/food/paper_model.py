@@ -1,16 +1,29 @@
 """The model (1)–(17) as printed, under the instance's readings."""
 
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 
 from stochsupply.problems.food.data import LOCAL, MAINSTREAM
 from stochsupply.problems.food.procurement import Procurement, shifted
-from stochsupply.program import Expression, TwoStageProgram
+from stochsupply.problems.food.uncertainty import Uncertainty
+from stochsupply.program import Expression, Hints, TwoStageProgram, Vector
 
 
 def paper_model(supply: Procurement) -> TwoStageProgram:
     shipped, making = _production(supply)
     fraction, margin = _retail(supply, shipped)
-    return supply.program(margin - making, fraction)
+    program = supply.program(margin - making, fraction)
+    # The printed master can be unbounded. Benders would then bound it by the wait-and-see
+    # relaxation, which is not in the paper and which a master with the hull never gets.
+    least = partial(_least_cost, supply.uncertainty, supply.data.price.max(axis=1))
+    return replace(program, hints=Hints(recourse_bound=least))
+
+
+def _least_cost(uncertainty: Uncertainty, prices: Vector, outcome: Vector, _: float) -> float:
+    """No scenario earns more than its whole demand at each product's higher price."""
+    return -float(prices @ uncertainty.decoded(outcome).demand.sum(axis=(1, 2)))
 
 
 def _production(supply: Procurement) -> tuple[Expression, Expression]:

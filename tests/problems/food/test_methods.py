@@ -7,6 +7,7 @@ from stochsupply.methods.benders.convex import ConvexCombinations
 from stochsupply.methods.evaluation import evaluate
 from stochsupply.methods.progress import Progress
 from stochsupply.problems.food import PROBLEM
+from stochsupply.problems.food.formulations import build
 from stochsupply.problems.food.solving import PAPER_METHODS
 from stochsupply.solvers import get_solver
 from tests.problems.food.samples import changed, generated, solved
@@ -49,6 +50,41 @@ def test_a_convex_combination_is_the_best_mix_of_the_latest_points():
     mixes = [convex.best(np.array([order])) for order in (0.0, 50.0, 5.0, 12.0)]
     assert mixes[0] is mixes[2] is None
     assert [mixes[1][0], mixes[3][0]] == pytest.approx([20, 12])
+
+
+@pytest.mark.parametrize("keys", [{}, {"gamma": 1000}, {"pay_on_order": True}], ids=str)
+def test_none_of_the_papers_methods_gets_the_wait_and_see_bound(keys, monkeypatch):
+    def refuse(*_):
+        pytest.fail("the master was unbounded")
+
+    monkeypatch.setattr("stochsupply.methods.benders.root.wait_and_see_bounds", refuse)
+    instance = generated(products=2, scenarios=3, periods=2, **keys)
+    for method in ("cb", "mb", "mb_h"):
+        assert solved(instance, method).status == "optimal"
+
+
+def test_the_bound_on_a_scenarios_profit_is_reached_where_nothing_costs_anything():
+    data = generated(products=2, scenarios=3, periods=2).model_dump()
+    free = {"holding_cost": 0, "production_cost": 0, "overtime_cost": 0}
+    products = [product | free for product in data["products"]]
+    products[0]["local_price"] = products[0]["price"] / 2
+    instance = changed(
+        generated(products=2, scenarios=3, periods=2),
+        products=products,
+        suppliers=[each | {"price": 0, "transport_cost": 0} for each in data["suppliers"]],
+        retailers=[each | {"transport_cost": 0} for each in data["retailers"]],
+        factories=[each | {"capacity": 1e4} for each in data["factories"]],
+        raw_materials={
+            kind: each | {"holding_cost": 0} for kind, each in data["raw_materials"].items()
+        },
+    )
+    program = PROBLEM.build(instance, "paper")
+    costs = [program.hints.recourse_bound(program.scenarios.outcome(at), 1) for at in range(3)]
+    assert -np.mean(costs) == pytest.approx(reference(program)[1])
+
+
+def test_the_hull_leaves_the_largest_instance_well_scaled():
+    assert build(generated(products=24, scenarios=2), "paper", "widened").magnitudes.well_scaled
 
 
 def test_the_hull_records_the_sourcing_strategy():
