@@ -188,7 +188,9 @@ TABLES_9_TO_17 = [
         title=f"Table {number}: All methods with {k} products and {n} scenarios",
         runs=METHOD_RUNS.where(products=_nearest(k, PRODUCTS), scenarios=_nearest(n, SCENARIOS)),
         columns=[STATUS, LOWER, UPPER, OPEN_GAP, TIME, ITERATIONS],
-        notes=f"{TABLE_7.notes} A run of another size is in the table of the nearest size.",
+        notes=f"{TABLE_7.notes} The first plans of Benders can order far too much, so a run that "
+        "is stopped after a few iterations can have a negative profit and a gap above 100 %. A "
+        "run of another size is in the table of the nearest size.",
     )
     for number, (k, n) in enumerate(product(PRODUCTS, SCENARIOS), start=9)
 ]
