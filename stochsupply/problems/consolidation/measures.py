@@ -13,6 +13,8 @@ from stochsupply.study.measures import mean, percent_above
 from stochsupply.study.runs import Run
 
 NO_PLAN, NOT_PRICED = "no plan in time", "not priced in time"
+# The difference between two plans that are far from optimal says nothing about the two optima.
+_WIDEST_GAP = 0.1
 
 
 def _gap_at(key: str, share: float) -> Measure:
@@ -63,9 +65,14 @@ def difference(label: str) -> Measure:
     """How far this relaxation's objective lies below the printed model's, in per cent."""
 
     def percent(runs: Frame) -> Values:
-        return -percent_above(*(rival(runs, name, "objective") for name in (label, "monolithic")))
+        return -percent_above(_near_optimum(runs, label), _near_optimum(runs, "monolithic"))
 
-    return Measure("Difference %", percent, "difference", if_missing=NO_PLAN)
+    why = f"a run has a gap above {100 * _WIDEST_GAP:g} %"
+    return Measure("Difference %", percent, "difference", if_missing=why)
+
+
+def _near_optimum(runs: Frame, label: str) -> Values:
+    return rival(runs, label, "objective").where(rival(runs, label, "gap") <= _WIDEST_GAP)
 
 
 # No cost is negative, so a missing or negative bound says no more than zero does.

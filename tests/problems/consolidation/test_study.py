@@ -59,6 +59,18 @@ def test_the_appendix_tables_agree_where_they_repeat_each_other():
     assert second["published_relaxed_benders"] == third["published_relaxed_benders"]
 
 
+@pytest.mark.parametrize(
+    ("gaps", "shown"), [((1, 9), True), ((11, 1), False), ((1, 60), False), ((None, 1), False)]
+)
+def test_the_relaxations_difference_needs_two_plans_near_their_optima(gaps, shown):
+    runs = [
+        run("appendix", label, 1, gap, model="4.1")
+        for label, gap in zip(("relaxed", "monolithic"), gaps, strict=True)
+    ]
+    cell = next(row["difference"] for row in rows("a_1", *runs) if row["instance"] == "seed 1")
+    assert cell == 0 if shown else "gap above 10 %" in str(cell)
+
+
 def test_published_figures_stand_beside_averages_only():
     one, two, average = rows("6_6", run("main", "auto", 1, 1), run("main", "auto", 2, 3))[:3]
     assert [row["auto"] for row in (one, two, average)] == pytest.approx([1, 3, 2])
