@@ -109,6 +109,9 @@ def _draw_parity(axes: Axes, panel: Panel, colours: dict[str, str]) -> None:
         if low >= linear:
             _plain_log_ticks(axis)
         axis.set_major_formatter(_short)
+    if low < linear:
+        # A label for every power of ten would overlap on a wide range.
+        axes.locator_params(numticks=8)
     labels, columns = _parity_legend(panel)
     place: Any = {"loc": "upper center", "bbox_to_anchor": (0.45, -0.15), "ncols": columns}
     axes.legend(
