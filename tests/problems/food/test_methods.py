@@ -64,12 +64,13 @@ def test_none_of_the_papers_methods_gets_the_wait_and_see_bound(keys, monkeypatc
 
 
 def test_the_bound_on_a_scenarios_profit_is_reached_where_nothing_costs_anything():
-    data = generated(products=2, scenarios=3, periods=2).model_dump()
+    usual = generated(products=2, scenarios=3, periods=2)
+    data = usual.model_dump()
     free = {"holding_cost": 0, "production_cost": 0, "overtime_cost": 0}
     products = [product | free for product in data["products"]]
     products[0]["local_price"] = products[0]["price"] / 2
     instance = changed(
-        generated(products=2, scenarios=3, periods=2),
+        usual,
         products=products,
         suppliers=[each | {"price": 0, "transport_cost": 0} for each in data["suppliers"]],
         retailers=[each | {"transport_cost": 0} for each in data["retailers"]],
