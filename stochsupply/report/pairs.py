@@ -1,7 +1,7 @@
 """Which of our columns belongs to which published one, and the cells that they pair."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from stochsupply.study.published import PREFIX
 
 _NUMBERED = re.compile(r"table_([a-z\d]_)?\d+")
 _NOT_RUN = re.compile(r"\s*(not run.*)?", re.IGNORECASE)
+_ON_STRONG = " on strong"
 
 
 class Pair(NamedTuple):
@@ -80,8 +81,27 @@ def published_pairs(tables: Iterable[Table]) -> Iterator[Pair]:
     for table in [table for table in tables if _NUMBERED.fullmatch(table.name)] or tables:
         by_key = {column.key: column for column in table.columns}
         strong = {key.replace("_strong", ""): key for key in by_key if "_strong" in key}
+        rows = _with_strong_rows(table)
         for column in filter(lambda column: column.published, table.columns):
             ours, twin = by_key.get(column.beside, column), strong.get(column.beside, "")
-            for row in table.rows:
-                if is_number(figure := row.get(column.key)):
-                    yield Pair(table, ours, row.get(column.beside), figure, row.get(twin))
+            for row, strong_row in rows:
+                if is_number(figure := row.get(column.key, strong_row.get(column.key))):
+                    on_strong = row.get(twin, strong_row.get(column.beside))
+                    yield Pair(table, ours, row.get(column.beside), figure, on_strong)
+
+
+def _with_strong_rows(table: Table) -> list[tuple[Mapping[str, Cell], Mapping[str, Cell]]]:
+    """Each row, with the row of the same method “on strong”. Either may be empty.
+
+    The two rows show the same published figures, which must count only once.
+    """
+    plain, strong = [], {}
+    for row in table.rows:
+        keys = tuple(str(row.get(key)) for key in table.keys)
+        name = tuple(key.removesuffix(_ON_STRONG) for key in keys)
+        if name == keys:
+            plain.append((name, row))
+        else:
+            strong[name] = row
+    paired = [(row, strong.pop(name, {})) for name, row in plain]
+    return [*paired, *(({}, row) for row in strong.values())]

@@ -60,6 +60,22 @@ def test_a_run_on_the_strong_model_gives_a_second_point_but_fills_no_cell():
     assert (printed.x, printed.y, strong.x, strong.y) == ([4], [80], [4, 5], [8, 9])
 
 
+def test_a_row_on_strong_shares_the_published_figures_of_its_method():
+    columns = [Column("size", "Size"), Column("method", "Method"), Column("gap", "Gap %")]
+    columns.append(Column("published_gap", "Gap %", published=True))
+    rows = [
+        {"size": 6, "method": "MB", "gap": 14, "published_gap": 4},
+        {"size": 6, "method": "MB on strong", "gap": 1, "published_gap": 4},
+        {"size": 12, "method": "MB", "gap": 19, "published_gap": 9},
+        {"size": 24, "method": "MB on strong", "gap": 2, "published_gap": 20},
+    ]
+    table = Table("table_07", "Gaps", columns, rows, keys=["size", "method"])
+    pairs = list(published_pairs([side_by_side(table)]))
+    assert Coverage.of(pairs) == Coverage(published=3, filled=2, explained=0)
+    ((printed, strong),) = (panel.series for panel in parity(pairs).panels)
+    assert (printed.x, printed.y, strong.x, strong.y) == ([4, 9], [14, 19], [4, 20], [1, 2])
+
+
 def test_a_wide_table_is_split_between_methods_and_repeats_its_keys():
     table = side_by_side(wide_table())
     parts = Layout.of(replace(table, footer=())).parts
