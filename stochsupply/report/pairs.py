@@ -8,11 +8,10 @@ from typing import NamedTuple
 from stochsupply.problems import Column, Table
 from stochsupply.report.cells import is_empty, is_number, listed
 from stochsupply.study.output import Cell
-from stochsupply.study.published import PREFIX
+from stochsupply.study.published import ON_STRONG, PREFIX
 
 _NUMBERED = re.compile(r"table_([a-z\d]_)?\d+")
 _NOT_RUN = re.compile(r"\s*(not run.*)?", re.IGNORECASE)
-_ON_STRONG = " on strong"
 
 
 class Pair(NamedTuple):
@@ -98,7 +97,7 @@ def _with_strong_rows(table: Table) -> list[tuple[Mapping[str, Cell], Mapping[st
     plain, strong = [], {}
     for row in table.rows:
         keys = tuple(str(row.get(key)) for key in table.keys)
-        name = tuple(key.removesuffix(_ON_STRONG) for key in keys)
+        name = tuple(key.removesuffix(ON_STRONG) for key in keys)
         if name == keys:
             plain.append((name, row))
         else:

@@ -13,6 +13,8 @@ from stochsupply.study.measures import mean
 from stochsupply.study.output import Cell, Column
 
 PREFIX = "published_"
+# Ends the name of a row that runs a paper's method on the strong formulation.
+ON_STRONG = " on strong"
 
 
 @dataclass(frozen=True)

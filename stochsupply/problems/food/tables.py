@@ -17,6 +17,7 @@ from stochsupply.study.comparison import headed
 from stochsupply.study.frames import Values, changed_keys, records, rival
 from stochsupply.study.measures import PROVED, RUNS, numbers, percent_above, worth
 from stochsupply.study.output import Column, Figure, Panel, Series, Table
+from stochsupply.study.published import ON_STRONG
 from stochsupply.study.runs import Run
 
 PUBLISHED = Path(__file__).parent / "published"
@@ -25,7 +26,7 @@ SIZE, SETTING = ["products", "scenarios", "gamma"], ["local_premium", "raw_shelf
 READINGS = ("readings", "links")
 _BENDERS = [base + extra for base in ("CB", "MB") for extra in ("", "+H", "+CC", "+H+CC")]
 METHODS = {name.lower().replace("+", "_"): name for name in ("Monolithic", *_BENDERS, "auto")}
-_TITLES = METHODS | {f"{label}_strong": f"{name} on strong" for label, name in METHODS.items()}
+_TITLES = METHODS | {f"{label}_strong": name + ON_STRONG for label, name in METHODS.items()}
 LADDERS = ("ladder", "ladder_scenarios", "ladder_products", "ladder_gamma")
 _STUDIES = (*READINGS, *LADDERS, "value", "grouping", "spot_sourcing", "spot_value")
 METHOD_RUNS = Select(method=list(METHODS), experiment=lambda name: name not in _STUDIES)
